@@ -1,0 +1,155 @@
+import type { JsonObject } from './json.js';
+import type { Attachment, MediaPart } from './media.js';
+
+/** The wire formats that clients speak to us. Some providers speak one of them too. */
+export type DialectName = 'chat' | 'responses' | 'messages';
+
+/** Media is an `Attachment` until the media pipeline has made it fit, and a `MediaPart` from then on. */
+export type Media = Attachment | MediaPart;
+
+export interface CacheMark {
+  ttl?: '5m' | '1h';
+}
+
+export interface Annotated {
+  /** The prompt is to be cached up to and including this. */
+  cache?: CacheMark;
+  /** Fields that we do not model, spelled in the request's dialect. They reach only a provider that speaks it. */
+  native?: JsonObject;
+}
+
+export interface TextPart extends Annotated {
+  type: 'text';
+  text: string;
+}
+
+export interface ToolCall extends Annotated {
+  type: 'tool_call';
+  id: string;
+  name: string;
+  /** JSON text. Once a request is prepared it always spells an object. */
+  arguments: string;
+  /** Gemini's thought signature. */
+  signature?: string;
+}
+
+/** A provider's proof that it wrote some reasoning. It goes back only to a provider of the same `format`. */
+export interface Seal {
+  /** `anthropic` covers Claude on Bedrock too; `bedrock` is every other model there. */
+  format: 'anthropic' | 'gemini' | 'openai' | 'xai' | 'bedrock';
+  /** A signature over the text or, when `encrypted`, the reasoning itself. */
+  value: string;
+  encrypted?: boolean;
+  /** The id of the reasoning item, on the Responses API. */
+  id?: string;
+}
+
+export interface ReasoningPart {
+  type: 'reasoning';
+  text: string;
+  seal?: Seal;
+}
+
+export type Content<M extends Media = MediaPart> = TextPart | M;
+export type AssistantContent<M extends Media = MediaPart> = Content<M> | ToolCall | ReasoningPart;
+
+interface MessageBase {
+  name?: string;
+  native?: JsonObject;
+}
+
+export interface SystemMessage<M extends Media = MediaPart> extends MessageBase {
+  role: 'system';
+  /** The caller used the role `developer`. */
+  developer?: boolean;
+  parts: Content<M>[];
+}
+
+export interface UserMessage<M extends Media = MediaPart> extends MessageBase {
+  role: 'user';
+  parts: Content<M>[];
+}
+
+export interface AssistantMessage<M extends Media = MediaPart> extends MessageBase {
+  role: 'assistant';
+  parts: AssistantContent<M>[];
+}
+
+export interface ToolMessage<M extends Media = MediaPart> extends MessageBase {
+  role: 'tool';
+  callId: string;
+  isError?: boolean;
+  cache?: CacheMark;
+  parts: Content<M>[];
+}
+
+export type Message<M extends Media = MediaPart> =
+  SystemMessage<M> | UserMessage<M> | AssistantMessage<M> | ToolMessage<M>;
+
+export interface Tool extends Annotated {
+  name: string;
+  description?: string;
+  /** A JSON Schema. Once a request is prepared its root has `type: "object"`. */
+  parameters: JsonObject;
+  strict?: boolean;
+}
+
+export type ToolChoice = 'auto' | 'none' | 'required' | { name: string };
+
+export type OutputFormat =
+  { type: 'json' } | { type: 'schema'; name: string; schema: JsonObject; description?: string; strict?: boolean };
+
+export const EFFORTS = ['none', 'minimal', 'low', 'medium', 'high', 'xhigh', 'max'] as const;
+export type Effort = (typeof EFFORTS)[number];
+
+export interface Sampling {
+  temperature?: number;
+  topP?: number;
+  topK?: number;
+  presencePenalty?: number;
+  frequencyPenalty?: number;
+  seed?: number;
+}
+
+export interface ChatRequest<M extends Media = MediaPart> extends Annotated {
+  dialect: DialectName;
+  model: string;
+  stream: boolean;
+  messages: Message<M>[];
+  tools: Tool[];
+  /** Tools of a kind that we do not model, spelled in the request's dialect. */
+  nativeTools?: JsonObject[];
+  toolChoice?: ToolChoice;
+  parallelToolCalls?: boolean;
+  format?: OutputFormat;
+  maxTokens?: number;
+  sampling: Sampling;
+  stop?: string[];
+  effort?: Effort;
+  /** An exact thinking budget, when the caller gave one. `effort` is then the nearest level. */
+  thinkingBudget?: number;
+  /** The end user's id. */
+  user?: string;
+  /** Asks for pictures in the reply. */
+  imageOutput?: { aspectRatio?: string; size?: string };
+  /** Asks for speech in the reply. */
+  audioOutput?: { voice: unknown; format: string };
+}
+
+const THINKING_BUDGETS: Readonly<Record<Effort, number>> = {
+  none: 0,
+  minimal: 1024,
+  low: 2048,
+  medium: 8192,
+  high: 16384,
+  xhigh: 24576,
+  max: 32768,
+};
+
+export function budgetOfEffort(effort: Effort): number {
+  return THINKING_BUDGETS[effort];
+}
+
+export function effortOfBudget(tokens: number): Effort {
+  return EFFORTS.find((effort) => THINKING_BUDGETS[effort] >= tokens) ?? 'max';
+}

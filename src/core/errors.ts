@@ -1,0 +1,60 @@
+const STATUS_BY_CODE = {
+  invalid_request: 400,
+  invalid_media: 400,
+  unsupported_media: 400,
+  media_too_large: 400,
+  media_url_blocked: 400,
+  media_fetch_failed: 400,
+  provider_not_configured: 400,
+  context_length_exceeded: 400,
+  invalid_api_key: 401,
+  model_not_allowed: 403,
+  origin_not_allowed: 403,
+  model_not_found: 404,
+  file_not_found: 404,
+  route_not_found: 404,
+  request_too_large: 413,
+  rate_limit_exceeded: 429,
+  client_closed: 499,
+  internal_error: 500,
+  upstream_error: 502,
+  overloaded: 503,
+  upstream_timeout: 504,
+} as const;
+
+export type ErrorCode = keyof typeof STATUS_BY_CODE;
+
+export interface ErrorDetails {
+  /** The place in the caller's request, such as `messages[2].content[1]`. */
+  param?: string;
+  retryAfterMs?: number;
+  cause?: unknown;
+}
+
+/** An error whose message is written for the caller: the cause, the figures and the way out. */
+export class GatewayError extends Error {
+  readonly status: number;
+  readonly param?: string;
+  readonly retryAfterMs?: number;
+
+  constructor(
+    readonly code: ErrorCode,
+    message: string,
+    details: ErrorDetails = {},
+  ) {
+    super(message, { cause: details.cause });
+    this.status = STATUS_BY_CODE[code];
+    this.param = details.param;
+    this.retryAfterMs = details.retryAfterMs;
+  }
+
+  /** The same error, naming the part that it is about. */
+  at(param: string): GatewayError {
+    if (this.param) return this;
+    return new GatewayError(this.code, `${param}: ${this.message}`, { ...this, param, cause: this.cause });
+  }
+}
+
+export function invalidRequest(param: string, problem: string): GatewayError {
+  return new GatewayError('invalid_request', `${param} ${problem}`, { param });
+}

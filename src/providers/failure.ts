@@ -1,0 +1,77 @@
+import type { ReplyHeaders } from './provider.js';
+
+/** Why a provider did not answer, in terms that are the same for all of them. */
+export type FailureKind =
+  | 'invalid'
+  /** It could not read, or would not take, a file. */
+  | 'media'
+  | 'context-length'
+  | 'too-large'
+  | 'no-model'
+  | 'auth'
+  /** Credit or a spending limit has run out, so waiting does not help. */
+  | 'billing'
+  | 'rate-limit'
+  | 'overloaded'
+  | 'timeout'
+  /** A 5xx, a lost connection, or a reply that was cut off or cannot be read. */
+  | 'server'
+  /** A copy in the provider's file store has expired or vanished. */
+  | 'stale-file'
+  /** Replayed reasoning was refused; the call can succeed without it. */
+  | 'stale-reasoning';
+
+export interface FailureDetails {
+  /** Only where it differs from what the kind implies. */
+  retryable?: boolean;
+  retryAfterMs?: number;
+  /** The place in our request body that the provider named, such as `messages.0.content.1`. */
+  path?: string;
+}
+
+const RETRYABLE_KINDS: ReadonlySet<FailureKind> = new Set(['rate-limit', 'overloaded', 'timeout', 'server']);
+
+/** `message` is the provider's own text. The gateway cleans it before a caller or a log sees it. */
+export class ProviderFailure extends Error {
+  readonly retryable: boolean;
+  readonly retryAfterMs?: number;
+  readonly path?: string;
+
+  constructor(
+    readonly kind: FailureKind,
+    message: string,
+    details: FailureDetails = {},
+  ) {
+    super(message);
+    this.retryable = details.retryable ?? RETRYABLE_KINDS.has(kind);
+    this.retryAfterMs = details.retryAfterMs;
+    this.path = details.path;
+  }
+}
+
+/** What a status means when the body says nothing more precise. */
+export function kindOfStatus(status: number): FailureKind {
+  if (status === 401 || status === 403) return 'auth';
+  if (status === 402) return 'billing';
+  if (status === 404) return 'no-model';
+  if (status === 408 || status === 504) return 'timeout';
+  if (status === 413) return 'too-large';
+  if (status === 429) return 'rate-limit';
+  if (status === 503 || status === 529) return 'overloaded';
+  return status >= 400 && status < 500 && status !== 409 ? 'invalid' : 'server';
+}
+
+/** The advice in `retry-after-ms`, `retry-after` and `x-should-retry`. */
+export function retryAdvice(headers: ReplyHeaders): FailureDetails {
+  const after = String(headers['retry-after']);
+  const waits = [Number(headers['retry-after-ms']), Number(after) * 1000, Date.parse(after) - Date.now()];
+  const shouldRetry = headers['x-should-retry'];
+  return {
+    retryAfterMs: waits.find((wait) => wait >= 0),
+    retryable: shouldRetry === undefined ? undefined : shouldRetry === 'true',
+  };
+}
+
+export function streamCutOff(): ProviderFailure {
+  return new ProviderFailure('server', 'The stream ended before the reply was complete.');
+}

@@ -1,0 +1,49 @@
+import type { ModelProfile } from '../catalog/profile.js';
+import type { ChatRequest } from '../core/conversation.js';
+import type { ReplyEvent } from '../core/events.js';
+import type { JsonObject } from '../core/json.js';
+import type { JsonBody } from '../core/spliced-json.js';
+import type { Warnings } from '../core/warnings.js';
+import type { ProviderFailure } from './failure.js';
+
+export type Headers = Record<string, string>;
+export type ReplyHeaders = Record<string, string | string[] | undefined>;
+
+/** A request whose media fits and which `prepare/` has brought within the profile's rules. */
+export interface ModelCall {
+  /** The provider's own id for the model. */
+  model: string;
+  profile: ModelProfile;
+  request: ChatRequest;
+  warnings: Warnings;
+}
+
+export type Emit = (event: ReplyEvent) => void;
+
+/** Turns the bytes of one streamed reply, cut anywhere, into events. Both methods throw a `ProviderFailure`. */
+export interface StreamDecoder {
+  push(chunk: Buffer): void;
+  /** The body has ended. Throws if the reply had not. */
+  end(): void;
+}
+
+/** A call as the provider wants it, without credentials, and how to read its answer. */
+export interface WireRequest {
+  url: string;
+  headers?: Headers;
+  /** Media stands in it as `base64Of` or `dataUrlOf`. */
+  body: object;
+  /** Whether the provider speaks the caller's dialect here, in which case the decoders also emit `relay` events. */
+  relays?: boolean;
+  decodeReply(reply: JsonObject, emit: Emit): void;
+  decodeStream(emit: Emit): StreamDecoder;
+}
+
+export interface Provider {
+  /** Pure: the same call gives the same bytes. Throws a `GatewayError` for what the provider cannot be asked. */
+  encode(call: ModelCall): WireRequest;
+  /** The headers that authorise one POST. `callerKey` takes the place of the configured credential. */
+  authorize(url: string, body: JsonBody, callerKey?: string): Headers | Promise<Headers>;
+  /** Reads a reply that is not 2xx. `text` is the start of its body, and may be anything, HTML included. */
+  decodeError(status: number, headers: ReplyHeaders, text: string): ProviderFailure;
+}
