@@ -7,8 +7,12 @@ import { type ModelProfile, profileSchema } from './profile.js';
 interface CatalogFile {
   /** Other files, whose rules apply first. */
   include?: string[];
-  /** The ids that are listed by `/v1/models` and found without a provider prefix. */
+  /** The ids that `/v1/models` lists. */
   models?: string[];
+  /** Patterns of further ids that belong to this vendor, and so need no provider prefix. */
+  bareIds?: string[];
+  /** The model whose facts are used for an id that is neither listed nor matched by `bareIds`. */
+  fallback?: string;
   /** Every rule whose pattern matches the id is merged in, in order, so a new model gets its family's facts. */
   rules: ({ match: string | string[] } & JsonObject)[];
 }
@@ -25,15 +29,23 @@ const DIRECTORY = new URL('../../config/catalog/', import.meta.url);
 /** Callers choose model names, so the memory of them is bounded. */
 const MAX_REMEMBERED = 1000;
 
-const files = new Map<string, { models: string[]; rules: Rule[] }>();
+interface Vendor {
+  models: string[];
+  ownIds: RegExp;
+  fallback?: string;
+  rules: Rule[];
+}
 
-function builtIn(type: string): { models: string[]; rules: Rule[] } {
+const files = new Map<string, Vendor>();
+
+function builtIn(type: string): Vendor {
   let loaded = files.get(type);
   if (!loaded) {
     const file = parse(readFileSync(new URL(`${type}.yaml`, DIRECTORY), 'utf8')) as CatalogFile;
     const own = file.rules.map(({ match, ...facts }) => ({ pattern: globs([match].flat()), facts }));
     const included = (file.include ?? []).flatMap((name) => builtIn(name).rules);
-    loaded = { models: file.models ?? [], rules: [...included, ...own] };
+    const { models = [], bareIds = [], fallback } = file;
+    loaded = { models, ownIds: globs([...models, ...bareIds]), fallback, rules: [...included, ...own] };
     files.set(type, loaded);
   }
   return loaded;
@@ -71,14 +83,21 @@ export class Catalog {
     if (!profile) {
       const overrides = this.overrides.filter((rule) => rule.pattern.test(id));
       // `like` names the model behind an Azure deployment or a Bedrock ARN.
-      const family = String(overrides.findLast((rule) => rule.facts.like)?.facts.like ?? model);
-      const rules = [...builtIn(type).rules.filter((rule) => rule.pattern.test(family)), ...overrides];
+      const named = String(overrides.findLast((rule) => rule.facts.like)?.facts.like ?? model);
+      const vendor = builtIn(type);
+      const family = vendor.ownIds.test(named) ? named : (vendor.fallback ?? named);
+      const rules = [...vendor.rules.filter((rule) => rule.pattern.test(family)), ...overrides];
       const { like: _, ...facts } = rules.reduce<JsonObject>((merged, rule) => merge(merged, rule.facts), {});
       profile = profileSchema.parse(facts);
       if (this.remembered.size >= MAX_REMEMBERED) this.remembered.clear();
       this.remembered.set(id, profile);
     }
     return profile;
+  }
+
+  /** Whether an id with no provider prefix is one of this provider's. */
+  owns(provider: string, type: string, model: string): boolean {
+    return builtIn(type).ownIds.test(model) || Object.hasOwn(this.configured, `${provider}/${model}`);
   }
 
   /** The ids that are known by name, without the provider's prefix. */

@@ -159,6 +159,8 @@ const tools = z.strictObject({
   /** `plain` is `[A-Za-z0-9_-]`; `letter-first` also bars a leading digit or hyphen; `identifier` bars any hyphen. */
   names: z.enum(['plain', 'letter-first', 'identifier']).default('plain'),
   maxNameLength: z.number().default(64),
+  /** Whether the properties of a tool's schema must be named with up to 64 of `[A-Za-z0-9_.-]`. */
+  plainProperties: flag(false),
   /** The kinds of media that may stay inside a tool result. Others move to a user turn after the results. */
   resultMedia: kinds,
 });
@@ -172,6 +174,10 @@ const turns = z.strictObject({
   lateSystem: z.enum(['anywhere', 'after-user', 'never']).default('never'),
   /** Whether a user turn may come straight after tool results. If not, a short assistant turn goes between. */
   userAfterTool: flag(true),
+  /** Whether empty text is accepted. If not it is left out, and a turn with nothing else gets a stand-in. */
+  blankText: flag(false),
+  /** Whether images may stay in an assistant turn. If not they move to the next user turn. */
+  assistantImages: flag(false),
 });
 
 /** `native` is the provider's own feature, `tool` a forced call whose arguments are the answer, `prompt` a request. */

@@ -1,0 +1,31 @@
+include: [claude]
+models:
+  - claude-fable-5-2
+  - claude-fable-5-1
+  - claude-fable-5
+  - claude-opus-5-5
+  - claude-opus-5
+  - claude-sonnet-5-5
+  - claude-sonnet-5
+  - claude-haiku-5-5
+  - claude-opus-4-8
+  - claude-opus-4-7
+  - claude-opus-4-6
+  - claude-sonnet-4-6
+  - claude-opus-4-5
+  - claude-haiku-4-5
+# What a model of no known family is taken for.
+fallback: claude-opus-5-5
+bareIds: ["claude-*"]
+rules:
+  - match: "*"
+    # 10 MB of base64.
+    image: { maxBytes: 7864320 }
+    delivery:
+      maxRequestBytes: 128000000
+      url: { kinds: [image, document], httpsOnly: true }
+      upload: { kinds: [image, document], maxBytes: 500000000, maxBytesByKind: { image: 7864320 } }
+    parameters: { user: true }
+
+  - match: ["claude-opus-4-8*", "claude-opus-5*", "claude-fable-*", "claude-mythos-*", "claude-*-5-5*"]
+    turns: { lateSystem: after-user }

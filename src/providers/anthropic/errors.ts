@@ -1,0 +1,65 @@
+import { type JsonObject, parseObject } from '../../core/json.js';
+import { type FailureDetails, type FailureKind, kindOfStatus, ProviderFailure, retryAdvice } from '../failure.js';
+import type { ReplyHeaders } from '../provider.js';
+
+interface ErrorBody {
+  type?: string;
+  message?: string;
+  details?: { error_code?: string; paths?: string[] };
+}
+
+const KINDS_BY_CODE: Readonly<Record<string, FailureKind>> = {
+  image_dimensions_too_large: 'media',
+  media_download_failed: 'media',
+  media_processing_failed: 'media',
+  document_text_limit_exceeded: 'media',
+  request_json_values_limit_exceeded: 'too-large',
+  file_expired: 'stale-file',
+  enforced_spend_limit_reached: 'billing',
+  contract_spend_limit_reached: 'billing',
+};
+
+/** An error in a stream has no status of its own. */
+const STATUS_BY_TYPE: Readonly<Record<string, number>> = {
+  invalid_request_error: 400,
+  authentication_error: 401,
+  billing_error: 402,
+  permission_error: 403,
+  not_found_error: 404,
+  rate_limit_error: 429,
+  timeout_error: 504,
+  overloaded_error: 529,
+};
+
+export function decodeError(status: number, headers: ReplyHeaders, text: string): ProviderFailure {
+  return toFailure(status, parseObject(text)?.error ?? { message: text }, retryAdvice(headers));
+}
+
+export function streamFailure(frame: JsonObject): ProviderFailure {
+  const error: ErrorBody = frame.error ?? {};
+  return toFailure(STATUS_BY_TYPE[error.type ?? ''] ?? 500, error, {});
+}
+
+function toFailure(status: number, error: ErrorBody, advice: FailureDetails): ProviderFailure {
+  const message = String(error.message ?? '');
+  const kind =
+    KINDS_BY_CODE[error.details?.error_code ?? ''] ??
+    (status === 404 && /\bfile/i.test(message) ? 'stale-file' : undefined) ??
+    (status === 400 ? kindOfClaudeRefusal(message) : undefined) ??
+    kindOfStatus(status);
+  const path = error.details?.paths?.[0] ?? /^messages\.\d+\.content\.[\w.]*\d/.exec(message)?.[0];
+  return new ProviderFailure(kind, message, { ...advice, path });
+}
+
+/** The refusals that Claude tells apart only by their wording, wherever it is hosted. */
+export function kindOfClaudeRefusal(message: string): FailureKind | undefined {
+  if (/prompt is too long|exceed context limit/i.test(message)) return 'context-length';
+  if (
+    /bound to a different conversation|invalid `?(signature|data)`? in `?(redacted_)?thinking|thinking`? blocks .* cannot be modified/i.test(
+      message,
+    )
+  ) {
+    return 'stale-reasoning';
+  }
+  return undefined;
+}

@@ -1,0 +1,108 @@
+import type { Tool } from '../../core/conversation.js';
+import { isObject, type JsonObject } from '../../core/json.js';
+import type { Warnings } from '../../core/warnings.js';
+import { resolved } from '../prepare/tool-schema.js';
+
+const KEPT = new Set(['type', 'title', 'description', 'default', 'required', 'const', '$ref']);
+const FORMATS = new Set(['date-time', 'time', 'date', 'duration', 'email', 'hostname', 'uri', 'ipv4', 'ipv6', 'uuid']);
+/** Lookaround, backreferences and word boundaries. */
+const REFUSED_PATTERN = /\(\?<?[=!]|\\[1-9bBk]/;
+
+interface Allowance {
+  tools: number;
+  optional: number;
+  unions: number;
+}
+
+class Inexpressible extends Error {}
+
+/**
+ * Rewrites the schemas of one request into the subset that Claude can enforce. A constraint outside the subset moves
+ * to the description, where the model still reads it. A schema that cannot be rewritten gives undefined.
+ */
+export class StrictSchemas {
+  private left: Allowance = { tools: 20, optional: 24, unions: 16 };
+
+  constructor(private readonly warnings: Warnings) {}
+
+  forFormat(schema: JsonObject): JsonObject | undefined {
+    return this.rewrite(schema, 'response_format', 0);
+  }
+
+  forTool(tool: Tool): JsonObject | undefined {
+    if (!tool.strict) return undefined;
+    const schema = this.rewrite(tool.parameters, 'tools', 1);
+    if (!schema) this.warnings.changed('tools', 'strict was dropped where the model cannot enforce the schema');
+    return schema;
+  }
+
+  private rewrite(root: JsonObject, param: string, tools: number): JsonObject | undefined {
+    const left = { ...this.left, tools: this.left.tools - tools };
+    let loosened = false;
+
+    const visit = (node: unknown): JsonObject => {
+      if (!isObject(node)) throw new Inexpressible();
+      const schema: JsonObject = {};
+      const hints: string[] = [];
+      for (const [keyword, value] of Object.entries(node)) {
+        if (['properties', '$defs', 'definitions'].includes(keyword) && isObject(value)) {
+          schema[keyword] = Object.fromEntries(Object.entries(value).map(([name, child]) => [name, visit(child)]));
+        } else if (['anyOf', 'oneOf', 'allOf'].includes(keyword) && Array.isArray(value)) {
+          schema[keyword === 'allOf' ? keyword : 'anyOf'] = value.map(visit);
+        } else if (keyword === 'items') schema.items = visit(value);
+        else if (isEnforceable(keyword, value)) schema[keyword] = value;
+        else if (keyword !== 'additionalProperties' && keyword[0] !== '$')
+          hints.push(`${keyword}: ${JSON.stringify(value)}`);
+      }
+      if ([node.type].flat().includes('object') || node.properties) {
+        // Closing an object that is meant to be open would forbid the answer.
+        if (node.additionalProperties || (!node.properties && node.additionalProperties !== false))
+          throw new Inexpressible();
+        schema.additionalProperties = false;
+        const required = Array.isArray(node.required) ? node.required : [];
+        left.optional -= Object.keys(node.properties ?? {}).filter((name) => !required.includes(name)).length;
+      }
+      if (schema.anyOf || Array.isArray(schema.type)) left.unions--;
+      if (hints.length > 0) {
+        schema.description = [schema.description, `(${hints.join(', ')})`].filter(Boolean).join(' ');
+        loosened = true;
+      }
+      return schema;
+    };
+
+    try {
+      checkReferences(root, root, new Set([root]), new Set());
+      const schema = visit(root);
+      if (Object.values(left).some((count) => count < 0)) return undefined;
+      if (loosened) this.warnings.changed(param, 'constraints that the model cannot enforce were described to it');
+      this.left = left;
+      return schema;
+    } catch (error) {
+      if (error instanceof Inexpressible) return undefined;
+      throw error;
+    }
+  }
+}
+
+function isEnforceable(keyword: string, value: unknown): boolean {
+  if (keyword === 'format') return FORMATS.has(String(value));
+  if (keyword === 'pattern') return !REFUSED_PATTERN.test(String(value));
+  if (keyword === 'minItems') return value === 0 || value === 1;
+  if (keyword === 'enum')
+    return Array.isArray(value) && value.every((item) => item === null || typeof item !== 'object');
+  return KEPT.has(keyword);
+}
+
+/** Refuses references that are recursive or that point outside the schema. */
+function checkReferences(node: unknown, root: JsonObject, open: Set<unknown>, checked: Set<unknown>): void {
+  if (typeof node !== 'object' || node === null || checked.has(node)) return;
+  if (isObject(node) && typeof node.$ref === 'string') {
+    const target = resolved(node, root);
+    if (target === node || open.has(target)) throw new Inexpressible();
+    open.add(target);
+    checkReferences(target, root, open, checked);
+    open.delete(target);
+  }
+  for (const child of Object.values(node)) checkReferences(child, root, open, checked);
+  checked.add(node);
+}

@@ -1,0 +1,38 @@
+import type { ModelProfile } from '../../catalog/profile.js';
+import type { ChatRequest } from '../../core/conversation.js';
+import type { Warnings } from '../../core/warnings.js';
+import { fitCacheMarks } from './cache-marks.js';
+import { fitFormat } from './format.js';
+import { fitParameters } from './parameters.js';
+import type { Disguises } from './restore.js';
+import { fitToolChoice } from './tool-choice.js';
+import { pairToolCalls } from './tool-history.js';
+import { fitToolNames } from './tool-names.js';
+import { objectSchema } from './tool-schema.js';
+import { fitTurns } from './turns.js';
+
+/** The request being brought within one model's rules. Steps replace its fields and never change what they hold. */
+export interface Draft {
+  request: ChatRequest;
+  profile: ModelProfile;
+  warnings: Warnings;
+  disguises: Disguises;
+}
+
+/**
+ * Repairs a request for one model, by the data in its profile, so that an encoder only has to spell it. Afterwards:
+ * parameters are in range, every tool call is followed by its result, ids and names fit, and media and system
+ * messages stand only where the model takes them. What a step does to one turn never depends on a later turn.
+ */
+export function prepare(request: ChatRequest, profile: ModelProfile, warnings: Warnings): Draft {
+  const tools = request.tools.map((tool) => ({ ...tool, parameters: objectSchema(tool.parameters, warnings) }));
+  const draft: Draft = { request: { ...request, tools }, profile, warnings, disguises: {} };
+  pairToolCalls(draft);
+  fitToolNames(draft);
+  fitFormat(draft);
+  fitParameters(draft);
+  fitToolChoice(draft);
+  fitTurns(draft);
+  fitCacheMarks(draft);
+  return draft;
+}

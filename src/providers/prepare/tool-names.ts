@@ -1,0 +1,74 @@
+import type { ModelProfile } from '../../catalog/profile.js';
+import type { AssistantContent, Tool } from '../../core/conversation.js';
+import { invalidRequest } from '../../core/errors.js';
+import { isObject, type JsonObject } from '../../core/json.js';
+import type { Draft } from './prepare.js';
+import { stableName } from './stable-name.js';
+
+const NAME_PATTERNS: Readonly<Record<ModelProfile['tools']['names'], RegExp>> = {
+  plain: /^[\w-]+$/,
+  'letter-first': /^[A-Za-z_][\w-]*$/,
+  identifier: /^[A-Za-z_]\w*$/,
+};
+const PLAIN_PROPERTY = /^[\w.-]{1,64}$/;
+
+/** Gives stand-ins to the tools and properties whose names the provider refuses. The reply gets the real ones back. */
+export function fitToolNames({ request, profile, disguises }: Draft): void {
+  const rules = profile.tools;
+  if (new Set(request.tools.map((tool) => tool.name)).size < request.tools.length) {
+    throw invalidRequest('tools', 'holds two tools with the same name.');
+  }
+  const toolName = (name: string): string => {
+    if (name.length <= rules.maxNameLength && NAME_PATTERNS[rules.names].test(name)) return name;
+    const standIn = stableName(name, rules.maxNameLength);
+    disguises.toolNames ??= new Map();
+    disguises.toolNames.set(standIn, name);
+    return standIn;
+  };
+  const propertyName = (name: string): string => {
+    if (PLAIN_PROPERTY.test(name)) return name;
+    const standIn = stableName(name, 64);
+    disguises.propertyNames ??= new Map();
+    disguises.propertyNames.set(standIn, name);
+    return standIn;
+  };
+
+  request.tools = request.tools.map(
+    (tool): Tool => ({
+      ...tool,
+      name: toolName(tool.name),
+      parameters: rules.plainProperties
+        ? (renameInSchema(tool.parameters, propertyName) as JsonObject)
+        : tool.parameters,
+    }),
+  );
+  if (typeof request.toolChoice === 'object') request.toolChoice = { name: toolName(request.toolChoice.name) };
+
+  const standIns = new Map([...(disguises.propertyNames ?? [])].map(([standIn, name]) => [name, standIn]));
+  const renameCall = (part: AssistantContent): AssistantContent => {
+    if (part.type !== 'tool_call') return part;
+    const args = standIns.size > 0 ? renameKeys(part.arguments, standIns) : part.arguments;
+    return { ...part, name: toolName(part.name), arguments: args };
+  };
+  request.messages = request.messages.map((message) =>
+    message.role === 'assistant' ? { ...message, parts: message.parts.map(renameCall) } : message,
+  );
+}
+
+function renameInSchema(node: unknown, rename: (name: string) => string): unknown {
+  if (Array.isArray(node)) return node.map((item) => renameInSchema(item, rename));
+  if (!isObject(node)) return node;
+  const entries = Object.entries(node).map(([keyword, value]) => {
+    if (keyword === 'required' && Array.isArray(value)) return [keyword, value.map((name) => rename(String(name)))];
+    if (keyword !== 'properties' || !isObject(value)) return [keyword, renameInSchema(value, rename)];
+    const properties = Object.entries(value).map(([name, child]) => [rename(name), renameInSchema(child, rename)]);
+    return [keyword, Object.fromEntries(properties)];
+  });
+  return Object.fromEntries(entries);
+}
+
+function renameKeys(json: string, names: ReadonlyMap<string, string>): string {
+  return JSON.stringify(JSON.parse(json), (_key, value: unknown) =>
+    isObject(value) ? Object.fromEntries(Object.entries(value).map(([key, v]) => [names.get(key) ?? key, v])) : value,
+  );
+}

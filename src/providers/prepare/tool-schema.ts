@@ -1,0 +1,44 @@
+import { isObject, type JsonObject } from '../../core/json.js';
+import type { Warnings } from '../../core/warnings.js';
+
+const COMBINATORS = ['allOf', 'anyOf', 'oneOf'] as const;
+
+/** Every provider wants a plain object at the root of a tool's schema, so alternatives there are merged into one. */
+export function objectSchema(schema: JsonObject, warnings: Warnings): JsonObject {
+  if (!COMBINATORS.some((keyword) => keyword in schema)) {
+    return schema.type === 'object' ? schema : { properties: {}, ...schema, type: 'object' };
+  }
+  warnings.changed('tools', 'alternatives at the root of a schema were merged into one object');
+
+  const { allOf: _all, anyOf: _any, oneOf: _one, ...root } = schema;
+  const choices = new Map<string, unknown[]>();
+  const required = new Set(requiredOf(root));
+  const collect = (branch: JsonObject): void => {
+    for (const [name, property] of Object.entries(isObject(branch.properties) ? branch.properties : {})) {
+      choices.set(name, [...(choices.get(name) ?? []), property]);
+    }
+  };
+  collect(root);
+  for (const keyword of COMBINATORS) {
+    const list = schema[keyword];
+    const branches = (Array.isArray(list) ? list : []).filter(isObject).map((branch) => resolved(branch, schema));
+    branches.forEach(collect);
+    for (const name of branches.flatMap(requiredOf)) {
+      if (keyword === 'allOf' || branches.every((branch) => requiredOf(branch).includes(name))) required.add(name);
+    }
+  }
+  const properties = [...choices].map(([name, list]) => [name, list.length === 1 ? list[0] : { anyOf: list }]);
+  return { ...root, type: 'object', properties: Object.fromEntries(properties), required: [...required] };
+}
+
+function requiredOf(schema: JsonObject): unknown[] {
+  return Array.isArray(schema.required) ? schema.required : [];
+}
+
+/** Follows a `$ref` within the same schema. */
+export function resolved(schema: JsonObject, root: JsonObject): JsonObject {
+  if (typeof schema.$ref !== 'string' || !schema.$ref.startsWith('#')) return schema;
+  const path = schema.$ref.split('/').slice(1);
+  const found = path.reduce<unknown>((node, key) => (isObject(node) ? node[key] : undefined), root);
+  return isObject(found) ? found : schema;
+}
