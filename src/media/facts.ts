@@ -22,6 +22,8 @@ export interface ImageFacts extends FileFacts {
   unusualSamples: boolean;
   /** Whether it carries EXIF, XMP, IPTC, comments or text, or further pictures that may. A colour profile is none. */
   metadata: boolean;
+  /** For an SVG, the encoding of its text. */
+  encoding?: string;
 }
 
 export interface PdfFacts extends FileFacts {

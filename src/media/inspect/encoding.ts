@@ -1,0 +1,122 @@
+import { isAscii, isUtf8 } from 'node:buffer';
+
+const BOMS: [Buffer, string][] = [
+  [Buffer.from('efbbbf', 'hex'), 'utf-8'],
+  [Buffer.from('fffe0000', 'hex'), 'utf-32le'],
+  [Buffer.from('0000feff', 'hex'), 'utf-32be'],
+  [Buffer.from('fffe', 'hex'), 'utf-16le'],
+  [Buffer.from('feff', 'hex'), 'utf-16be'],
+];
+/** Bell, backspace, tab, line ends, form feed, the end mark of DOS and the escape of terminal colours. */
+const CONTROLS_OF_TEXT = new Set([7, 8, 9, 10, 11, 12, 13, 26, 27]);
+const MULTI_BYTE = new Set(['shift_jis', 'euc-jp', 'euc-kr', 'gb18030', 'big5']);
+const LATIN = new Set(['windows-1250', 'iso-8859-2', 'windows-1254', 'windows-1257']);
+/** Files with these names are in practice written in the Windows code page that extends them. */
+const SUPERSETS: Record<string, string> = {
+  'iso-8859-1': 'windows-1252',
+  latin1: 'windows-1252',
+  'iso-8859-9': 'windows-1254',
+};
+const SAMPLE_BYTES = 4096;
+
+const isStrayControl = (code: number): boolean => code < 32 && !CONTROLS_OF_TEXT.has(code);
+
+/** The encoding that the start of a file points to, `8-bit` if that takes more reading, or nothing if it is binary. */
+export function sniffEncoding(head: Buffer, charset = ''): string | undefined {
+  const marked = BOMS.find(([bom]) => bom.equals(head.subarray(0, bom.length)))?.[1];
+  if (marked?.startsWith('utf-16')) return asciiUnits(head, marked) >= 0 ? marked : undefined;
+  if (marked && marked !== 'utf-8') return marked;
+  if ((charset === 'utf-16le' || charset === 'utf-16be') && head.includes(0) && asciiUnits(head, charset) >= 0)
+    return charset;
+  if (isEightBitText(head)) return '8-bit';
+  const [little, big] = [asciiUnits(head, 'utf-16le'), asciiUnits(head, 'utf-16be')];
+  if (Math.max(little, big) < Math.max(head.length / 200, 2)) return undefined;
+  return little >= big ? 'utf-16le' : 'utf-16be';
+}
+
+function isEightBitText(head: Buffer): boolean {
+  let allowed = Math.floor(head.length / 100);
+  for (const byte of head) if (byte === 0 || (isStrayControl(byte) && --allowed < 0)) return isDelimitedAscii(head);
+  return true;
+}
+
+/** Database exports separate their fields with control characters. */
+function isDelimitedAscii(head: Buffer): boolean {
+  const controls = new Set(head.filter(isStrayControl));
+  return !controls.has(0) && controls.size <= 2 && head.includes('\n') && isAscii(head);
+}
+
+/** How many characters are ASCII when it is read as UTF-16, or -1 if it cannot be text. */
+function asciiUnits(head: Buffer, encoding: string): number {
+  let count = 0;
+  let paired = false;
+  for (let at = 0; at + 2 <= head.length; at += 2) {
+    const unit = encoding === 'utf-16le' ? head.readUInt16LE(at) : head.readUInt16BE(at);
+    if (isStrayControl(unit) || unit >= 0xfffe || paired !== (unit >> 10 === 0x37)) return -1;
+    paired = unit >> 10 === 0x36;
+    if (unit < 0x80) count++;
+  }
+  return count;
+}
+
+/** Whether a piece of a file is UTF-8, though it may start or end inside a character. */
+export function isUtf8Piece(bytes: Buffer, isFirst: boolean, isLast: boolean): boolean {
+  const continues = (at: number): boolean => ((bytes[at] ?? 0) & 0xc0) === 0x80;
+  let [start, end] = [0, bytes.length];
+  while (!isFirst && start < 3 && continues(start)) start++;
+  if (!isLast) {
+    while (bytes.length - end < 3 && continues(end - 1)) end--;
+    if ((bytes[end - 1] ?? 0) >= 0xc0) end--;
+  }
+  return isUtf8(bytes.subarray(start, end));
+}
+
+/** The encoding of bytes that are not valid UTF-8: the stated one if it is possible, or else the likeliest. */
+export async function legacyEncoding(bytes: Buffer, stated?: string): Promise<string> {
+  const [{ default: iconv }, { default: chardet }] = await Promise.all([import('iconv-lite'), import('chardet')]);
+  const sample = linesOutsideAscii(bytes);
+  const asUtf8 = sample.toString();
+  const damaged = asUtf8.split('\ufffd').length - 1;
+  if (asUtf8.replace(/\p{ASCII}/gu, '').length > damaged * 5) return 'utf-8';
+
+  const widen = (name: string): string => (Object.hasOwn(SUPERSETS, name) && SUPERSETS[name]) || name;
+  // The last character is spared, since the sample may end inside it.
+  const fits = (name: string): boolean =>
+    !/^(utf|ucs|base64|hex|binary)/.test(name) &&
+    iconv.encodingExists(name) &&
+    !/[\ufffd\x80-\x9f]/.test(iconv.decode(sample, name).slice(0, sample.length < SAMPLE_BYTES ? undefined : -1));
+  if (stated && fits(widen(stated))) return widen(stated);
+
+  const guesses = chardet
+    .analyse(sample)
+    .map(({ name, confidence }) => ({ name: widen(name.toLowerCase()), confidence }))
+    .filter(({ name }) => fits(name));
+  const multiByte = guesses.find(({ name }) => MULTI_BYTE.has(name));
+  if (multiByte && multiByte.confidence >= 50) return multiByte.name;
+  // In Latin scripts, accented letters are scattered among plain ones. In the others they make whole words.
+  const text = sample.toString('latin1');
+  const inWords = (text.match(/[\x80-\xff]{3,}|(?:[\x81-\x9f][\x40-\xfc]){2,}/g) ?? []).join('').length;
+  if (inWords * 2 > text.replace(/\p{ASCII}/gu, '').length) {
+    const other = guesses.find(({ name }) => name !== 'windows-1252' && !LATIN.has(name));
+    const best = other && other.confidence >= 20 ? other : (multiByte ?? other);
+    if (best) return best.name;
+  }
+  const western = guesses.find(({ name }) => name === 'windows-1252')?.confidence ?? 0;
+  const rival = guesses.find(({ name }) => LATIN.has(name));
+  return rival && sample.length >= 100 && rival.confidence >= western + 10 ? rival.name : 'windows-1252';
+}
+
+/** Lines of plain ASCII say nothing about the encoding, and would drown out those that do. */
+function linesOutsideAscii(bytes: Buffer): Buffer {
+  const text = bytes.toString('latin1');
+  const outside = /[\x80-\xff][^\r\n]*/g;
+  let sample = '';
+  for (let match = outside.exec(text); match && sample.length < SAMPLE_BYTES; match = outside.exec(text)) {
+    const before = text
+      .slice(Math.max(match.index - 80, 0), match.index)
+      .split(/[\r\n]/)
+      .at(-1);
+    sample += `${before}${match[0]}\n`;
+  }
+  return Buffer.from(sample.slice(0, SAMPLE_BYTES), 'latin1');
+}

@@ -1,0 +1,22 @@
+import type { Payload } from '../../core/payload.js';
+
+/** Everything that runs in a converter process. A task is `(input: Buffer, options) => Promise<Result>`. */
+export const TASKS = {
+  inspectPdf: async () => (await import('../inspect/pdf.js')).inspectPdf,
+  inspectSvg: async () => (await import('../inspect/svg.js')).inspectSvg,
+  inspectTracks: async () => (await import('../inspect/tracks.js')).inspectTracksOfBytes,
+};
+
+export type TaskName = keyof typeof TASKS;
+type Task<Name extends TaskName> = Awaited<ReturnType<(typeof TASKS)[Name]>>;
+
+/** A task without options is given `{}`. */
+export type TaskOptions<Name extends TaskName> =
+  Parameters<Task<Name>> extends [Buffer, infer Options] ? Options : Record<string, never>;
+export type TaskResult<Name extends TaskName> = Awaited<ReturnType<Task<Name>>>;
+
+export type HeavyRunner = <Name extends TaskName>(
+  name: Name,
+  input: Payload,
+  options: TaskOptions<Name>,
+) => Promise<TaskResult<Name>>;
