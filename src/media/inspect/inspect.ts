@@ -94,7 +94,7 @@ async function inspectOther(subject: Subject): Promise<Facts> {
     return facts.mime === 'image/svg+xml' ? heavy('inspectSvg', payload, { encoding: facts.encoding }) : facts;
   }
   const container = await containerOf(reader, head);
-  if (container && !(raw && container.name === 'MPEG')) return inspectRecording(subject, container);
+  if (container) return inspectRecording(subject, container);
   if (raw) return pcmFacts(payload.size, labels);
 
   const { fileTypeFromBuffer } = await import('file-type');

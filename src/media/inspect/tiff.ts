@@ -3,12 +3,23 @@ import { ORIENTATION_TAG, validOrientation } from './exif.js';
 import { imageFacts } from './image-facts.js';
 import { corrupt, hasText, type Reader, truncated } from './reader.js';
 
-const TAG = { width: 256, height: 257, bits: 258, colours: 262, strips: 273, stripBytes: 279, extraSamples: 338 };
+const TAG = {
+  width: 256,
+  height: 257,
+  bits: 258,
+  colours: 262,
+  strips: 273,
+  stripBytes: 279,
+  tiles: 324,
+  tileBytes: 325,
+  extraSamples: 338,
+  jpegTables: 347,
+};
 /** Description, make, model, software, date, artist, XMP, copyright, IPTC, Photoshop, EXIF and GPS. */
 const METADATA_TAGS = [270, 271, 272, 305, 306, 315, 700, 33432, 33723, 34377, 34665, 34853];
 /** CMYK and three kinds of Lab. */
 const UNUSUAL_COLOURS = new Set([5, 8, 9, 10]);
-const BYTES_BY_TYPE: Record<number, number> = { 1: 1, 3: 2, 4: 4, 16: 8 };
+const BYTES_BY_TYPE: Record<number, number> = { 1: 1, 3: 2, 4: 4, 7: 1, 16: 8 };
 const MAX_ENTRIES = 4096;
 
 export async function inspectTiff(reader: Reader): Promise<ImageFacts> {
@@ -43,7 +54,11 @@ export async function inspectTiff(reader: Reader): Promise<ImageFacts> {
     if (last + size <= word) return uint(entry, 4 + word + last, size);
     return uint(await reader.exactly(uint(entry, 4 + word, word) + last, size), 0, size);
   };
-  if ((await lastValue(TAG.strips)) + (await lastValue(TAG.stripBytes)) > reader.size) throw truncated('TIFF');
+  const stripsEnd = (await lastValue(TAG.strips)) + (await lastValue(TAG.stripBytes));
+  const tilesEnd = (await lastValue(TAG.tiles)) + (await lastValue(TAG.tileBytes));
+  if (Math.max(stripsEnd, tilesEnd) > reader.size) throw truncated('TIFF');
+  // Reading it shows that it is there: the tables of JPEG compression may follow the pixels.
+  await lastValue(TAG.jpegTables);
   return imageFacts(reader, 'image/tiff', {
     width: await lastValue(TAG.width),
     height: await lastValue(TAG.height),

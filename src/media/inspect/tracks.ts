@@ -37,7 +37,7 @@ export function inspectTracksOfBytes(
   return inspectTracks(new BytesPayload(input), container);
 }
 
-/** Audio or video, by the tracks. Nothing when they cannot be read and the container may be sound all the same. */
+/** Audio or video, by the tracks. Nothing when they cannot be read and the file may be intact all the same. */
 export async function inspectTracks(
   payload: Payload,
   container: Container,
@@ -88,7 +88,8 @@ async function describe(
       codec: (await video.getCodec()) ?? undefined,
       width: await video.getDisplayWidth(),
       height: await video.getDisplayHeight(),
-      sound: audio !== null,
+      // In these containers, a track of a rare codec is not listed at all.
+      sound: audio !== null || container.tracks === 'optional',
     };
   }
   if (!audio) return undefined;
