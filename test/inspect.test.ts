@@ -162,6 +162,7 @@ describe('text', () => {
     ['utf16le', french],
     ['utf16be', russian],
     ['utf16le', '名前,年齢,住所\n佐藤,30,東京\n'],
+    ['utf8', 'nom,ville\nRen\0ée,Paris\n'],
     ['win1252', french],
     ['win1252', 'café'],
     ['win1252', 'Größe,Maß\n“groß”,1\n'],
@@ -234,7 +235,7 @@ describe('recordings', () => {
     });
 
     test('a video in a codec that is not read is still a video', async () => {
-      for (const type of ['m2ts', 'mov', 'mkv']) {
+      for (const type of ['ts', 'mov', 'mkv']) {
         const file = await ffmpeg(type, [...card, ...tone, '-c:v', 'mpeg2video', '-c:a', 'aac']);
         expect(await factsOf(file), type).toMatchObject({ kind: 'video', sound: true });
       }

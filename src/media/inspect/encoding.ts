@@ -1,4 +1,4 @@
-import { isAscii, isUtf8 } from 'node:buffer';
+import { isUtf8 } from 'node:buffer';
 
 const BOMS: [Buffer, string][] = [
   [Buffer.from('efbbbf', 'hex'), 'utf-8'],
@@ -35,15 +35,14 @@ export function sniffEncoding(head: Buffer, charset = ''): string | undefined {
 }
 
 function isEightBitText(head: Buffer): boolean {
-  let allowed = Math.floor(head.length / 100);
-  for (const byte of head) if (byte === 0 || (isStrayControl(byte) && --allowed < 0)) return isDelimitedAscii(head);
-  return true;
-}
-
-/** Database exports separate their fields with control characters. */
-function isDelimitedAscii(head: Buffer): boolean {
-  const controls = new Set(head.filter(isStrayControl));
-  return !controls.has(0) && controls.size <= 2 && head.includes('\n') && isAscii(head);
+  const controls = head.filter(isStrayControl);
+  const kinds = new Set(controls);
+  if (!kinds.has(0) && controls.length <= head.length / 100) return true;
+  // Database exports separate their fields with control characters, and hold the odd NUL.
+  const nuls = controls.filter((byte) => byte === 0).length;
+  return (
+    kinds.size <= 2 && nuls <= Math.ceil(head.length / 100) && head.includes('\n') && isUtf8Piece(head, true, false)
+  );
 }
 
 /** How many characters are ASCII when it is read as UTF-16, or -1 if it cannot be text. */

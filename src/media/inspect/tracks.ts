@@ -79,6 +79,8 @@ async function describe(
     input,
     [audio, video].filter((track) => track !== null),
   );
+  // A transport stream leaves out the tracks whose codec is not read, such as MPEG-2 video.
+  const mayHideTracks = (await input.getFormat()) === MPEG_TS;
   if (video && container.video) {
     return {
       kind: 'video',
@@ -88,11 +90,10 @@ async function describe(
       codec: (await video.getCodec()) ?? undefined,
       width: await video.getDisplayWidth(),
       height: await video.getDisplayHeight(),
-      // In these containers, a track of a rare codec is not listed at all.
-      sound: audio !== null || container.tracks === 'optional',
+      sound: audio !== null || mayHideTracks,
     };
   }
-  if (!audio) return undefined;
+  if (!audio || mayHideTracks) return undefined;
   return {
     kind: 'audio',
     mime: container.audio,
