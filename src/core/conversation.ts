@@ -54,7 +54,6 @@ export type Content<M extends Media = MediaPart> = TextPart | M;
 export type AssistantContent<M extends Media = MediaPart> = Content<M> | ToolCall | ReasoningPart;
 
 interface MessageBase {
-  name?: string;
   native?: JsonObject;
 }
 

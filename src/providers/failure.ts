@@ -36,6 +36,8 @@ export class ProviderFailure extends Error {
   readonly retryable: boolean;
   readonly retryAfterMs?: number;
   readonly path?: string;
+  /** The HTTP status, set by the transport. */
+  status?: number;
 
   constructor(
     readonly kind: FailureKind,

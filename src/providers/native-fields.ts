@@ -15,6 +15,14 @@ export function nativeFields(call: ModelCall, dialect?: DialectName, understood:
     if (understood.includes(name)) kept[name] = value;
     else warnings.dropped(name);
   }
+  const dropFields = (place: string, { native }: { native?: JsonObject }): void => {
+    for (const name in native) warnings.dropped(`${place}.${name}`);
+  };
+  for (const tool of request.tools) dropFields('tools', tool);
+  for (const message of request.messages) {
+    dropFields('messages', message);
+    for (const part of message.parts) if (part.type !== 'reasoning') dropFields('messages.content', part);
+  }
   for (const tool of request.nativeTools ?? []) {
     warnings.dropped('tools', `the model takes no tool of type ${String(tool.type)}`);
   }

@@ -5,7 +5,7 @@ export function splitSystem(messages: Message[]): { system: TextPart[]; turns: M
   const firstTurn = messages.findIndex((message) => message.role !== 'system');
   const opening = firstTurn < 0 ? messages : messages.slice(0, firstTurn);
   return {
-    system: opening.flatMap((message) => message.parts.filter((part) => part.type === 'text')),
+    system: opening.flatMap((message) => message.parts as TextPart[]),
     turns: messages.slice(opening.length),
   };
 }

@@ -57,7 +57,10 @@ function looksLikePath(text: string): boolean {
 /** `head` is what follows `data:`, or nothing. */
 function inline(payload: Payload, head: string): Locator {
   if (payload.size === 0) throw new GatewayError('invalid_media', `The file is empty. ${WAY_OUT}`);
-  const declaredType = head.split(/[;,]/, 1)[0]?.trim().toLowerCase();
+  const declaredType = head
+    .toLowerCase()
+    .replace(/;\s*base64\s*|,$/g, '')
+    .trim();
   return { type: 'inline', payload, ...(declaredType && { declaredType }) };
 }
 

@@ -1,0 +1,47 @@
+#!/usr/bin/env node
+import { readFileSync } from 'node:fs';
+import { ConfigError } from '../config/problems.js';
+import { GatewayError } from '../core/errors.js';
+import { type Command, printable, UsageError } from './command.js';
+
+/** Each is loaded when it is run, so that none waits for the others' libraries. */
+const COMMANDS = new Map<string, () => Promise<Command>>([
+  ['serve', async () => (await import('./serve.js')).serve],
+  ['explain', async () => (await import('./explain.js')).explain],
+  ['check', async () => (await import('./check.js')).check],
+]);
+
+const USAGE = `modalgate: any file, any model, one request.
+
+Usage: modalgate COMMAND [OPTIONS]
+
+  serve                  Run the gateway
+  explain MODEL FILE...  Show what each file would become for a model
+  check                  Validate the config and say what is usable
+
+  -h, --help             Show this, or a command's own help
+  -v, --version          Show the version`;
+
+async function main([name, ...args]: string[]): Promise<number> {
+  if (name === '--version' || name === '-v') {
+    console.log(JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8')).version);
+    return 0;
+  }
+  const wantsHelp = [name, ...args].some((arg) => arg === '--help' || arg === '-h') || name === 'help';
+  const command = await COMMANDS.get((name === 'help' ? args[0] : name) ?? '')?.();
+  const usage = command?.usage ?? USAGE;
+  if (wantsHelp) {
+    console.log(usage);
+    return 0;
+  }
+  try {
+    if (!command) throw new UsageError(name ? `There is no command ${JSON.stringify(name)}.` : 'A command is needed.');
+    return await command.run(args);
+  } catch (error) {
+    if (!(error instanceof UsageError || error instanceof ConfigError || error instanceof GatewayError)) throw error;
+    console.error(printable(`modalgate: ${error.message}${error instanceof UsageError ? `\n\n${usage}` : ''}`));
+    return error instanceof UsageError ? 2 : 1;
+  }
+}
+
+process.exitCode = await main(process.argv.slice(2));

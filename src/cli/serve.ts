@@ -1,0 +1,55 @@
+import { createApp } from '../app.js';
+import { ConfigError } from '../config/problems.js';
+import { readConfig } from '../read-config.js';
+import { CONFIG_HELP, CONFIG_OPTION, type Command, parseCommandLine, UsageError } from './command.js';
+
+export const serve: Command = {
+  usage: `Usage: modalgate serve [--config FILE] [--host H] [--port N]
+
+Runs the gateway. With no config, providers are taken from variables such as ANTHROPIC_API_KEY.
+
+${CONFIG_HELP}
+      --host H       The address to listen on. Default: 127.0.0.1
+  -p, --port N       The port; 0 picks a free one. Default: 4000`,
+
+  async run(args) {
+    const options = { ...CONFIG_OPTION, host: { type: 'string' }, port: { type: 'string', short: 'p' } } as const;
+    const { values } = parseCommandLine({ args, options });
+    if (values.port !== undefined && !(/^\d+$/.test(values.port) && Number(values.port) <= 65535)) {
+      throw new UsageError('--port must be a number from 0 to 65535.');
+    }
+    const config = readConfig(values.config);
+    config.server.host = values.host ?? config.server.host;
+    config.server.port = Number(values.port ?? config.server.port);
+
+    const app = createApp(config);
+    const url = await app.listen().catch(async (error: NodeJS.ErrnoException) => {
+      await app.close();
+      if (!error.syscall) throw error;
+      const { host, port } = config.server;
+      throw new ConfigError(`Cannot listen on ${host}:${port} (${error.code}). Choose another with --host or --port.`);
+    });
+    // Standard output is the log, so the greeting goes beside it.
+    console.error(greeting(url, config.keys.length > 0));
+
+    await new Promise((resolve) => process.once('SIGINT', resolve).once('SIGTERM', resolve));
+    await app.close();
+    return 0;
+  },
+};
+
+function greeting(url: string, needsKey: boolean): string {
+  const content = [
+    { type: 'text', text: 'Who leads?' },
+    { type: 'file', file: { filename: 'scores.csv', file_data: 'data:text/csv,name%2Cscore%0AAda%2C9' } },
+  ];
+  const body = JSON.stringify({ model: 'preview/anthropic/claude-sonnet-5-5', messages: [{ role: 'user', content }] });
+  const key = needsKey ? ' -H "authorization: Bearer $MODALGATE_API_KEY"' : '';
+  return `
+modalgate is listening on ${url}
+
+Try it. A preview/ model needs no provider key:
+
+  curl ${url}/v1/chat/completions -H 'content-type: application/json'${key} -d '${body}'
+`;
+}

@@ -1,0 +1,87 @@
+import { z } from 'zod';
+import { isObject } from '../core/json.js';
+import { MB } from '../core/units.js';
+import { providerSettingsSchema } from './provider-settings.js';
+
+const text = z.string().min(1);
+const positive = z.number().positive();
+
+const server = z.strictObject({
+  host: text.default('127.0.0.1'),
+  port: z.int().min(0).max(65535).default(4000),
+  /** Lets a gateway with no keys listen beyond loopback, for when something in front of it checks callers. */
+  allowAnonymous: z.boolean().default(false),
+  maxBodyBytes: positive.default(128 * MB),
+});
+
+/** `type` defaults to the name, so the usual entry is just a key. */
+const providers = z.preprocess(
+  (section) =>
+    isObject(section)
+      ? Object.fromEntries(
+          Object.entries(section).map(([name, entry]) => [
+            name,
+            entry === null || isObject(entry) ? { type: name, ...entry } : entry,
+          ]),
+        )
+      : section,
+  z.record(z.string().regex(/^(?!preview$)[\w.-]+$/), providerSettingsSchema),
+);
+
+const clientKey = z
+  .strictObject({
+    name: text,
+    /** Defaults to the name. Keys of one tenant share files and caches. */
+    tenant: text.optional(),
+    key: text.optional(),
+    sha256: z
+      .string()
+      .regex(/^[0-9a-f]{64}$/i, 'must be the 64 hex digits of a SHA-256 hash')
+      .optional(),
+  })
+  .refine((entry) => (entry.key === undefined) !== (entry.sha256 === undefined), 'needs either `key` or `sha256`');
+
+export const s3Connection = {
+  region: text.optional(),
+  endpoint: z.url().optional(),
+  forcePathStyle: z.boolean().optional(),
+  accessKeyId: text.optional(),
+  secretAccessKey: text.optional(),
+  sessionToken: text.optional(),
+};
+
+const fetch = z.strictObject({
+  allowHosts: z.array(text).default([]),
+  allowBuckets: z.array(text).default([]),
+  maxBytes: positive.default(128 * MB),
+  /** Over all the URLs of one request. */
+  maxTotalBytes: positive.default(256 * MB),
+  timeoutSeconds: positive.default(30),
+  maxRedirects: z.int().nonnegative().default(5),
+  s3: z.strictObject(s3Connection).optional(),
+  gcs: z
+    .strictObject({ endpoint: z.url().optional(), accessToken: text.optional(), credentialsFile: text.optional() })
+    .optional(),
+});
+
+const media = z.strictObject({
+  convert: z.enum(['auto', 'same-kind', 'off']).default('auto'),
+  onError: z.enum(['reject', 'placeholder']).default('reject'),
+  upload: z.enum(['auto', 'never']).default('auto'),
+  urls: z.enum(['fetch', 'forward']).default('fetch'),
+  stripMetadata: z.boolean().default(true),
+  fetch: fetch.prefault({}),
+  cache: z.strictObject({ memoryBytes: positive.default(256 * MB) }).prefault({}),
+});
+
+export const configSchema = z.strictObject({
+  server: server.prefault({}),
+  providers: providers.default({}),
+  catalog: z.record(z.string().regex(/^[^/]+\/./), z.record(z.string(), z.unknown())).default({}),
+  keys: z.array(clientKey).default([]),
+  media: media.prefault({}),
+  log: z.strictObject({ level: z.enum(['info', 'warn', 'error', 'silent']).default('info') }).prefault({}),
+});
+
+export type Config = z.output<typeof configSchema>;
+export type KeySettings = Config['keys'][number];

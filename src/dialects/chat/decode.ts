@@ -1,0 +1,125 @@
+import type { z } from 'zod';
+import {
+  type ChatRequest,
+  type Effort,
+  effortOfBudget,
+  type OutputFormat,
+  type Tool,
+} from '../../core/conversation.js';
+import { invalidRequest } from '../../core/errors.js';
+import { isObject } from '../../core/json.js';
+import type { Attachment } from '../../core/media.js';
+import { cacheMark, listAt, objectAt, parseFields, quoted, stringAt, unmodelled } from '../fields.js';
+import { decodeMessages } from './messages.js';
+import { type ChatFields, chatRequestSchema, functionSchema } from './schema.js';
+
+type Request = ChatRequest<Attachment>;
+
+export function decodeRequest(fields: ChatFields): Request {
+  const { reasoning, modalities, image_config: imageConfig } = fields;
+  const request: Request = {
+    dialect: 'chat',
+    model: fields.model,
+    stream: fields.stream === true,
+    messages: decodeMessages(fields.messages),
+    tools: [],
+    parallelToolCalls: fields.parallel_tool_calls ?? undefined,
+    format: decodeFormat(fields.response_format),
+    maxTokens: fields.max_completion_tokens ?? fields.max_tokens ?? undefined,
+    sampling: {
+      temperature: fields.temperature ?? undefined,
+      topP: fields.top_p ?? undefined,
+      topK: fields.top_k ?? undefined,
+      presencePenalty: fields.presence_penalty ?? undefined,
+      frequencyPenalty: fields.frequency_penalty ?? undefined,
+      seed: fields.seed ?? undefined,
+    },
+    stop: fields.stop == null ? undefined : [fields.stop].flat(),
+    effort: fields.reasoning_effort ?? (reasoning ? decodeEffort(reasoning) : undefined),
+    thinkingBudget: reasoning?.max_tokens ?? undefined,
+    user: fields.user || undefined,
+    cache: cacheMark(fields.cache_control),
+  };
+  for (const name in fields) {
+    // Newer models refuse even `n: 1`, and it says nothing.
+    const isNative = !Object.hasOwn(chatRequestSchema.shape, name) || (name === 'n' && fields.n !== 1);
+    if (isNative) request.native = Object.assign(request.native ?? {}, unmodelled({ [name]: fields[name] }));
+  }
+  if (modalities?.includes('image') || imageConfig) {
+    request.imageOutput = { aspectRatio: imageConfig?.aspect_ratio, size: imageConfig?.image_size };
+  }
+  if (modalities?.includes('audio')) {
+    if (!fields.audio) throw invalidRequest('audio', 'must give a voice and a format when modalities has "audio".');
+    request.audioOutput = fields.audio;
+  }
+  decodeTools(fields, request);
+  decodeToolChoice(fields, request);
+  return request;
+}
+
+function decodeEffort({
+  effort,
+  max_tokens: budget,
+  enabled,
+}: NonNullable<ChatFields['reasoning']>): Effort | undefined {
+  if (enabled === false) return 'none';
+  return effort ?? (budget ? effortOfBudget(budget) : enabled ? 'medium' : undefined);
+}
+
+function decodeFormat(format: ChatFields['response_format']): OutputFormat | undefined {
+  if (format?.type !== 'json_schema') return format?.type === 'json_object' ? { type: 'json' } : undefined;
+  const { name, description, schema, strict } = format.json_schema;
+  if (!schema) return { type: 'json' };
+  return { type: 'schema', name, schema, description: description ?? undefined, strict: strict ?? undefined };
+}
+
+function decodeTools(fields: ChatFields, request: Request): void {
+  fields.tools?.forEach((tool, index) => {
+    if (tool.type === 'function') {
+      const declared = parseFields(functionSchema, tool.function, `tools[${index}].function`);
+      request.tools.push(decodeFunction(declared, tool.cache_control));
+    } else {
+      request.nativeTools = [...(request.nativeTools ?? []), tool];
+    }
+  });
+  if (fields.functions?.length && request.tools.length === 0) {
+    request.tools = fields.functions.map((declared) => decodeFunction(declared));
+    // The older reply has room for one call.
+    request.parallelToolCalls = false;
+  }
+}
+
+function decodeFunction(declared: z.output<typeof functionSchema>, cacheControl?: unknown): Tool {
+  const { name, description, parameters, strict, cache_control: ownCacheControl, ...rest } = declared;
+  return {
+    name,
+    description: description ?? undefined,
+    parameters: parameters ?? { type: 'object', properties: {} },
+    strict: strict ?? undefined,
+    cache: cacheMark(cacheControl ?? ownCacheControl),
+    native: unmodelled(rest),
+  };
+}
+
+function decodeToolChoice({ tool_choice: choice, function_call: functionCall }: ChatFields, request: Request): void {
+  const nameOf = (tool: unknown): unknown => isObject(tool) && isObject(tool.function) && tool.function.name;
+  if (choice == null) {
+    request.toolChoice = functionCall ?? undefined;
+  } else if (typeof choice === 'string') {
+    request.toolChoice = choice === 'any' ? 'required' : choice;
+  } else if (choice.type === 'function') {
+    request.toolChoice = { name: stringAt(nameOf(choice), 'tool_choice.function.name') };
+  } else if (choice.type === 'allowed_tools') {
+    const { mode, tools } = objectAt(choice.allowed_tools, 'tool_choice.allowed_tools');
+    const allowed = listAt(tools, 'tool_choice.allowed_tools.tools').map(nameOf);
+    request.tools = request.tools.filter((tool) => allowed.includes(tool.name));
+    request.toolChoice = mode === 'required' ? 'required' : 'auto';
+  } else {
+    request.native = { ...request.native, tool_choice: choice };
+  }
+
+  const chosen = request.toolChoice;
+  if (typeof chosen === 'object' && !request.tools.some((tool) => tool.name === chosen.name)) {
+    throw invalidRequest('tool_choice', `names ${quoted(chosen.name)}, which is not one of the tools.`);
+  }
+}

@@ -1,0 +1,97 @@
+import type { AssistantContent, AssistantMessage, Content, Message, ToolCall } from '../../core/conversation.js';
+import { invalidRequest } from '../../core/errors.js';
+import { isObject, type JsonObject } from '../../core/json.js';
+import type { Attachment } from '../../core/media.js';
+import { cacheMark, listAt, objectAt, optionalString, quoted, stringAt, unmodelled } from '../fields.js';
+import { decodeContent } from './parts.js';
+import { decodeReasoning } from './reasoning.js';
+
+/** LiteLLM hides Gemini's signature in the call's id, after this. */
+const SIGNATURE_IN_ID = '__thought__';
+
+export function decodeMessages(messages: unknown[]): Message<Attachment>[] {
+  return messages.map((message, index) => decodeMessage(message, `messages[${index}]`));
+}
+
+function decodeMessage(value: unknown, param: string): Message<Attachment> {
+  const { role, content, cache_control: cacheControl, ...rest } = objectAt(value, param);
+  const parts = decodeContent(content, `${param}.content`);
+  const cache = cacheMark(cacheControl);
+
+  if (role === 'tool' || role === 'function') {
+    const { tool_call_id: id, name, is_error: isError, ...others } = rest;
+    const callId = role === 'tool' ? stringAt(id, `${param}.tool_call_id`) : functionCallId(name);
+    return {
+      role: 'tool',
+      callId: callId.split(SIGNATURE_IN_ID)[0] as string,
+      isError: isError === true || undefined,
+      // A provider takes the mark on the result as a whole.
+      cache: cache ?? parts.find((part) => part.cache)?.cache,
+      parts: parts.map((part) => (part.cache ? { ...part, cache: undefined } : part)),
+      native: unmodelled(others),
+    };
+  }
+
+  let message: Message<Attachment>;
+  if (role === 'assistant') message = decodeAssistant(parts, rest, param);
+  else if (role === 'user' || role === 'system') message = { role, parts, native: unmodelled(rest) };
+  else if (role === 'developer') message = { role: 'system', developer: true, parts, native: unmodelled(rest) };
+  else
+    throw invalidRequest(`${param}.role`, `must be system, developer, user, assistant or tool, not ${quoted(role)}.`);
+
+  const last = message.parts.at(-1);
+  if (cache && last && last.type !== 'reasoning') last.cache = cache;
+  return message;
+}
+
+function decodeAssistant(
+  content: Content<Attachment>[],
+  fields: JsonObject,
+  param: string,
+): AssistantMessage<Attachment> {
+  const { tool_calls: calls, function_call: functionCall, images, audio, refusal, ...rest } = fields;
+  // A replayed reply brings these along, and no provider takes them back.
+  const { annotations: _annotations, parsed: _parsed, provider_specific_fields: _specific, ...replayed } = rest;
+  const { reasoning, others } = decodeReasoning(replayed, param);
+
+  const parts: AssistantContent<Attachment>[] = [...reasoning, ...content];
+  const spoken = optionalString(refusal) ?? (isObject(audio) ? optionalString(audio.transcript) : undefined);
+  if (spoken && content.length === 0) parts.push({ type: 'text', text: spoken });
+  if (isObject(audio)) others.audio = { id: audio.id };
+  parts.push(...decodeContent(images, `${param}.images`));
+
+  listAt(calls, `${param}.tool_calls`).forEach((call, index) => {
+    parts.push(decodeToolCall(call, `${param}.tool_calls[${index}]`));
+  });
+  if (isObject(functionCall)) {
+    parts.push(decodeToolCall({ id: functionCallId(functionCall.name), function: functionCall }, param));
+  }
+  return { role: 'assistant', parts, native: unmodelled(others) };
+}
+
+/** The older function calls have no ids, and are matched by name. */
+function functionCallId(name: unknown): string {
+  return `call_${optionalString(name) ?? ''}`;
+}
+
+function decodeToolCall(value: unknown, param: string): ToolCall {
+  const call = objectAt(value, param);
+  const [id = '', signatureInId] = (optionalString(call.id) ?? '').split(SIGNATURE_IN_ID);
+  if (call.type === 'custom') {
+    const custom = objectAt(call.custom, `${param}.custom`);
+    const name = stringAt(custom.name, `${param}.custom.name`);
+    return { type: 'tool_call', id, name, arguments: JSON.stringify({ input: custom.input }), native: { custom } };
+  }
+
+  const { name, arguments: args } = objectAt(call.function, `${param}.function`);
+  const signatureIn = (carrier: unknown): string | undefined =>
+    isObject(carrier) ? (optionalString(carrier.thought_signature) ?? signatureIn(carrier.google)) : undefined;
+  return {
+    type: 'tool_call',
+    id,
+    name: stringAt(name, `${param}.function.name`),
+    arguments: typeof args === 'string' ? args : JSON.stringify(args ?? {}),
+    signature: signatureIn(call.extra_content) ?? signatureIn(call.provider_specific_fields) ?? signatureInId,
+    cache: cacheMark(call.cache_control),
+  };
+}

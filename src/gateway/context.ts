@@ -1,0 +1,22 @@
+import type { ReplyEvent } from '../core/events.js';
+import type { MediaPolicy } from '../core/media.js';
+import type { Trace } from '../core/trace.js';
+
+/** Who a call is for, and how it is to be made. */
+export interface CallContext {
+  tenant: string;
+  /** Fires when the caller leaves. */
+  signal: AbortSignal;
+  /** The caller's changes to the configured policy. */
+  policy: Partial<MediaPolicy>;
+  trace: Trace;
+}
+
+/** A reply that has begun. Reading it throws a `GatewayError` if it breaks off. */
+export interface Answer {
+  model: string;
+  /** Whether the events include the provider's own frames. */
+  relays: boolean;
+  /** Each batch is what one read from the provider held. */
+  events: AsyncIterable<ReplyEvent[]>;
+}

@@ -1,0 +1,106 @@
+import { Catalog } from '../catalog/catalog.js';
+import { KEY_VARIABLES } from '../config/environment.js';
+import { PROVIDER_TYPES, providerSettingsSchema } from '../config/provider-settings.js';
+import type { Config } from '../config/schema.js';
+import { GatewayError } from '../core/errors.js';
+import { createProvider } from '../providers/create-provider.js';
+import { type Account, Target } from './target.js';
+
+const PREVIEW = 'preview/';
+/** Model ids go into URLs, headers and logs. */
+const MODEL_ID = /^[\w][\w.:/@+-]{0,255}$/;
+/** Callers choose model names, so the memory of them is bounded. */
+const MAX_REMEMBERED = 1000;
+/** The vendors that are worth listing when none is configured: the others serve the same models, or unknown ones. */
+const PREVIEWED = ['anthropic', 'openai', 'gemini', 'bedrock', 'xai', 'mistral', 'cohere'];
+
+/** Where a model name leads. */
+export interface Route {
+  targets: [Target, ...Target[]];
+  isPreview: boolean;
+}
+
+/** Turns the names that callers use into targets. */
+export class ModelDirectory {
+  private readonly catalog: Catalog;
+  /** The configured ones come first, so that a bare id goes to one that can serve it. */
+  private readonly accounts = new Map<string, Account>();
+  private readonly remembered = new Map<string, Target>();
+
+  constructor(config: Pick<Config, 'providers' | 'catalog'>) {
+    this.catalog = new Catalog(config.catalog);
+    for (const [name, settings] of Object.entries(config.providers)) {
+      this.accounts.set(name, { name, settings, isConfigured: true, provider: createProvider(settings) });
+    }
+    for (const type of PROVIDER_TYPES.filter((name) => !this.accounts.has(name))) {
+      // A preview shows the URL, and these two have none of their own.
+      const baseUrl = type === 'azure' || type === 'openai-compatible' ? 'https://not-configured.invalid' : undefined;
+      const settings = providerSettingsSchema.parse({ type, baseUrl });
+      this.accounts.set(type, { name: type, settings, isConfigured: false, provider: createProvider(settings) });
+    }
+  }
+
+  route(name: string): Route {
+    const isPreview = name.startsWith(PREVIEW);
+    return { targets: [this.target(isPreview ? name.slice(PREVIEW.length) : name)], isPreview };
+  }
+
+  /** The models of the configured providers. With none configured, previews are all that can answer. */
+  list(): { id: string; target: Target }[] {
+    const configured = this.configuredTargets();
+    if (configured.length > 0) return configured.map((target) => ({ id: target.id, target }));
+    return this.catalogTargets().map((target) => ({ id: PREVIEW + target.id, target }));
+  }
+
+  /** The models to suggest in an error. */
+  alternatives(): Target[] {
+    return this.list().map(({ target }) => target);
+  }
+
+  target(name: string): Target {
+    let target = this.remembered.get(name);
+    if (!target) {
+      target = this.find(name);
+      if (this.remembered.size >= MAX_REMEMBERED) this.remembered.clear();
+      this.remembered.set(name, target);
+    }
+    return target;
+  }
+
+  private configuredTargets(): Target[] {
+    return [...this.accounts.values()]
+      .filter((account) => account.isConfigured)
+      .flatMap((account) => this.targetsOf(account));
+  }
+
+  private catalogTargets(): Target[] {
+    return PREVIEWED.flatMap((name) => this.targetsOf(this.accounts.get(name) as Account));
+  }
+
+  private targetsOf({ name, settings }: Account): Target[] {
+    return this.catalog.models(name, settings.type).map((model) => this.target(`${name}/${model}`));
+  }
+
+  private find(name: string): Target {
+    const [prefix = '', ...rest] = name.split('/');
+    const prefixed =
+      rest.length > 0 && (this.accounts.get(prefix) ?? (prefix === 'google' && this.accounts.get('gemini')));
+    const model = prefixed ? rest.join('/') : name;
+    const isWellFormed = MODEL_ID.test(model) && !model.includes('..');
+    const owns = (account: Account): boolean => this.catalog.owns(account.name, account.settings.type, model);
+    const account = isWellFormed && (prefixed || [...this.accounts.values()].find(owns));
+    if (!account) {
+      const providers = [...this.accounts.keys()].join(', ');
+      const message = `The model ${JSON.stringify(name.slice(0, 100))} is not known. Write it as provider/model, where the provider is one of ${providers}; GET /v1/models lists them.`;
+      throw new GatewayError('model_not_found', message, { param: 'model' });
+    }
+    return new Target(account, model, this.catalog.profile(account.name, account.settings.type, model));
+  }
+}
+
+export function notConfigured({ account, id }: Target): GatewayError {
+  const variable = KEY_VARIABLES[account.name];
+  const how = `${variable ? `Set ${variable}, or add` : 'Add'} providers.${account.name} to the config`;
+  const message = `The provider ${account.name} is not configured on this gateway. ${how}. To see what would be sent, use ${PREVIEW}${id}.`;
+  return new GatewayError('provider_not_configured', message, { param: 'model' });
+}

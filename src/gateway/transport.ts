@@ -1,0 +1,120 @@
+import { Agent, type Dispatcher } from 'undici';
+import { GatewayError } from '../core/errors.js';
+import type { ReplyEvent } from '../core/events.js';
+import { parseObject } from '../core/json.js';
+import { type JsonBody, writeJson } from '../core/spliced-json.js';
+import { KB, MB } from '../core/units.js';
+import { ProviderFailure } from '../providers/failure.js';
+import type { Emit, WireRequest } from '../providers/provider.js';
+import type { Account } from './target.js';
+
+const MAX_ERROR_BYTES = 64 * KB;
+const MAX_REPLY_BYTES = 128 * MB;
+const TIMEOUT_CODES = new Set(['UND_ERR_HEADERS_TIMEOUT', 'UND_ERR_BODY_TIMEOUT']);
+
+type ResponseBody = Dispatcher.ResponseData['body'];
+
+export interface Call {
+  account: Account;
+  wire: WireRequest;
+  signal: AbortSignal;
+  /** Stands between the provider's decoder and the batch. */
+  through(emit: Emit): Emit;
+}
+
+/** Carries calls to providers. Whatever goes wrong on the way is a `ProviderFailure`. */
+export class Transport {
+  private readonly agent = new Agent({ keepAliveTimeout: 30_000 });
+
+  /** Yields the events of each read from the provider. A plain reply is one batch. */
+  async *events({ account, wire, signal, through }: Call): AsyncGenerator<ReplyEvent[], void> {
+    const { headers, body } = await this.post(account, wire, writeJson(wire.body), signal);
+    let batch: ReplyEvent[] = [];
+    const emit = through((event) => void batch.push(event));
+    try {
+      if (/event-?stream/.test(String(headers['content-type']))) {
+        const decoder = wire.decodeStream(emit);
+        for await (const chunk of body) {
+          decoder.push(chunk);
+          if (batch.length === 0) continue;
+          const ready = batch;
+          batch = [];
+          yield ready;
+        }
+        decoder.end();
+      } else {
+        const reply = parseObject(await readUpTo(body, MAX_REPLY_BYTES));
+        if (!reply) throw new ProviderFailure('server', 'The reply is not a JSON object.');
+        wire.decodeReply(reply, emit);
+      }
+    } catch (error) {
+      // What came before the break in the same read is still the model's answer.
+      if (batch.some((event) => event.type !== 'start' && event.type !== 'usage')) yield batch;
+      throw asFailure(error, signal);
+    }
+    yield batch;
+  }
+
+  close(): Promise<void> {
+    return this.agent.destroy();
+  }
+
+  private async post(
+    account: Account,
+    wire: WireRequest,
+    body: JsonBody,
+    signal: AbortSignal,
+  ): Promise<Dispatcher.ResponseData> {
+    const { provider, settings } = account;
+    const { origin, pathname, search } = new URL(wire.url);
+    const timeout = settings.timeoutSeconds * 1000;
+    try {
+      const response = await this.agent.request({
+        origin,
+        path: pathname + search,
+        method: 'POST',
+        headers: {
+          'content-type': 'application/json',
+          'content-length': String(body.byteLength),
+          'user-agent': 'modalgate',
+          ...wire.headers,
+          ...settings.headers,
+          ...(await provider.authorize(wire.url, body)),
+        },
+        // undici takes any async iterable, though its types do not say so.
+        body: body.text ?? (body.chunks() as unknown as Buffer),
+        headersTimeout: timeout,
+        bodyTimeout: timeout,
+        signal,
+      });
+      if (response.statusCode < 300) return response;
+      const text = await readUpTo(response.body, MAX_ERROR_BYTES).catch(() => '');
+      throw Object.assign(provider.decodeError(response.statusCode, response.headers, text), {
+        status: response.statusCode,
+      });
+    } catch (error) {
+      throw asFailure(error, signal);
+    }
+  }
+}
+
+/** Leaving the loop early closes the connection, so the rest is never read. */
+async function readUpTo(body: ResponseBody, maxBytes: number): Promise<string> {
+  const chunks: Buffer[] = [];
+  let length = 0;
+  for await (const chunk of body) {
+    chunks.push(chunk);
+    length += chunk.length;
+    if (length > maxBytes) break;
+  }
+  return Buffer.concat(chunks).toString('utf8', 0, maxBytes);
+}
+
+function asFailure(error: unknown, signal: AbortSignal): unknown {
+  if (signal.aborted) return signal.reason;
+  if (error instanceof ProviderFailure || error instanceof GatewayError) return error;
+  const { code } = error as NodeJS.ErrnoException;
+  if (code && TIMEOUT_CODES.has(code)) return new ProviderFailure('timeout', 'It stayed silent for too long.');
+  // With no code, it is a decoder that met a shape it did not expect.
+  return new ProviderFailure('server', code ? `The connection failed (${code}).` : 'The reply could not be read.');
+}

@@ -1,0 +1,58 @@
+import { randomUUID } from 'node:crypto';
+import type { FastifyRequest } from 'fastify';
+import type { Caller } from '../access/keyring.js';
+import { GatewayError, invalidRequest } from '../core/errors.js';
+import type { MediaPolicy } from '../core/media.js';
+import { Trace } from '../core/trace.js';
+import type { Dialect } from '../dialects/dialect.js';
+import type { CallContext } from '../gateway/context.js';
+import type { RequestType } from '../telemetry/record.js';
+
+declare module 'fastify' {
+  interface FastifyRequest {
+    exchange: Exchange;
+  }
+  interface FastifyContextConfig {
+    /** Absent on the routes that need no key and are not logged. */
+    requestType?: RequestType;
+    /** Whose envelope errors come in. OpenAI's by default. */
+    dialect?: Dialect;
+  }
+}
+
+/** The state of one request, from its first header to its record. */
+export class Exchange {
+  readonly id = randomUUID().replaceAll('-', '');
+  readonly startedAt = performance.now();
+  readonly trace = new Trace();
+  readonly departure = new AbortController();
+  caller?: Caller;
+  error?: GatewayError;
+
+  /** Notes the outcome. Anything but a `GatewayError` is a fault of ours, whose text is not for the caller. */
+  fail(cause: unknown): GatewayError {
+    const message = `The gateway failed. Its log has the details, under the request id ${this.id}.`;
+    this.error ??= cause instanceof GatewayError ? cause : new GatewayError('internal_error', message, { cause });
+    return this.error;
+  }
+}
+
+export function callContext(request: FastifyRequest): CallContext {
+  const { caller, departure, trace } = request.exchange;
+  const policy: Partial<MediaPolicy> = {};
+  const convert = choice(request, 'x-modalgate-convert', ['auto', 'same-kind', 'off']);
+  const onError = choice(request, 'x-modalgate-on-error', ['reject', 'placeholder']);
+  if (convert) policy.convert = convert;
+  if (onError) policy.onError = onError;
+  return { tenant: (caller as Caller).tenant, signal: departure.signal, policy, trace };
+}
+
+function choice<const Value extends string>(
+  request: FastifyRequest,
+  header: string,
+  values: Value[],
+): Value | undefined {
+  const given = request.headers[header];
+  if (given === undefined || values.includes(given as Value)) return given as Value | undefined;
+  throw invalidRequest(header, `must be one of: ${values.join(', ')}.`);
+}

@@ -1,0 +1,84 @@
+import { GatewayError } from '../core/errors.js';
+
+export const MAX_DEPTH = 128;
+/** Shorter strings cost less to parse than to keep track of. */
+export const MIN_LIFTED_BYTES = 4096;
+
+const QUOTE = 0x22;
+const BACKSLASH = 0x5c;
+const COLON = 0x3a;
+
+/** The content of a string, without its quotes, as positions in the whole body. */
+export interface Span {
+  start: number;
+  end: number;
+}
+
+/** Follows the structure of a JSON text as it arrives, to bound its depth and to find its long, plain field values. */
+export class JsonScanner {
+  readonly spans: Span[] = [];
+  private offset = 0;
+  private depth = 0;
+  private afterColon = false;
+  /** Where the open string starts, or -1 outside a string. */
+  private stringStart = -1;
+  private isPlainValue = false;
+  /** 1 when the last chunk ended on a backslash. */
+  private skip = 0;
+
+  scan(chunk: Buffer): void {
+    const { length } = chunk;
+    const find = (byte: number, from: number): number => {
+      const found = chunk.indexOf(byte, from);
+      return found < 0 ? length : found;
+    };
+    // Both are remembered, so that no byte is searched twice.
+    let quote = -1;
+    let backslash = -1;
+    let at = this.skip;
+    while (at < length) {
+      if (this.stringStart < 0) {
+        at = this.scanStructure(chunk, at);
+        continue;
+      }
+      if (quote < at) quote = find(QUOTE, at);
+      if (backslash < at) backslash = find(BACKSLASH, at);
+      if (backslash < quote) {
+        this.isPlainValue = false;
+        at = backslash + 2;
+      } else if (quote < length) {
+        const end = this.offset + quote;
+        if (this.isPlainValue && end - this.stringStart >= MIN_LIFTED_BYTES)
+          this.spans.push({ start: this.stringStart, end });
+        this.stringStart = -1;
+        at = quote + 1;
+      } else {
+        at = length;
+      }
+    }
+    this.skip = at - length;
+    this.offset += length;
+  }
+
+  /** Reads up to the start of the next string, and returns the position after its quote. */
+  private scanStructure(chunk: Buffer, from: number): number {
+    for (let at = from; at < chunk.length; at++) {
+      const byte = chunk[at] as number;
+      if (byte <= 0x20) continue;
+      const { afterColon } = this;
+      this.afterColon = byte === COLON;
+      if (byte === QUOTE) {
+        this.stringStart = this.offset + at + 1;
+        this.isPlainValue = afterColon;
+        return at + 1;
+      }
+      // Setting this bit turns square brackets into curly ones.
+      const bracket = byte | 0x20;
+      if (bracket === 0x7d) this.depth--;
+      else if (bracket === 0x7b && ++this.depth > MAX_DEPTH) {
+        throw new GatewayError('invalid_request', `The request body is nested more than ${MAX_DEPTH} levels deep.`);
+      }
+    }
+    return chunk.length;
+  }
+}

@@ -1,0 +1,60 @@
+import { type DestinationStream, destination, type Logger, pino } from 'pino';
+import type { RequestRecord } from './record.js';
+
+/** JSON lines on standard output, or readable lines when that is a terminal. */
+export function createLogger(level: string, output?: DestinationStream): Logger {
+  const stream = output ?? (process.stdout.isTTY ? readableLines : destination({ sync: false }));
+  return pino({ level, base: undefined, formatters: { level: (label) => ({ level: label }) } }, stream);
+}
+
+const round = (ms: number): number => Math.round(ms * 100) / 100;
+
+/** Fields are picked one by one, so that no prompt, file name, URL or key can get in. Error messages may hold those. */
+export function logRequest(logger: Logger, record: RequestRecord): void {
+  const { trace, error, startedAt } = record;
+  logger[record.status >= 500 ? 'error' : 'info'](
+    {
+      request_id: record.id,
+      request_type: record.type,
+      tenant: record.tenant,
+      key: record.keyName,
+      provider: trace.provider,
+      model: trace.model,
+      status: record.status,
+      latency_ms: round(record.endedAt - startedAt),
+      ttft_ms: trace.firstTokenAt && round(trace.firstTokenAt - startedAt),
+      input_tokens: trace.usage?.input,
+      output_tokens: trace.usage?.output,
+      cached_tokens: trace.usage?.cacheRead,
+      reasoning_tokens: trace.usage?.reasoning,
+      cost_usd: trace.usage && (trace.costUsd ?? null),
+      attempts: trace.attempts || undefined,
+      failures: trace.failures.length > 0 ? trace.failures : undefined,
+      media: trace.parts.length > 0 ? trace.parts.map(describePart) : undefined,
+      error: error?.code,
+      stack: error?.code === 'internal_error' ? stackOf(error.cause) : undefined,
+    },
+    'request',
+  );
+}
+
+function describePart({ detected, steps, delivery, cache }: RequestRecord['trace']['parts'][number]): object {
+  const { mime: type, bytes, sha256 } = detected;
+  return { type, bytes, sha256, steps: steps.map((step) => step.action), delivery, cache };
+}
+
+/** The frames alone, since the message may quote the request. */
+function stackOf(cause: unknown): string | undefined {
+  if (!(cause instanceof Error)) return undefined;
+  return [cause.name, ...(cause.stack ?? '').split('\n').filter((line) => line.startsWith('    at '))].join('\n');
+}
+
+const readableLines: DestinationStream = {
+  write(line) {
+    const { time, level, msg, request_type: type, status, latency_ms: ms, ...rest } = JSON.parse(line);
+    const summary = type ? `${status} ${type} ${Math.round(ms)} ms` : `${level}: ${msg}`;
+    // Values stay JSON, so a caller's text cannot carry terminal escapes.
+    const fields = Object.entries(rest).map(([name, value]) => `${name}=${JSON.stringify(value)}`);
+    process.stdout.write(`${new Date(time).toTimeString().slice(0, 8)} ${summary} \x1b[2m${fields.join(' ')}\x1b[0m\n`);
+  },
+};

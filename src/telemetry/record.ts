@@ -1,0 +1,19 @@
+import type { GatewayError } from '../core/errors.js';
+import type { Trace } from '../core/trace.js';
+
+export type RequestType = 'chat_completion' | 'explain' | 'models' | 'unknown';
+
+/** Everything that is known about one request when it ends. */
+export interface RequestRecord {
+  id: string;
+  type: RequestType;
+  tenant?: string;
+  keyName?: string;
+  /** The status that the outcome deserves, which for a stream that broke is not the 200 that was sent. */
+  status: number;
+  error?: GatewayError;
+  /** On the clock of `performance.now()`. */
+  startedAt: number;
+  endedAt: number;
+  trace: Trace;
+}

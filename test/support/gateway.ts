@@ -1,0 +1,27 @@
+import OpenAI from 'openai';
+import { createApp, readConfigText } from '../../src/index.js';
+
+/** A real gateway on a free loopback port, with the stock OpenAI client pointed at it. It reads no environment. */
+export async function startGateway(config: Record<string, unknown> = {}, apiKey = 'unused') {
+  const logs: Record<string, unknown>[] = [];
+  const server = { port: 0, ...(config.server as object) };
+  const app = createApp(readConfigText(JSON.stringify({ ...config, server }), {}), {
+    logTo: { write: (line) => void logs.push(JSON.parse(line)) },
+  });
+  const url = await app.listen();
+  return {
+    url,
+    logs,
+    openai: new OpenAI({ baseURL: `${url}/v1`, apiKey, maxRetries: 0 }),
+    /** For what the SDK cannot send. A string or bytes go as they are. */
+    post: (path: string, body: unknown, headers: Record<string, string> = {}) =>
+      fetch(url + path, {
+        method: 'POST',
+        headers: { 'content-type': 'application/json', authorization: `Bearer ${apiKey}`, ...headers },
+        body: typeof body === 'string' || body instanceof Uint8Array ? body : JSON.stringify(body),
+      }),
+    close: () => app.close(),
+  };
+}
+
+export type TestGateway = Awaited<ReturnType<typeof startGateway>>;
