@@ -48,7 +48,7 @@ export class Gateway {
 
   async explain(request: ChatRequest<Attachment>, context: CallContext): Promise<Explanation> {
     const [target] = this.models.route(request.model).targets;
-    const { wire } = await this.fit(request, target, new Warnings(), context);
+    const { wire } = await this.fit(request, target, new Warnings(), context, true);
     const { parts, warnings } = context.trace;
     const input = parts.reduce((sum, part) => sum + part.tokens, estimatePromptTokens(request));
     return {
@@ -67,6 +67,7 @@ export class Gateway {
     target: Target,
     warnings: Warnings,
     context: CallContext,
+    hashAll = false,
   ): Promise<Outbound> {
     const { trace } = context;
     trace.provider = target.account.name;
@@ -74,7 +75,7 @@ export class Gateway {
     trace.warnings = warnings.list;
     const fitted = await this.media
       .open(request, context)
-      .fit(target, { warnings, alternatives: () => this.models.alternatives() });
+      .fit(target, { warnings, hashAll, alternatives: () => this.models.alternatives() });
     trace.parts = fitted.reports;
     return encodeFor(target, fitted.request, warnings);
   }

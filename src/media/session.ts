@@ -16,7 +16,6 @@ import type { Subject } from './subject.js';
 
 const MAX_PARTS = 1000;
 const PARALLEL_LOADS = 16;
-const MAX_ALTERNATIVES = 6;
 
 export interface MediaTarget {
   id: string;
@@ -27,6 +26,8 @@ export interface FitOptions {
   warnings: Warnings;
   /** The models to suggest when this one cannot take a part. */
   alternatives(): MediaTarget[];
+  /** Whether every file is hashed for its report, which serving does only when it has to. */
+  hashAll?: boolean;
 }
 
 export interface Fitted {
@@ -96,6 +97,7 @@ async function deliver(
   const { attachment, facts, steps } = subject;
   const { param, cache, native, filename } = attachment;
   const payload = subject.payload as Payload;
+  if (options.hashAll) await subject.payload?.sha256();
   const detected = facts.kind === 'link' ? { mime: facts.mime } : { ...facts, sha256: payload.knownSha256 };
   const report = { param, detected, steps, cache: subject.cache, outputs: [{ mime: facts.mime }] };
   if (partPlan.action === 'text') {
@@ -117,7 +119,6 @@ function refusal(subject: Subject, misfit: Misfit, target: MediaTarget, options:
   const others = options
     .alternatives()
     .filter((other) => other.id !== target.id && plan([subject], other.profile, 0)[0]?.action !== 'refuse')
-    .slice(0, MAX_ALTERNATIVES)
     .map((other) => other.id);
   const wayOut = others.length > 0 ? ` These models take it: ${others.join(', ')}.` : '';
   return new GatewayError(
