@@ -1,0 +1,46 @@
+import type { SettingsOf } from '../../config/provider-settings.js';
+import type { Headers, Provider } from '../provider.js';
+import { vertexCredentials } from './credentials.js';
+import { decodeReply } from './decode.js';
+import { encode } from './encode.js';
+import { decodeError } from './errors.js';
+import { decodeStream } from './stream.js';
+
+type Settings = SettingsOf<'gemini' | 'vertex'>;
+
+export function createGemini(settings: Settings): Provider {
+  const models = modelsUrl(settings);
+  const oauth = settings.type === 'vertex' && settings.project ? vertexCredentials(settings) : undefined;
+  return {
+    encode(call) {
+      const verb = call.request.stream ? 'streamGenerateContent?alt=sse' : 'generateContent';
+      return {
+        url: `${models}/${encodeURIComponent(call.model)}:${verb}`,
+        body: encode(call),
+        decodeReply,
+        decodeStream,
+      };
+    },
+    authorize(_url, _body, callerKey): Headers | Promise<Headers> {
+      if (oauth) return oauth(callerKey);
+      const key = callerKey ?? settings.apiKey;
+      return key ? { 'x-goog-api-key': key } : {};
+    },
+    decodeError,
+  };
+}
+
+function modelsUrl(settings: Settings): string {
+  const { baseUrl, apiVersion } = settings;
+  if (settings.type === 'gemini')
+    return `${baseUrl ?? 'https://generativelanguage.googleapis.com'}/${apiVersion}/models`;
+  const { project, location } = settings;
+  const scope = project ? `/projects/${project}/locations/${location}` : '';
+  return `${baseUrl ?? vertexOrigin(project ? location : 'global')}/${apiVersion}${scope}/publishers/google/models`;
+}
+
+function vertexOrigin(location: string): string {
+  if (location === 'global') return 'https://aiplatform.googleapis.com';
+  if (location === 'us' || location === 'eu') return `https://aiplatform.${location}.rep.googleapis.com`;
+  return `https://${location}-aiplatform.googleapis.com`;
+}
