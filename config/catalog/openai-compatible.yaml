@@ -1,1 +1,27 @@
-rules: []
+# vLLM, Ollama and the like. Nothing is known of their models, so parameters go as they came. To switch on more media:
+#   catalog: { local/my-model: { input: [text, image, audio, video] } }
+# The traits are explained in openai.yaml.
+rules:
+  - match: "*"
+    input: [text, image]
+    image: { types: [jpg, png, webp], details: [low, high] }
+    audio: { types: [wav, mp3] }
+    video: { types: [mp4] }
+    document: { types: [pdf] }
+    parameters:
+      temperature: [0, 2]
+      topP: [0, 1]
+      topK: [-1, 1000000]
+      presencePenalty: [-2, 2]
+      frequencyPenalty: [-2, 2]
+      seed: [-9007199254740991, 9007199254740991]
+      user: true
+    reasoning: { efforts: [none, minimal, low, medium, high, xhigh, max] }
+    tools: { serial: true, ids: any }
+    turns: { userFirst: false, lateSystem: anywhere, blankText: true }
+    traits: { replaysReasoning: true }
+
+  # Mistral's chat templates keep its rules wherever they run.
+  - match: ["*stral*", "*xtral*"]
+    tools: { ids: nine }
+    turns: { userFirst: true, lateSystem: never, userAfterTool: false, blankText: false }

@@ -1,0 +1,16 @@
+import type { SettingsOf } from '../../config/provider-settings.js';
+import { bearer } from '../openai/bearer.js';
+import { decodeReply } from '../openai/chat/decode.js';
+import { decodeStream } from '../openai/chat/stream.js';
+import { decodeError } from '../openai/errors.js';
+import type { Provider } from '../provider.js';
+import { encode } from './encode.js';
+
+export function createMistral(settings: SettingsOf<'mistral'>): Provider {
+  const url = `${settings.baseUrl ?? 'https://api.mistral.ai/v1'}/chat/completions`;
+  return {
+    encode: (call) => ({ url, body: encode(call), decodeReply, decodeStream }),
+    authorize: (_url, _body, key = settings.apiKey) => bearer(key),
+    decodeError,
+  };
+}

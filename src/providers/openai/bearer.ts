@@ -1,0 +1,6 @@
+import type { Headers } from '../provider.js';
+
+/** A self-hosted server may need no key. */
+export function bearer(key: string | undefined): Headers {
+  return key ? { authorization: `Bearer ${key}` } : {};
+}

@@ -1,0 +1,34 @@
+import type { Message } from '../../../core/conversation.js';
+import type { JsonObject } from '../../../core/json.js';
+import type { MediaPart } from '../../../core/media.js';
+import { BytesPayload } from '../../../core/payload.js';
+import type { ModelCall } from '../../provider.js';
+
+/** The header of a WAV file that holds 8,000 bytes of 16-bit mono at 16 kHz: a quarter of a second. */
+const WAV_HEADER = '52494646641f000057415645666d74201000000001000100803e0000007d00000200100064617461401f0000';
+
+const SILENCE: MediaPart = {
+  type: 'media',
+  param: 'messages',
+  kind: 'audio',
+  mime: 'audio/wav',
+  delivery: { via: 'inline', payload: new BytesPayload(Buffer.concat([Buffer.from(WAV_HEADER, 'hex')], 8044)) },
+  hints: {},
+};
+
+/** An audio model refuses a request that has no audio either way. */
+export function withRequiredAudio(messages: Message[], { request, profile, warnings }: ModelCall): Message[] {
+  if (!profile.traits.needsAudio || request.audioOutput) return messages;
+  if (messages.some(({ parts }) => parts.some((part) => part.type === 'media' && part.kind === 'audio')))
+    return messages;
+  warnings.changed('messages', 'the model needs audio in or out, so a moment of silence was added');
+  const first = messages.find((message) => message.role === 'user');
+  return messages.map((message) => (message === first ? { ...first, parts: [...first.parts, SILENCE] } : message));
+}
+
+export function speechFields({ request: { audioOutput, stream }, warnings }: ModelCall): JsonObject | undefined {
+  if (!audioOutput) return undefined;
+  const format = stream ? 'pcm16' : audioOutput.format;
+  if (format !== audioOutput.format) warnings.changed('audio.format', 'streamed speech is always pcm16');
+  return { modalities: ['text', 'audio'], audio: { ...audioOutput, format } };
+}

@@ -1,0 +1,90 @@
+import type { FinishReason } from '../../../core/events.js';
+import type { Emit } from '../../provider.js';
+import { argumentsOf, customArguments, emitContent, finishOf, flattenContent, mendCall } from './decode.js';
+import type { WireCall, WireChoice, WireMessage } from './wire.js';
+
+interface OpenCall {
+  index: number;
+  /** The server's own index, which may be missing or the same for every call. */
+  sentIndex?: number;
+  id: string;
+  isCustom: boolean;
+  name?: string;
+  hasArguments: boolean;
+  /** What cannot be emitted yet: a custom tool's input, or arguments that came before the name. */
+  held: string;
+}
+
+/** Follows one choice through a stream, and mends each piece into what the `openai` SDK's stream helper needs. */
+export class StreamedChoice {
+  finish?: FinishReason;
+  private hasRole = false;
+  private readonly calls: OpenCall[] = [];
+
+  constructor(
+    private readonly seed: string,
+    private readonly emit: Emit,
+  ) {}
+
+  read(choice: WireChoice): void {
+    choice.delta ??= {};
+    const { delta } = choice;
+    if (!this.hasRole) delta.role ||= 'assistant';
+    this.hasRole = true;
+    flattenContent(delta);
+    emitContent(delta, this.emit);
+    if (delta.tool_calls) for (const piece of delta.tool_calls) this.readCall(piece);
+
+    if (choice.finish_reason) {
+      if (!this.finish) this.closeCalls(delta);
+      this.finish = finishOf(choice.finish_reason, this.calls.length > 0);
+    }
+    choice.finish_reason = choice.finish_reason ? this.finish : null;
+  }
+
+  private readCall(piece: WireCall): void {
+    const name = (piece.function ?? piece.custom)?.name;
+    const call = this.continuedBy(piece, name) ?? this.open(piece);
+    const { index } = call;
+    piece.index = index;
+    if (piece.id) piece.id = call.id;
+    if (name && !call.name) {
+      call.name = name;
+      this.emit({ type: 'tool_call', index, id: call.id, name });
+    }
+    const text = piece.custom?.input ?? argumentsOf(piece);
+    if (piece.function) piece.function.arguments = text;
+    call.hasArguments ||= text !== '';
+    call.held += text;
+    if (call.held && call.name && !call.isCustom) {
+      this.emit({ type: 'tool_arguments', index, text: call.held });
+      call.held = '';
+    }
+  }
+
+  private continuedBy({ index, id }: WireCall, name: string | undefined): OpenCall | undefined {
+    if (index == null) {
+      if (id) return this.calls.findLast((call) => call.id === id);
+      return name ? undefined : this.calls.at(-1);
+    }
+    const call = this.calls.findLast((open) => open.sentIndex === index);
+    return name && id && id !== call?.id && call?.name ? undefined : call;
+  }
+
+  private open(piece: WireCall): OpenCall {
+    const index = this.calls.length;
+    mendCall(piece, `${this.seed} ${index}`);
+    const isCustom = piece.type === 'custom';
+    const call = { index, sentIndex: piece.index, id: piece.id as string, isCustom, hasArguments: false, held: '' };
+    this.calls.push(call);
+    return call;
+  }
+
+  private closeCalls(delta: WireMessage): void {
+    for (const { index, isCustom, hasArguments, held } of this.calls) {
+      if (isCustom) this.emit({ type: 'tool_arguments', index, text: customArguments(held) });
+      else if (!hasArguments)
+        delta.tool_calls = [...(delta.tool_calls ?? []), { index, function: { arguments: '{}' } }];
+    }
+  }
+}

@@ -1,0 +1,29 @@
+import type { SettingsOf } from '../../config/provider-settings.js';
+import type { Headers, Provider } from '../provider.js';
+import { bearer } from './bearer.js';
+import { chatRequest } from './chat/encode.js';
+import { decodeError } from './errors.js';
+import { needsResponses, responsesRequest } from './responses/encode.js';
+
+type Settings = SettingsOf<'openai' | 'azure' | 'openai-compatible'>;
+
+export function createOpenAi(settings: Settings): Provider {
+  return {
+    encode: (call) =>
+      needsResponses(call)
+        ? responsesRequest(urlOf(settings, 'responses'), call, 'openai')
+        : chatRequest(urlOf(settings, 'chat/completions', call.model), call),
+    authorize(_url, _body, key = settings.apiKey): Headers {
+      return key && settings.type === 'azure' ? { 'api-key': key } : bearer(key);
+    },
+    decodeError,
+  };
+}
+
+function urlOf(settings: Settings, path: string, deployment?: string): string {
+  if (settings.type !== 'azure') return `${settings.baseUrl ?? 'https://api.openai.com/v1'}/${path}`;
+  const root = `${settings.baseUrl.replace(/\/openai(\/v1)?$/, '')}/openai`;
+  if (!settings.apiVersion) return `${root}/v1/${path}`;
+  const scope = deployment ? `/deployments/${encodeURIComponent(deployment)}` : '';
+  return `${root}${scope}/${path}?api-version=${encodeURIComponent(settings.apiVersion)}`;
+}
