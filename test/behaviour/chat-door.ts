@@ -1,4 +1,5 @@
 import OpenAI from 'openai';
+import { dataUrl } from '../support/fixtures.js';
 import type { Ask, Door, Result, SendOptions, Turn } from './door.js';
 
 type Message = OpenAI.ChatCompletionMessageParam;
@@ -80,6 +81,8 @@ function encode(ask: Ask): Body {
 
 function encodeTurn(turn: Turn): Message {
   switch (turn.role) {
+    case 'pdf':
+      return { role: 'user', content: [{ type: 'file', file: { file_data: dataUrl('application/pdf', turn.bytes) } }] };
     case 'tool':
       return { role: 'tool', tool_call_id: turn.id, content: turn.text };
     case 'assistant':

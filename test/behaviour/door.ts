@@ -9,6 +9,7 @@ export interface Call {
 
 export type Turn =
   | { role: 'system' | 'user'; text: string; cache?: boolean }
+  | { role: 'pdf'; bytes: Buffer }
   | { role: 'assistant'; text?: string; calls?: Call[] }
   | { role: 'tool'; id: string; text: string }
   /** An earlier reply: all of it, or only the fields that every client of the dialect keeps. */
