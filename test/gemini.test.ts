@@ -1,5 +1,11 @@
+import { once } from 'node:events';
+import { mkdtemp, rm, writeFile } from 'node:fs/promises';
+import { createServer } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import type OpenAI from 'openai';
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { Catalog } from '../src/catalog/catalog.js';
 import { decodeError } from '../src/providers/gemini/errors.js';
 import { API_KEY, type Mock, startMock } from './mocks/index.js';
@@ -128,4 +134,41 @@ test.each([
   [429, { details: [{ retryDelay: '34s' }] }, { kind: 'rate-limit', retryAfterMs: 34_000 }],
 ])('a %i is read from its body', (status, error, failure) => {
   expect(decodeError(status, {}, JSON.stringify([{ error }]))).toMatchObject(failure);
+});
+
+test('Vertex reads credentialsFile, keeps the token, and fails cleanly when the file is missing', async () => {
+  let exchanges = 0;
+  const tokens = createServer((_request, response) => {
+    exchanges++;
+    response.setHeader('content-type', 'application/json');
+    response.end(JSON.stringify({ access_token: API_KEY, expires_in: 3600 }));
+  });
+  await once(tokens.listen(0, '127.0.0.1'), 'listening');
+  const folder = await mkdtemp(join(tmpdir(), 'vertex-'));
+  const [credentialsFile, subject] = [join(folder, 'key.json'), join(folder, 'subject')];
+  await writeFile(subject, 'subject-token');
+  await writeFile(
+    credentialsFile,
+    JSON.stringify({
+      type: 'external_account',
+      audience: 'test',
+      subject_token_type: 'urn:ietf:params:oauth:token-type:jwt',
+      token_url: `http://127.0.0.1:${(tokens.address() as AddressInfo).port}`,
+      credential_source: { file: subject },
+    }),
+  );
+  const mock = await startMock('vertex');
+  const vertex = { type: 'vertex', baseUrl: mock.settings.baseUrl, project: 'mock-project', credentialsFile };
+  const gateway = await startGateway({
+    providers: { vertex, lost: { ...vertex, credentialsFile: join(folder, 'none') } },
+  });
+  onTestFinished(async () => {
+    tokens.close();
+    await Promise.all([gateway.close(), mock.close(), rm(folder, { recursive: true })]);
+  });
+  const ask = (name: string) =>
+    gateway.post('/v1/chat/completions', { model: `${name}/gemini-4-neon`, messages: [hello] });
+
+  expect([(await ask('vertex')).status, (await ask('vertex')).status, exchanges]).toEqual([200, 200, 1]);
+  expect((await ask('lost')).status).toBe(502);
 });
