@@ -43,6 +43,8 @@ export class ResponseReader {
   private calls = 0;
   private images = 0;
   private finish?: FinishReason;
+  /** Held until the end, since it can come in the middle of the answer and a seal there would split the text. */
+  private textSignature?: string;
 
   constructor(private readonly emit: Emit) {}
 
@@ -63,6 +65,7 @@ export class ResponseReader {
 
   end(): void {
     if (!this.finish) throw streamCutOff();
+    this.seal(this.textSignature);
     this.emit({ type: 'finish', reason: this.finish === 'stop' && this.calls > 0 ? 'tool_calls' : this.finish });
   }
 
@@ -75,12 +78,16 @@ export class ResponseReader {
     }
     if (text) this.emit({ type: thought ? 'reasoning' : 'text', text });
 
-    let id: string | undefined;
     // A picture among the thoughts is a draft.
     if (inlineData?.data && inlineData.mimeType?.startsWith('image/') && !thought) {
       this.emit({ type: 'image', mime: inlineData.mimeType, base64: inlineData.data });
-      id = imageSealId(this.images++);
+      this.seal(signature, imageSealId(this.images++));
+    } else if (signature) {
+      this.textSignature = signature;
     }
+  }
+
+  private seal(signature: string | undefined, id?: string): void {
     if (signature) this.emit({ type: 'seal', seal: { format: 'gemini', value: signature, encrypted: true, id } });
   }
 }
