@@ -55,7 +55,7 @@ function encodeCall({ id, name, arguments: json, native }: ToolCall, spelling: S
 
 /** Plain text goes as a string, which is all that some servers take. */
 function encodeContent(parts: AssistantContent[], spelling: Spelling): string | JsonObject[] {
-  const content = parts.flatMap((part): JsonObject | [] => {
+  const content = parts.flatMap<JsonObject>((part) => {
     if (part.type === 'tool_call') return [];
     if (part.type === 'reasoning') return spelling.reasoning && !part.seal ? spelling.reasoning(part.text) : [];
     return {

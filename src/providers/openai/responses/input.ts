@@ -13,11 +13,11 @@ const FILE_FIELDS = {
 };
 
 export function encodeInput(messages: Message[], call: ModelCall, format: Seal['format']): JsonObject[] {
-  return messages.flatMap((message): JsonObject | JsonObject[] => {
+  return messages.flatMap<JsonObject>((message): JsonObject | JsonObject[] => {
     if (message.role === 'assistant') {
       // Reasoning is refused without the item that it led to.
       const end = message.parts.findLastIndex((part) => part.type !== 'reasoning') + 1;
-      return message.parts.slice(0, end).flatMap((part) => assistantItem(part, call, format));
+      return message.parts.slice(0, end).flatMap<JsonObject>((part) => assistantItem(part, call, format));
     }
     if (message.role === 'tool') {
       return { type: 'function_call_output', call_id: message.callId, output: encodeContent(resultParts(message)) };
@@ -27,7 +27,11 @@ export function encodeInput(messages: Message[], call: ModelCall, format: Seal['
   });
 }
 
-function assistantItem(part: AssistantContent, { warnings }: ModelCall, format: Seal['format']): JsonObject | [] {
+function assistantItem(
+  part: AssistantContent,
+  { warnings }: ModelCall,
+  format: Seal['format'],
+): JsonObject | JsonObject[] {
   if (part.type === 'reasoning') {
     if (part.seal?.format !== format) return [];
     const summary = part.text ? [{ type: 'summary_text', text: part.text }] : [];
