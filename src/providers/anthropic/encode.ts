@@ -9,6 +9,8 @@ import { cacheControl, encodeMessages, textBlock } from './messages.js';
 import { StrictSchemas } from './strict-schemas.js';
 import { thinkingFields } from './thinking.js';
 
+const MAX_USER_LENGTH = 512;
+
 /** Only the older version of the API takes these. */
 type SamplingFields = { temperature?: number; top_p?: number; top_k?: number };
 
@@ -25,7 +27,6 @@ export function encode(call: ModelCall): Anthropic.MessageCreateParams & Samplin
 
   const { system, turns } = splitSystem(request.messages);
   const { thinking, effort } = thinkingFields(call);
-  const { user } = request;
   return {
     model,
     max_tokens: request.maxTokens as number,
@@ -39,11 +40,18 @@ export function encode(call: ModelCall): Anthropic.MessageCreateParams & Samplin
     top_p: request.sampling.topP,
     top_k: request.sampling.topK,
     stop_sequences: request.stop,
-    metadata: user ? { user_id: user.length > 512 ? fingerprint(user, 32) : user } : undefined,
+    metadata: encodeMetadata(call),
     cache_control: cacheControl(request.cache),
     stream: request.stream || undefined,
     ...nativeFields(call, 'messages', ['inference_geo']),
   };
+}
+
+function encodeMetadata({ request: { user }, warnings }: ModelCall): Anthropic.Metadata | undefined {
+  if (!user) return undefined;
+  if (user.length <= MAX_USER_LENGTH) return { user_id: user };
+  warnings.changed('user', `the model takes ${MAX_USER_LENGTH} characters, so a hash was sent`);
+  return { user_id: fingerprint(user, 32) };
 }
 
 function encodeTool(tool: Tool, schemas: StrictSchemas): Anthropic.Tool {

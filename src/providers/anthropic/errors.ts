@@ -13,6 +13,8 @@ const KINDS_BY_CODE: Readonly<Record<string, FailureKind>> = {
   media_download_failed: 'media',
   media_processing_failed: 'media',
   document_text_limit_exceeded: 'media',
+  organization_media_urls_disabled: 'media',
+  organization_url_fetch_disabled: 'media',
   request_json_values_limit_exceeded: 'too-large',
   file_expired: 'stale-file',
   enforced_spend_limit_reached: 'billing',
@@ -30,6 +32,14 @@ const STATUS_BY_TYPE: Readonly<Record<string, number>> = {
   timeout_error: 504,
   overloaded_error: 529,
 };
+
+const KINDS_BY_WORDING: readonly [RegExp, FailureKind][] = [
+  [/prompt is too long|exceed context limit/i, 'context-length'],
+  [/bound to a different conversation|invalid `?(signature|data)`? in `?(redacted_)?thinking/i, 'stale-reasoning'],
+  [/thinking`? blocks .* cannot be modified/i, 'stale-reasoning'],
+  [/could not process (image|pdf)|image (exceeds|dimensions|does not match)|pdf specified/i, 'media'],
+  [/credit balance is too low|reached your specified .*usage limits/i, 'billing'],
+];
 
 export function decodeError(status: number, headers: ReplyHeaders, text: string): ProviderFailure {
   return toFailure(status, parseObject(text)?.error ?? { message: text }, retryAdvice(headers));
@@ -53,13 +63,5 @@ function toFailure(status: number, error: ErrorBody, advice: FailureDetails): Pr
 
 /** The refusals that Claude tells apart only by their wording, wherever it is hosted. */
 export function kindOfClaudeRefusal(message: string): FailureKind | undefined {
-  if (/prompt is too long|exceed context limit/i.test(message)) return 'context-length';
-  if (
-    /bound to a different conversation|invalid `?(signature|data)`? in `?(redacted_)?thinking|thinking`? blocks .* cannot be modified/i.test(
-      message,
-    )
-  ) {
-    return 'stale-reasoning';
-  }
-  return undefined;
+  return KINDS_BY_WORDING.find(([wording]) => wording.test(message))?.[1];
 }

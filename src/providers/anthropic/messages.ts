@@ -27,13 +27,15 @@ export function encodeMessages(messages: Message[]): Anthropic.MessageParam[] {
 
 function blocksOf(message: Message): Anthropic.ContentBlockParam[] {
   if (message.role !== 'tool') return message.parts.flatMap(encodePart);
+  // A mark belongs on the result, and not on a block inside it.
+  const mark = message.cache ?? message.parts.findLast((part) => part.cache)?.cache;
   return [
     {
       type: 'tool_result',
       tool_use_id: message.callId,
-      content: message.parts.map(contentBlock),
+      content: message.parts.map((part) => contentBlock({ ...part, cache: undefined })),
       is_error: message.isError,
-      cache_control: cacheControl(message.cache),
+      cache_control: cacheControl(mark),
     },
   ];
 }
@@ -62,7 +64,7 @@ function contentBlock(part: Content): ContentBlock {
   return {
     type: 'document',
     ...block,
-    title: part.filename?.slice(0, 500) || undefined,
+    title: part.filename?.slice(0, 500).replace(/\p{Surrogate}/gu, '') || undefined,
   } as Anthropic.DocumentBlockParam;
 }
 

@@ -4,6 +4,8 @@ import type { Warnings } from '../../core/warnings.js';
 import { resolved } from '../prepare/tool-schema.js';
 
 const KEPT = new Set(['type', 'title', 'description', 'default', 'required', 'const', '$ref']);
+/** A schema with none of these allows any value. */
+const SHAPING = ['type', 'properties', 'enum', 'const', '$ref', 'anyOf', 'oneOf', 'allOf'];
 const FORMATS = new Set(['date-time', 'time', 'date', 'duration', 'email', 'hostname', 'uri', 'ipv4', 'ipv6', 'uuid']);
 /** Lookaround, backreferences and word boundaries. */
 const REFUSED_PATTERN = /\(\?<?[=!]|\\[1-9bBk]/;
@@ -41,7 +43,7 @@ export class StrictSchemas {
     let loosened = false;
 
     const visit = (node: unknown): JsonObject => {
-      if (!isObject(node)) throw new Inexpressible();
+      if (!isObject(node) || !isClosable(node)) throw new Inexpressible();
       const schema: JsonObject = {};
       const hints: string[] = [];
       for (const [keyword, value] of Object.entries(node)) {
@@ -54,10 +56,7 @@ export class StrictSchemas {
         else if (keyword !== 'additionalProperties' && keyword[0] !== '$')
           hints.push(`${keyword}: ${JSON.stringify(value)}`);
       }
-      if ([node.type].flat().includes('object') || node.properties) {
-        // Closing an object that is meant to be open would forbid the answer.
-        if (node.additionalProperties || (!node.properties && node.additionalProperties !== false))
-          throw new Inexpressible();
+      if (describesObject(node)) {
         schema.additionalProperties = false;
         const required = Array.isArray(node.required) ? node.required : [];
         left.optional -= Object.keys(node.properties ?? {}).filter((name) => !required.includes(name)).length;
@@ -82,6 +81,21 @@ export class StrictSchemas {
       throw error;
     }
   }
+}
+
+function describesObject(node: JsonObject): boolean {
+  return [node.type].flat().includes('object') || node.properties !== undefined;
+}
+
+/** Every object has to be closed to further properties, which must not forbid an answer that the caller allows. */
+function isClosable(node: JsonObject): boolean {
+  if (!SHAPING.some((keyword) => keyword in node)) return false;
+  // Once closed, the parts of an intersection would each refuse the properties of the others.
+  const parts = [node.properties, node.$ref, node.anyOf, node.oneOf, ...[node.allOf].flat()];
+  if (parts.filter(Boolean).length > 1) return false;
+  if (!describesObject(node)) return true;
+  if (node.additionalProperties || node.patternProperties) return false;
+  return node.properties !== undefined || node.additionalProperties === false;
 }
 
 function isEnforceable(keyword: string, value: unknown): boolean {
