@@ -1,0 +1,59 @@
+import { parseObject } from '../../core/json.js';
+import { kindOfClaudeRefusal } from '../anthropic/errors.js';
+import { type FailureDetails, type FailureKind, kindOfStatus, ProviderFailure, retryAdvice } from '../failure.js';
+import type { ReplyHeaders } from '../provider.js';
+
+/** By the exception's name in lower case, since streams and headers differ in its first letter. */
+const KINDS_BY_EXCEPTION: ReadonlyMap<string, FailureKind> = new Map([
+  ['validationexception', 'invalid'],
+  ['throttlingexception', 'rate-limit'],
+  ['servicequotaexceededexception', 'rate-limit'],
+  ['modelnotreadyexception', 'overloaded'],
+  ['serviceunavailableexception', 'overloaded'],
+  ['modeltimeoutexception', 'timeout'],
+  ['modelerrorexception', 'server'],
+  ['modelstreamerrorexception', 'server'],
+]);
+
+/** All of these are a `ValidationException`. */
+const KINDS_BY_WORDING: readonly [RegExp, FailureKind][] = [
+  [/input is too long|too many input tokens|maximum context length/i, 'context-length'],
+  [/model identifier is invalid/i, 'no-model'],
+  [/reasoningContent/, 'stale-reasoning'],
+  [/detected file MIME type|maximum document size/i, 'media'],
+];
+
+const NEEDS_PROFILE = /model ID (\S+) with on-demand throughput isn.t supported/i;
+
+export function decodeError(status: number, headers: ReplyHeaders, text: string): ProviderFailure {
+  const [exception = ''] = String(headers['x-amzn-errortype'] ?? parseObject(text)?.__type ?? '').split(':');
+  const advice = retryAdvice({ 'retry-after-ms': headers['x-amz-retry-after'], ...headers });
+  return toFailure(exception.slice(exception.indexOf('#') + 1), status, messageOf(text), advice);
+}
+
+/** A frame of type `exception` or `error`. */
+export function streamFailure(headers: ReadonlyMap<string, string>, payload: string): ProviderFailure {
+  const exception = headers.get(':exception-type') ?? headers.get(':error-code') ?? '';
+  return toFailure(exception, 500, headers.get(':error-message') ?? messageOf(payload), {});
+}
+
+function messageOf(text: string): string {
+  const body = parseObject(text);
+  return String(body?.message ?? body?.Message ?? text);
+}
+
+function toFailure(exception: string, status: number, message: string, advice: FailureDetails): ProviderFailure {
+  const name = exception.toLowerCase();
+  const kind = KINDS_BY_EXCEPTION.get(name) ?? kindOfStatus(status);
+  if (kind !== 'invalid') {
+    return new ProviderFailure(kind, message, name === 'modelerrorexception' ? { retryable: false } : advice);
+  }
+  // We add no prefix ourselves, since it decides where in the world the data is processed.
+  const bareId = NEEDS_PROFILE.exec(message)?.[1];
+  if (bareId) {
+    const wayOut = `Put the prefix of your geography before the id, as in us.${bareId}, or use global.${bareId}.`;
+    return new ProviderFailure(kind, `It is served only through an inference profile. ${wayOut}`);
+  }
+  const precise = kindOfClaudeRefusal(message) ?? KINDS_BY_WORDING.find(([wording]) => wording.test(message))?.[1];
+  return new ProviderFailure(precise ?? kind, message, { path: /messages\.\d+\.content\.[\w.]*\d/.exec(message)?.[0] });
+}

@@ -1,0 +1,27 @@
+import type { SettingsOf } from '../../config/provider-settings.js';
+import type { Provider } from '../provider.js';
+import { awsCredentials } from './credentials.js';
+import { decodeReply } from './decode.js';
+import { encode } from './encode.js';
+import { decodeError } from './errors.js';
+import { sealFormatOf } from './reasoning.js';
+import { requestSigner } from './sign.js';
+import { decodeStream } from './stream.js';
+
+export function createBedrock(settings: SettingsOf<'bedrock'>): Provider {
+  const baseUrl = settings.baseUrl ?? `https://bedrock-runtime.${settings.region}.amazonaws.com`;
+  const sign = requestSigner(settings.region, awsCredentials(settings));
+  return {
+    encode(call) {
+      const sealFormat = sealFormatOf(call.profile);
+      return {
+        url: `${baseUrl}/model/${encodeURIComponent(call.model)}/${call.request.stream ? 'converse-stream' : 'converse'}`,
+        body: encode(call),
+        decodeReply: (reply, emit) => decodeReply(reply, sealFormat, emit),
+        decodeStream: (emit) => decodeStream(sealFormat, emit),
+      };
+    },
+    authorize: (url, body, key = settings.apiKey) => (key ? { authorization: `Bearer ${key}` } : sign(url, body)),
+    decodeError,
+  };
+}
