@@ -17,10 +17,10 @@ const KINDS_BY_EXCEPTION: ReadonlyMap<string, FailureKind> = new Map([
 
 /** All of these are a `ValidationException`. */
 const KINDS_BY_WORDING: readonly [RegExp, FailureKind][] = [
-  [/input is too long|too many input tokens|maximum context length/i, 'context-length'],
+  [/input is too long|input tokens exceeded|too many input tokens|maximum context length/i, 'context-length'],
   [/model identifier is invalid/i, 'no-model'],
   [/reasoningContent/, 'stale-reasoning'],
-  [/detected file MIME type|maximum document size/i, 'media'],
+  [/detected file MIME type|maximum document size|support the (image|video|audio|document) (content|field)/i, 'media'],
 ];
 
 const NEEDS_PROFILE = /model ID (\S+) with on-demand throughput isn.t supported/i;
