@@ -34,12 +34,9 @@ describe('audio', () => {
     }
   });
 
-  test.each(lacking('audio').filter((id) => !id.startsWith('openai-compatible')))(
-    'is refused for %s',
-    async (model) => {
-      expect(await refuse(model, asking(audioPart(tone, 'wav')))).toMatchObject(UNSUPPORTED);
-    },
-  );
+  test.each(lacking('audio'))('is refused for %s', async (model) => {
+    expect(await refuse(model, asking(audioPart(tone, 'wav')))).toMatchObject(UNSUPPORTED);
+  });
 
   test.skipIf(!hasFfmpeg).each(['mp3', 'flac', 'm4a', 'ogg', 'aiff', 'aac'])(
     '%s reaches Gemini as audio',
@@ -67,12 +64,9 @@ describe.skipIf(!hasFfmpeg)('video', async () => {
     }
   });
 
-  test.each(lacking('video').filter((id) => !id.startsWith('openai-compatible')))(
-    'is refused for %s',
-    async (model) => {
-      expect(await refuse(model, asking(videoPart(url)))).toMatchObject(UNSUPPORTED);
-    },
-  );
+  test.each(lacking('video'))('is refused for %s', async (model) => {
+    expect(await refuse(model, asking(videoPart(url)))).toMatchObject(UNSUPPORTED);
+  });
 
   test('video_metadata goes to Gemini, and is reported where it cannot go', async () => {
     const messages = asking(filePart(url, { video_metadata: { fps: 2, start_offset: '0.2s', end_offset: '1s' } }));

@@ -85,7 +85,9 @@ describe.skipIf(!hasShared)("the providers' real replies", () => {
 
   test.each(Object.entries(ERRORS))('%s', async (file, { says, ...expected }) => {
     const { fail, mock, body, headers } = open(file);
-    mock().replyAlways({ raw: { status: Number(/\d{3}/.exec(file)), body, headers } });
+    // Bedrock names its error in a header, which the recordings lack.
+    const type = file.startsWith('bedrock/error-400') && { 'x-amzn-errortype': 'ValidationException' };
+    mock().replyAlways({ raw: { status: Number(/\d{3}/.exec(file)), body, headers: { ...headers, ...type } } });
     expect(await fail()).toMatchObject({ ...expected, message: expect.stringContaining(says) });
   });
 });

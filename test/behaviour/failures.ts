@@ -1,5 +1,4 @@
 import { expect, test, vi } from 'vitest';
-import { API_KEY } from '../mocks/index.js';
 import { noiseBytes } from '../support/fixtures.js';
 import type { Scene } from './scene.js';
 
@@ -50,13 +49,15 @@ export function failureScenarios({ stream, send, fail, mock, logs }: Scene) {
   );
 
   test('an error that echoes media, a signed URL and the key passes on none of them', async () => {
+    const { apiKey, secretAccessKey, accessToken } = mock().settings;
+    const key = apiKey ?? secretAccessKey ?? accessToken;
     const base64 = noiseBytes(3000).toString('base64');
-    const message = `Bad ${API_KEY} at https://files.example/a?sig=hush in data:image/png;base64,${base64}`;
+    const message = `Bad ${key} at https://files.example/a?sig=hush in data:image/png;base64,${base64}`;
     mock().replyAlways({ error: { status: 400, message } });
     const failure = await fail();
     await vi.waitFor(() => expect(logs()).not.toEqual([]));
     const told = failure.message + JSON.stringify(logs());
-    for (const secret of [API_KEY, 'hush', base64.slice(40, 70)]) expect(told).not.toContain(secret);
+    for (const secret of [key, 'hush', base64.slice(40, 70)]) expect(told).not.toContain(secret);
   });
 
   test('a caller that leaves before the reply cancels the upstream call', async () => {

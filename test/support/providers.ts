@@ -12,6 +12,7 @@ type Ability =
   | 'reasoning-text'
   /** It signs its reasoning, and takes the signature back. */
   | 'signatures'
+  /** Its API counts reasoning tokens apart. */
   | 'reasoning-tokens'
   | 'cache-marks'
   /** It has a stop reason for filtered content. */
@@ -54,7 +55,7 @@ export const MODELS = [
   model('openai-compatible/my-model', 'image', 'effort', 'reasoning-text', 'reasoning-tokens', 'filter', ...TOOLS),
   model('xai/grok-4.7', 'image', 'document', 'effort', 'reasoning-text', 'reasoning-tokens', ...TOOLS),
   model('mistral/mistral-medium-latest', 'image', 'document', 'effort', 'reasoning-text', ...TOOLS),
-  model('cohere/command-a-vision-07-2025', 'image'),
+  model('cohere/command-a-vision-07-2025', 'image', 'reasoning-tokens'),
   model('cohere/command-a-reasoning-08-2025', 'effort', 'reasoning-text', 'reasoning-tokens', ...TOOLS),
 ];
 
