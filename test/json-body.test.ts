@@ -6,7 +6,7 @@ import { base64Of, dataUrlOf, type JsonBody, Splice, writeJson } from '../src/co
 import { JsonReader } from '../src/http/json-reader.js';
 import { noiseBytes } from './support/fixtures.js';
 
-const RUNS = { seed: 20261220, numRuns: 300 };
+const RUNS = { seed: 20261220, numRuns: 500 };
 const noise = noiseBytes(9000);
 
 const bytes = fc

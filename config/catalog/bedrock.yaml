@@ -107,7 +107,8 @@ rules:
     video: { maxBytes: 18700000 }
     delivery:
       maxRequestBytes: 25000000
-      bucket: { scheme: s3, kinds: [image, video, document], maxBytes: 2000000000, maxBytesByKind: { video: 1000000000 } }
+      bucket:
+        { scheme: s3, kinds: [image, video, document], maxBytes: 2000000000, maxBytesByKind: { video: 1000000000 } }
     parameters: { cacheMarks: 4, defaultMaxTokens: 10000 }
     tools: { named: true, resultMedia: [image] }
     formats: { schema: tool }
@@ -135,7 +136,8 @@ rules:
     tools: { ids: nine }
     turns: { userAfterTool: false }
 
-  - match: ["*mistral.pixtral-*", "*mistral.mistral-large-3-*", "*xai.grok-*", "*moonshotai.kimi-k3*", "*qwen.qwen*-vl-*"]
+  - match:
+      ["*mistral.pixtral-*", "*mistral.mistral-large-3-*", "*xai.grok-*", "*moonshotai.kimi-k3*", "*qwen.qwen*-vl-*"]
     input: [text, image]
 
   - match: "*mistral.voxtral-*"

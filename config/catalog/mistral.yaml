@@ -1,6 +1,18 @@
-models: [mistral-large-4, mistral-large-latest, mistral-large-2512, mistral-medium-latest, mistral-medium-3-5,
-  mistral-small-latest, mistral-small-2603, ministral-3b-2512, ministral-8b-2512, ministral-14b-2512,
-  voxtral-small-latest, codestral-latest]
+models:
+  [
+    mistral-large-4,
+    mistral-large-latest,
+    mistral-large-2512,
+    mistral-medium-latest,
+    mistral-medium-3-5,
+    mistral-small-latest,
+    mistral-small-2603,
+    ministral-3b-2512,
+    ministral-8b-2512,
+    ministral-14b-2512,
+    voxtral-small-latest,
+    codestral-latest,
+  ]
 bareIds: ["mistral-*", "ministral-*", "magistral-*", "codestral-*", "devstral-*", "voxtral-*"]
 fallback: mistral-large-latest
 rules:

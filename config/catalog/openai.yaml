@@ -9,10 +9,39 @@
 #   noLogprobs            `logprobs` is refused or ignored
 #   needsAudio            a request must have audio in or out
 #   replaysReasoning      unsigned reasoning goes back as `reasoning_content`
-models: [gpt-6.3-astra, gpt-6.2-astra, gpt-6-astra, gpt-6.2-sol, gpt-6.1-sol, gpt-6-sol, gpt-6.1-terra, gpt-6-luna,
-  gpt-5.6-sol, gpt-5.6-terra, gpt-5.6-luna, gpt-5.5, gpt-5.4, gpt-5.4-mini, gpt-5.4-nano, gpt-5.2, gpt-5.1, gpt-5,
-  gpt-4.1, gpt-4.1-mini, gpt-4o, gpt-4o-mini, o3, o3-mini, o4-mini, gpt-audio-1.5, gpt-audio, gpt-audio-mini,
-  gpt-4, gpt-3.5-turbo]
+models:
+  [
+    gpt-6.3-astra,
+    gpt-6.2-astra,
+    gpt-6-astra,
+    gpt-6.2-sol,
+    gpt-6.1-sol,
+    gpt-6-sol,
+    gpt-6.1-terra,
+    gpt-6-luna,
+    gpt-5.6-sol,
+    gpt-5.6-terra,
+    gpt-5.6-luna,
+    gpt-5.5,
+    gpt-5.4,
+    gpt-5.4-mini,
+    gpt-5.4-nano,
+    gpt-5.2,
+    gpt-5.1,
+    gpt-5,
+    gpt-4.1,
+    gpt-4.1-mini,
+    gpt-4o,
+    gpt-4o-mini,
+    o3,
+    o3-mini,
+    o4-mini,
+    gpt-audio-1.5,
+    gpt-audio,
+    gpt-audio-mini,
+    gpt-4,
+    gpt-3.5-turbo,
+  ]
 bareIds: ["gpt-*", "chatgpt-*", "ft:*", "o1*", "o3*", "o4*"]
 rules:
   # A name of no known family, such as an Azure deployment's, gets what the caller sent.
@@ -24,8 +53,8 @@ rules:
       maxBytes: 20000000
       maxCount: 1500
       details: [low, high]
-      tokens: &high { formula: patches, patch: 32, maxSide: 2048, maxPatches: 2500, multiplier: 1.2 }
-    # Office files are converted to PDF, since OpenAI would read their text and drop their pictures.
+      tokens: &high { formula: patches, patch: 32, snaps: true, maxSide: 2048, maxPatches: 2500, multiplier: 1.2 }
+    # We convert Office files ourselves, since OpenAI would read their text and drop their pictures.
     document: { types: [pdf], maxBytes: 50000000, maxTotalBytes: 50000000 }
     audio: { types: [wav, mp3], tokensPerSecond: 10 }
     delivery:
@@ -57,8 +86,8 @@ rules:
       maxPixels: 30000000
       maxSide: 16384
       details: [low, high, original]
-      tokens: { formula: patches, patch: 32, maxSide: 65535, maxPatches: 30000, multiplier: 1.2 }
-      tokensByDetail: { high: *high, low: { formula: patches, patch: 32, maxSide: 512, multiplier: 1.2 } }
+      tokens: { formula: patches, patch: 32, snaps: true, maxSide: 65535, maxPatches: 30000, multiplier: 1.2 }
+      tokensByDetail: { high: *high, low: { formula: patches, patch: 32, snaps: true, maxSide: 512, multiplier: 1.2 } }
     parameters: { cacheMarks: 4 }
     reasoning: { efforts: [none, low, medium, high, xhigh, max] }
     traits: { toolsOnResponses: true, maxEffortOnResponses: true, oneChoice: true }
@@ -69,7 +98,7 @@ rules:
   - match: "gpt-5.5*"
     image:
       details: [low, high, original]
-      tokens: &original { formula: patches, patch: 32, maxSide: 6000, maxPatches: 10000, multiplier: 1.2 }
+      tokens: &original { formula: patches, patch: 32, snaps: true, maxSide: 6000, maxPatches: 10000, multiplier: 1.2 }
       tokensByDetail: { high: *high, low: *high }
 
   - match: "gpt-5.4*"
@@ -82,7 +111,7 @@ rules:
     contextTokens: 400000
 
   - match: "gpt-5.2*"
-    image: { tokens: { formula: patches, patch: 32, maxSide: 2048, maxPatches: 6144, multiplier: 1.2 } }
+    image: { tokens: { formula: patches, patch: 32, snaps: true, maxSide: 2048, maxPatches: 6144, multiplier: 1.2 } }
 
   - match: ["gpt-5", "gpt-5-2*", "gpt-5.1*"]
     image:
@@ -106,7 +135,7 @@ rules:
       tokensByDetail: { low: { formula: flat, tokens: 75, maxSide: 512 } }
 
   - match: "o4-mini*"
-    image: { tokens: { formula: patches, patch: 32, maxSide: 2048, maxPatches: 1536, multiplier: 1.72 } }
+    image: { tokens: { formula: patches, patch: 32, snaps: true, maxSide: 2048, maxPatches: 1536, multiplier: 1.72 } }
 
   - match: ["*gpt-4*", "*gpt-3*", "gpt-audio*"]
     contextTokens: 128000
@@ -127,12 +156,12 @@ rules:
 
   - match: "*gpt-4.1-mini*"
     image:
-      tokens: { formula: patches, patch: 32, maxSide: 2048, maxPatches: 1536, multiplier: 1.62 }
+      tokens: { formula: patches, patch: 32, snaps: true, maxSide: 2048, maxPatches: 1536, multiplier: 1.62 }
       tokensByDetail: null
 
   - match: "*gpt-4.1-nano*"
     image:
-      tokens: { formula: patches, patch: 32, maxSide: 2048, maxPatches: 1536, multiplier: 2.46 }
+      tokens: { formula: patches, patch: 32, snaps: true, maxSide: 2048, maxPatches: 1536, multiplier: 2.46 }
       tokensByDetail: null
 
   - match: "gpt-*audio*"

@@ -1,7 +1,22 @@
 # The traits are explained in openai.yaml.
-models: [grok-4.7, grok-4.6, grok-4.5, grok-4.3, grok-4.20-reasoning, grok-4.20-non-reasoning,
-  grok-4-1-fast-reasoning, grok-4-1-fast-non-reasoning, grok-4-fast-reasoning, grok-4-fast-non-reasoning,
-  grok-build-0.1, grok-code-fast-1, grok-4, grok-3, grok-3-mini]
+models:
+  [
+    grok-4.7,
+    grok-4.6,
+    grok-4.5,
+    grok-4.3,
+    grok-4.20-reasoning,
+    grok-4.20-non-reasoning,
+    grok-4-1-fast-reasoning,
+    grok-4-1-fast-non-reasoning,
+    grok-4-fast-reasoning,
+    grok-4-fast-non-reasoning,
+    grok-build-0.1,
+    grok-code-fast-1,
+    grok-4,
+    grok-3,
+    grok-3-mini,
+  ]
 bareIds: ["grok-*"]
 fallback: grok-4.7
 rules:

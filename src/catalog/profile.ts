@@ -26,6 +26,8 @@ const imageTokens = z.discriminatedUnion('formula', [
     maxSide: limit,
     maxPatches: limit,
     multiplier: z.number().default(1),
+    /** Whether it is shrunk by area and then to a whole number of patches, and not to the largest size that fits. */
+    snaps: flag(false),
   }),
   /** Shrunk to `maxSide` and `maxShortSide`, then `base` plus `perTile` for each 512 px tile. */
   z.strictObject({

@@ -27,6 +27,11 @@ export function usefulSize(size: Size, profile: ModelProfile, detail?: Detail): 
   if (rule.formula === 'tiles')
     return scaled(size, Math.min(scale, rule.maxShortSide / Math.min(size.width, size.height)));
 
+  if (rule.snaps && squares(scaled(size, scale), rule.patch) > rule.maxPatches) {
+    const byArea = Math.sqrt(rule.maxPatches / (size.width * size.height));
+    const snapped = (side: number): number => (Math.max(1, Math.floor(side * byArea)) * rule.patch) / side;
+    return scaled(size, Math.min(snapped(size.width), snapped(size.height)));
+  }
   // The longest side whose patches are within the budget.
   let low = 1;
   let high = Math.round(long * scale);
