@@ -12,15 +12,14 @@ export function scaled({ width, height }: Size, scale: number): Size {
   return { width: Math.max(1, Math.round(width * scale)), height: Math.max(1, Math.round(height * scale)) };
 }
 
-function ruleFor({ image }: ModelProfile, detail: Detail | undefined): ImageTokenRule {
+export function tokenRuleFor({ image }: ModelProfile, detail: Detail | undefined): ImageTokenRule {
   return (detail && image.tokensByDetail[detail]) || image.tokens;
 }
 
 const squares = ({ width, height }: Size, side: number): number => Math.ceil(width / side) * Math.ceil(height / side);
 
 /** The size to which the provider shrinks an image before the model looks at it. */
-export function usefulSize(size: Size, profile: ModelProfile, detail?: Detail): Size {
-  const rule = ruleFor(profile, detail);
+export function usefulSize(size: Size, rule: ImageTokenRule): Size {
   const long = Math.max(size.width, size.height);
   const scale = Math.min(1, rule.maxSide / long);
   if (rule.formula === 'flat') return scaled(size, scale);
@@ -43,10 +42,9 @@ export function usefulSize(size: Size, profile: ModelProfile, detail?: Detail): 
   return scaled(size, low / long);
 }
 
-export function imageTokens(size: Size, profile: ModelProfile, detail?: Detail): number {
-  const rule = ruleFor(profile, detail);
+export function imageTokens(size: Size, rule: ImageTokenRule): number {
   if (rule.formula === 'flat') return rule.tokens;
-  const seen = usefulSize(size, profile, detail);
+  const seen = usefulSize(size, rule);
   if (rule.formula === 'tiles') return rule.base + rule.perTile * squares(seen, TILE);
   return Math.ceil(squares(seen, rule.patch) * rule.multiplier);
 }

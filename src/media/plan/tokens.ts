@@ -2,7 +2,7 @@ import type { ModelProfile } from '../../catalog/profile.js';
 import type { ViewingHints } from '../../core/media.js';
 import type { Facts } from '../facts.js';
 import type { LinkFacts } from '../subject.js';
-import { imageTokens } from './image-tokens.js';
+import { imageTokens, tokenRuleFor } from './image-tokens.js';
 
 /** Stand-ins for what cannot be known without reading the file, or that its container does not tell. */
 const ASSUMED = { size: { width: 1600, height: 1200 }, pages: 5, seconds: 60, officeBytesPerToken: 12 };
@@ -18,7 +18,7 @@ export function estimateTokens(facts: Facts | LinkFacts, hints: ViewingHints, pr
   const seconds = 'seconds' in facts ? facts.seconds : undefined;
   switch (facts.kind === 'link' ? facts.mediaKind : facts.kind) {
     case 'image':
-      return imageTokens(facts.kind === 'image' ? facts : ASSUMED.size, profile, hints.detail);
+      return imageTokens(facts.kind === 'image' ? facts : ASSUMED.size, tokenRuleFor(profile, hints.detail));
     case 'pdf':
     case 'document':
       return (facts.kind === 'pdf' ? facts.pages : ASSUMED.pages) * profile.document.tokensPerPage;

@@ -5,6 +5,12 @@ export const TASKS = {
   inspectPdf: async () => (await import('../inspect/pdf.js')).inspectPdf,
   inspectSvg: async () => (await import('../inspect/svg.js')).inspectSvg,
   inspectTracks: async () => (await import('../inspect/tracks.js')).inspectTracksOfBytes,
+  convertImage: async () => (await import('../convert/image/convert.js')).convertImage,
+  contactSheet: async () => (await import('../convert/image/contact-sheet.js')).contactSheet,
+  trimPdf: async () => (await import('../convert/pdf/trim.js')).trimPdf,
+  pdfToText: async () => (await import('../convert/pdf/to-text.js')).pdfToText,
+  officeToMarkdown: async () => (await import('../convert/office/to-markdown.js')).officeToMarkdown,
+  summariseTable: async () => (await import('../convert/table/summarise.js')).summariseTable,
 };
 
 export type TaskName = keyof typeof TASKS;

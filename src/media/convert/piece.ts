@@ -1,0 +1,28 @@
+import type { Step } from '../../core/media.js';
+
+/** Text for the model: content, a label for the next file, or a note in square brackets about what is left out. */
+export interface TextPiece {
+  type: 'text';
+  text: string;
+}
+
+export interface FilePiece {
+  type: 'file';
+  mime: string;
+  bytes: Buffer;
+  /** Always set for an image. */
+  width?: number;
+  height?: number;
+  /** Always set for a PDF. */
+  pages?: number;
+  /** Set for audio and video. */
+  seconds?: number;
+}
+
+export type Piece = TextPiece | FilePiece;
+
+/** What a converter returns: what the model gets, in order, and what the caller is told about it. */
+export interface Converted {
+  pieces: Piece[];
+  steps: Step[];
+}
