@@ -1,0 +1,68 @@
+import sharp, { type Sharp, type SharpOptions } from 'sharp';
+import { GatewayError } from '../../../core/errors.js';
+import type { Size } from '../../plan/image-tokens.js';
+
+/** Upright 8-bit grey, sRGB, or sRGB with alpha. */
+export interface Pixels extends Size {
+  data: Buffer;
+  channels: 1 | 3 | 4;
+}
+
+/** A picture that is decoded only when it is known at what size it is wanted. */
+export interface Picture extends Size {
+  /** A pipeline that gives it upright. `scale` is how much of its size is needed, for a decoder that can use that. */
+  open(scale: number): Promise<Sharp>;
+}
+
+export const WHITE = '#ffffff';
+
+// Every picture is read once, so the cache would only hold memory.
+sharp.cache(false);
+
+/** Cameras' files often draw warnings. The number of pixels is checked from the header, before any converter runs. */
+export const READING: SharpOptions = { failOn: 'error', limitInputPixels: false, autoOrient: true };
+
+export function fromPixels({ data, width, height, channels }: Pixels): Sharp {
+  return sharp(data, { raw: { width, height, channels }, limitInputPixels: false });
+}
+
+export async function toPixels(image: Sharp): Promise<Pixels> {
+  const { data, info } = await image.toColourspace('srgb').raw().toBuffer({ resolveWithObject: true });
+  return { data, width: info.width, height: info.height, channels: info.channels as Pixels['channels'] };
+}
+
+export function rawPicture(pixels: Pixels): Picture {
+  return { width: pixels.width, height: pixels.height, open: async () => fromPixels(pixels) };
+}
+
+export async function encodedPicture(bytes: Buffer, options: SharpOptions = {}): Promise<Picture> {
+  const open = async (): Promise<Sharp> => sharp(bytes, { ...READING, ...options });
+  const { autoOrient } = await decoding(async () => (await open()).metadata());
+  return { ...autoOrient, open };
+}
+
+/** Decodes a picture at `size`. */
+export function draw(picture: Picture, size: Size): Promise<Pixels> {
+  return decoding(async () => {
+    const image = await picture.open(Math.max(size.width / picture.width, size.height / picture.height));
+    return toPixels(image.resize(size.width, size.height, { fit: 'fill' }));
+  });
+}
+
+/** Runs a decoder. Its own message may quote the file, so the caller is not shown it. */
+export async function decoding<Result>(decode: () => Promise<Result>): Promise<Result> {
+  try {
+    return await decode();
+  } catch (cause) {
+    if (cause instanceof GatewayError) throw cause;
+    const message =
+      'The image cannot be decoded: it is damaged, cut short or in a rare variant of its format. Export it again as JPEG or PNG.';
+    throw new GatewayError('invalid_media', message, { cause });
+  }
+}
+
+export function hasTransparency({ data, channels }: Pixels): boolean {
+  if (channels !== 4) return false;
+  for (let at = 3; at < data.length; at += 4) if (data[at] !== 255) return true;
+  return false;
+}
