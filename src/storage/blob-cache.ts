@@ -9,6 +9,8 @@ export interface BlobCache {
   get(tenant: string, key: string): Promise<CacheEntry | undefined>;
   /** Replaces what the key held. With a `ttlMs` of zero the key is left empty. */
   set(tenant: string, key: string, entry: CacheEntry, ttlMs: number): Promise<void>;
+  /** Removes every entry of the tenant's whose key starts with `keyPrefix`. */
+  forget(tenant: string, keyPrefix: string): Promise<void>;
 }
 
 /** A charge for bookkeeping, so that tiny entries are bounded too. */
@@ -47,6 +49,11 @@ export class MemoryBlobCache implements BlobCache {
     const kept = { meta: entry.meta, blobs: entry.blobs.map(detached) };
     this.slots.set(id, { entry: kept, bytes, expiresAt: Date.now() + ttlMs });
     this.bytes += bytes;
+  }
+
+  async forget(tenant: string, keyPrefix: string): Promise<void> {
+    const start = JSON.stringify([tenant, keyPrefix]).slice(0, -'"]'.length);
+    for (const id of this.slots.keys()) if (id.startsWith(start)) this.remove(id);
   }
 
   private remove(id: string): void {

@@ -1,0 +1,221 @@
+import { randomUUID } from 'node:crypto';
+import {
+  access,
+  constants,
+  mkdir,
+  open,
+  readdir,
+  readFile,
+  rename,
+  rm,
+  rmdir,
+  stat,
+  unlink,
+  writeFile,
+} from 'node:fs/promises';
+import { dirname, join, resolve } from 'node:path';
+import { Readable } from 'node:stream';
+import type { GatewayError } from '../core/errors.js';
+import {
+  type ByteRange,
+  checkKey,
+  checkPrefix,
+  isSegment,
+  type ListedObject,
+  type ListOptions,
+  type ObjectBody,
+  type ObjectStat,
+  type ObjectStore,
+  type PutOptions,
+  storageFault,
+  writeFrom,
+} from './object-store.js';
+
+/** No key can spell this name. */
+const TEMPORARY_FOLDER = '~tmp';
+const PRIVATE_FOLDER = { recursive: true, mode: 0o700 };
+const MAX_PLACING_ATTEMPTS = 50;
+const ABSENT_CODES = new Set(['ENOENT', 'ENOTDIR', 'EISDIR']);
+
+/** A file for each object, written aside and renamed into place. The directory is made by the first write. */
+export class DiskStore implements ObjectStore {
+  private readonly root: string;
+  private readonly temporary: string;
+
+  constructor(dir: string) {
+    this.root = resolve(dir);
+    this.temporary = join(this.root, TEMPORARY_FOLDER);
+  }
+
+  async put(key: string, body: ObjectBody, { durable = true }: PutOptions = {}): Promise<void> {
+    const path = this.pathOf(key);
+    const draft = join(this.temporary, randomUUID());
+    const write = async (source: ObjectBody): Promise<void> => {
+      await mkdir(this.temporary, PRIVATE_FOLDER);
+      const file = await open(draft, 'wx', 0o600);
+      try {
+        await writeFile(file, source);
+        if (durable) await file.sync();
+      } finally {
+        await file.close();
+      }
+      if (!(await this.place(draft, path))) throw new Error('The temporary file was removed.');
+      if (durable) await this.syncFolders(path);
+    };
+    try {
+      await writeFrom(body, write, asFault);
+    } catch (error) {
+      await unlink(draft).catch(() => undefined);
+      await this.prune(path);
+      throw error;
+    }
+  }
+
+  async get(key: string): Promise<Buffer | undefined> {
+    return readFile(this.pathOf(key)).catch(absentOrFault);
+  }
+
+  async stream(key: string, range?: ByteRange): Promise<Readable | undefined> {
+    if (!(await this.stat(key))) return undefined;
+    if (range?.length === 0) return Readable.from([]);
+    const file = await open(this.pathOf(key)).catch(absentOrFault);
+    return file?.createReadStream(range && { start: range.offset, end: range.offset + range.length - 1 });
+  }
+
+  async stat(key: string): Promise<ObjectStat | undefined> {
+    const facts = await stat(this.pathOf(key)).catch(absentOrFault);
+    return facts?.isFile() ? { size: facts.size, modifiedAt: facts.mtime } : undefined;
+  }
+
+  async move(from: string, to: string): Promise<boolean> {
+    const [source, path] = [this.pathOf(from), this.pathOf(to)];
+    if (!(await this.stat(from))) return false;
+    try {
+      // The object may have been put without durability.
+      await sync(source);
+      const moved = await this.place(source, path);
+      if (moved) await this.syncFolders(path);
+      await this.prune(moved ? source : path);
+      return moved;
+    } catch (error) {
+      throw asFault(error);
+    }
+  }
+
+  async delete(key: string): Promise<void> {
+    const path = this.pathOf(key);
+    await unlink(path).catch(absentOrFault);
+    await this.prune(path);
+  }
+
+  async *list(
+    prefix: string,
+    { after = '', limit = Number.POSITIVE_INFINITY }: ListOptions = {},
+  ): AsyncGenerator<ListedObject> {
+    const folder = checkPrefix(prefix).slice(0, prefix.lastIndexOf('/') + 1);
+    let left = limit;
+    if (left <= 0) return;
+    for await (const key of this.walk(folder, prefix, after)) {
+      const facts = await this.stat(key);
+      if (!facts) continue;
+      yield { key, ...facts };
+      if (--left <= 0) return;
+    }
+  }
+
+  async clearAbandoned(olderThanMs: number): Promise<number> {
+    let removed = 0;
+    for (const name of (await readdir(this.temporary).catch(absentOrFault)) ?? []) {
+      const path = join(this.temporary, name);
+      const facts = await stat(path).catch(absentOrFault);
+      if (!facts || Date.now() - facts.mtimeMs < olderThanMs) continue;
+      await rm(path, { force: true }).catch(absentOrFault);
+      removed++;
+    }
+    return removed;
+  }
+
+  async check(): Promise<void> {
+    try {
+      await mkdir(this.temporary, PRIVATE_FOLDER);
+      await access(this.temporary, constants.R_OK | constants.W_OK);
+    } catch (error) {
+      throw asFault(error);
+    }
+  }
+
+  /** Nothing stays open between calls. */
+  async close(): Promise<void> {}
+
+  private pathOf(key: string): string {
+    return join(this.root, checkKey(key));
+  }
+
+  /** False when `source` is gone. A delete may prune the folder between its making and the rename, hence the loop. */
+  private async place(source: string, path: string): Promise<boolean> {
+    for (let attempt = 1; ; attempt++) {
+      try {
+        await mkdir(dirname(path), PRIVATE_FOLDER);
+        await rename(source, path);
+        return true;
+      } catch (error) {
+        if (!ABSENT_CODES.has(codeOf(error)) || attempt === MAX_PLACING_ATTEMPTS) throw error;
+        if (!(await stat(source).catch(absentOrFault))) return false;
+      }
+    }
+  }
+
+  /** The folders between a file and the root, deepest first. */
+  private *foldersOf(path: string): Generator<string> {
+    for (let folder = dirname(path); folder !== this.root; folder = dirname(folder)) yield folder;
+  }
+
+  /** All of them, since a folder that another writer has just made may not be on the disk yet. */
+  private async syncFolders(path: string): Promise<void> {
+    // Windows cannot sync a directory.
+    if (process.platform !== 'win32') await Promise.all([...this.foldersOf(path), this.root].map(sync));
+  }
+
+  /** `rmdir` removes only an empty folder, so no object can be lost to it. */
+  private async prune(path: string): Promise<void> {
+    try {
+      for (const folder of this.foldersOf(path)) await rmdir(folder);
+    } catch {
+      // The folder is in use, or someone else is pruning it.
+    }
+  }
+
+  /** A folder sorts as its name and a slash, which is where its keys belong. */
+  private async *walk(folder: string, prefix: string, after: string): AsyncGenerator<string> {
+    const entries = (await readdir(join(this.root, folder), { withFileTypes: true }).catch(absentOrFault)) ?? [];
+    const keys = entries
+      .filter((entry) => isSegment(entry.name))
+      .map((entry) => folder + entry.name + (entry.isDirectory() ? '/' : ''))
+      .filter((key) => key.startsWith(prefix) && (key > after || (key.endsWith('/') && after.startsWith(key))));
+    for (const key of keys.sort()) {
+      if (key.endsWith('/')) yield* this.walk(key, prefix, after);
+      else yield key;
+    }
+  }
+}
+
+async function sync(path: string): Promise<void> {
+  const handle = await open(path, process.platform === 'win32' ? 'r+' : 'r').catch(absentOrFault);
+  await handle?.sync().finally(() => handle.close());
+}
+
+function codeOf(error: unknown): string {
+  const { code, cause } = error as NodeJS.ErrnoException;
+  return cause ? codeOf(cause) : (code ?? 'unknown');
+}
+
+function absentOrFault(error: unknown): undefined {
+  if (!ABSENT_CODES.has(codeOf(error))) throw asFault(error);
+}
+
+function asFault(error: unknown): GatewayError {
+  const code = codeOf(error);
+  return code === 'ENOSPC' || code === 'EDQUOT'
+    ? storageFault('is full. Delete some files, or have its operator free some disk space.', error)
+    : storageFault(`directory cannot be used (${code}). Try again, or have its operator check the disk.`, error);
+}

@@ -1,0 +1,219 @@
+import type { IncomingMessage } from 'node:http';
+import { Readable } from 'node:stream';
+import type { S3 } from '@aws-sdk/client-s3';
+import type { GatewayError } from '../core/errors.js';
+import { MB } from '../core/units.js';
+import {
+  type ByteRange,
+  checkKey,
+  checkPrefix,
+  isKey,
+  type ListedObject,
+  type ListOptions,
+  type ObjectBody,
+  type ObjectStat,
+  type ObjectStore,
+  storageFault,
+  writeFrom,
+} from './object-store.js';
+
+export interface S3StoreSettings {
+  bucket: string;
+  /** A folder in the bucket. */
+  prefix?: string;
+  region?: string;
+  endpoint?: string;
+  forcePathStyle?: boolean;
+  accessKeyId?: string;
+  secretAccessKey?: string;
+  sessionToken?: string;
+}
+
+const CONNECT_TIMEOUT_MS = 2000;
+const IDLE_TIMEOUT_MS = 10_000;
+/** The smallest part that S3 takes, two at a time: this bounds the memory of an upload. */
+const UPLOAD = { partSize: 5 * MB, queueSize: 2 };
+const PAGE_SIZE = 1000;
+
+/** Uses only what every S3-compatible store has: no checksum trailers and no conditional writes. */
+export class S3Store implements ObjectStore {
+  private readonly bucket: string;
+  private readonly prefix: string;
+  #client?: Promise<S3>;
+
+  constructor(private readonly settings: S3StoreSettings) {
+    this.bucket = settings.bucket;
+    const folder = settings.prefix?.replace(/^\/+|\/+$/g, '');
+    this.prefix = folder ? `${folder}/` : '';
+  }
+
+  async put(key: string, body: ObjectBody): Promise<void> {
+    const object = this.objectAt(key);
+    const [client, { Upload }] = await Promise.all([this.client(), import('@aws-sdk/lib-storage')]);
+    const write = async (source: ObjectBody): Promise<void> => {
+      const Body = Buffer.isBuffer(source) ? source : Readable.from(source, { objectMode: false });
+      const upload = new Upload({ client, params: { ...object, Body }, ...UPLOAD });
+      try {
+        await upload.done();
+      } catch (error) {
+        // The uploader cleans up after a failed part, but not after a failed completion.
+        const UploadId = upload.uploadId;
+        if (UploadId) await client.abortMultipartUpload({ ...object, UploadId }).catch(() => undefined);
+        throw error;
+      }
+    };
+    await writeFrom(body, write, asFault);
+  }
+
+  async get(key: string): Promise<Buffer | undefined> {
+    const stream = await this.stream(key);
+    return stream && Buffer.concat(await stream.toArray());
+  }
+
+  async stream(key: string, range?: ByteRange): Promise<Readable | undefined> {
+    if (range?.length === 0) return (await this.stat(key)) && Readable.from([]);
+    const request = {
+      ...this.objectAt(key),
+      Range: range && `bytes=${range.offset}-${range.offset + range.length - 1}`,
+    };
+    try {
+      const body = (await (await this.client()).getObject(request)).Body as IncomingMessage;
+      return Readable.from(readPatiently(body), { objectMode: false }).once('close', () => body.destroy());
+    } catch (error) {
+      return statusOf(error) === 416 ? Readable.from([]) : absentOrFault(error);
+    }
+  }
+
+  async stat(key: string): Promise<ObjectStat | undefined> {
+    const head = await (await this.client()).headObject(this.objectAt(key)).catch(absentOrFault);
+    return head && { size: Number(head.ContentLength), modifiedAt: head.LastModified as Date };
+  }
+
+  async move(from: string, to: string): Promise<boolean> {
+    if (from === to) return (await this.stat(from)) !== undefined;
+    const CopySource = `${this.bucket}/${this.objectAt(from).Key}`.split('/').map(encodeURIComponent).join('/');
+    const copied = await (await this.client()).copyObject({ ...this.objectAt(to), CopySource }).catch(absentOrFault);
+    if (copied) await this.delete(from);
+    return copied !== undefined;
+  }
+
+  async delete(key: string): Promise<void> {
+    await (await this.client()).deleteObject(this.objectAt(key)).catch(absentOrFault);
+  }
+
+  async *list(
+    prefix: string,
+    { after, limit = Number.POSITIVE_INFINITY }: ListOptions = {},
+  ): AsyncGenerator<ListedObject> {
+    const scope = { Bucket: this.bucket, Prefix: this.prefix + checkPrefix(prefix) };
+    const client = await this.client();
+    let from: { StartAfter?: string; ContinuationToken?: string } = after ? { StartAfter: this.prefix + after } : {};
+    for (let left = limit; left > 0; ) {
+      const page = await client.listObjectsV2({ ...scope, ...from, MaxKeys: Math.min(left, PAGE_SIZE) }).catch(fault);
+      for (const { Key = '', Size = 0, LastModified } of page.Contents ?? []) {
+        const key = Key.slice(this.prefix.length);
+        // Consoles leave markers for folders.
+        if (!isKey(key)) continue;
+        left--;
+        yield { key, size: Size, modifiedAt: LastModified as Date };
+      }
+      if (!page.NextContinuationToken) return;
+      from = { ContinuationToken: page.NextContinuationToken };
+    }
+  }
+
+  async clearAbandoned(olderThanMs: number): Promise<number> {
+    const client = await this.client();
+    const Bucket = this.bucket;
+    let removed = 0;
+    let from = {};
+    for (;;) {
+      // Some stores take only a whole key as the prefix here, so ours are picked out afterwards.
+      const page = await client.listMultipartUploads({ Bucket, ...from }).catch(fault);
+      for (const { Key, UploadId, Initiated } of page.Uploads ?? []) {
+        if (!Key?.startsWith(this.prefix) || !Initiated || Date.now() - Initiated.getTime() < olderThanMs) continue;
+        if (await client.abortMultipartUpload({ Bucket, Key, UploadId }).catch(absentOrFault)) removed++;
+      }
+      if (!page.IsTruncated) return removed;
+      from = { KeyMarker: page.NextKeyMarker, UploadIdMarker: page.NextUploadIdMarker };
+    }
+  }
+
+  async check(): Promise<void> {
+    await (await this.client()).listObjectsV2({ Bucket: this.bucket, Prefix: this.prefix, MaxKeys: 1 }).catch(fault);
+  }
+
+  async close(): Promise<void> {
+    (await this.#client)?.destroy();
+  }
+
+  private objectAt(key: string): { Bucket: string; Key: string } {
+    return { Bucket: this.bucket, Key: this.prefix + checkKey(key) };
+  }
+
+  private client(): Promise<S3> {
+    this.#client ??= connect(this.settings);
+    return this.#client;
+  }
+}
+
+async function connect(settings: S3StoreSettings): Promise<S3> {
+  const { region, endpoint, forcePathStyle, accessKeyId, secretAccessKey, sessionToken } = settings;
+  const { S3 } = await import('@aws-sdk/client-s3');
+  // Waiting for a free socket would count against the connect timeout.
+  const agent = { keepAlive: true, maxSockets: Number.POSITIVE_INFINITY };
+  return new S3({
+    region: region ?? (process.env.AWS_REGION || 'us-east-1'),
+    followRegionRedirects: true,
+    endpoint,
+    forcePathStyle,
+    credentials: accessKeyId && secretAccessKey ? { accessKeyId, secretAccessKey, sessionToken } : undefined,
+    maxAttempts: 2,
+    requestChecksumCalculation: 'WHEN_REQUIRED',
+    responseChecksumValidation: 'WHEN_REQUIRED',
+    requestHandler: {
+      connectionTimeout: CONNECT_TIMEOUT_MS,
+      socketTimeout: IDLE_TIMEOUT_MS,
+      httpAgent: agent,
+      httpsAgent: agent,
+    },
+  });
+}
+
+/** Times the store's silence only while more is wanted: a slow reader is not an outage. */
+async function* readPatiently(body: IncomingMessage): AsyncGenerator<Buffer> {
+  body.socket?.setTimeout(0);
+  const watch = (): NodeJS.Timeout =>
+    setTimeout(() => body.destroy(Object.assign(new Error('Timed out.'), { code: 'ETIMEDOUT' })), IDLE_TIMEOUT_MS);
+  let timer = watch();
+  try {
+    for await (const chunk of body) {
+      clearTimeout(timer);
+      yield chunk;
+      timer = watch();
+    }
+  } catch (error) {
+    throw asFault(error);
+  } finally {
+    clearTimeout(timer);
+  }
+}
+
+function statusOf(error: unknown): number | undefined {
+  return (error as { $metadata?: { httpStatusCode?: number } }).$metadata?.httpStatusCode;
+}
+
+function absentOrFault(error: unknown): undefined {
+  if (statusOf(error) !== 404 || (error as Error).name === 'NoSuchBucket') fault(error);
+}
+
+function fault(error: unknown): never {
+  throw asFault(error);
+}
+
+function asFault(error: unknown): GatewayError {
+  const { name, code } = error as NodeJS.ErrnoException;
+  const status = statusOf(error);
+  const problem = status ? `answered HTTP ${status} (${name})` : `cannot be reached (${code ?? name})`;
+  return storageFault(`bucket ${problem}. Try again, or have its operator check storage.s3.`, error);
+}
