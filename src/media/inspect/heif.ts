@@ -8,6 +8,27 @@ interface Box {
   body: Buffer;
 }
 
+interface Item {
+  id: number;
+  type: string;
+  hidden: boolean;
+}
+
+interface Contents {
+  primary: number;
+  items: Item[];
+  properties: Map<number, Box[]>;
+  pictures: Item[];
+}
+
+export interface HeifPicture {
+  primary: boolean;
+  /** An ICC profile. */
+  profile?: Buffer;
+  /** The colour primaries, by their number in ITU-T H.273. */
+  primaries?: number;
+}
+
 const BRANDS = /^(hei[cxms]|hev[cx]|mif[12]|msf1|avi[fs])$/;
 const PICTURE_TYPES = new Set(['hvc1', 'av01', 'grid', 'iden', 'iovl', 'jpeg']);
 const ALPHA_PLANE = /auxiliary:alpha|hevc:2015:auxid:1/;
@@ -23,13 +44,7 @@ export const isHeif = (head: Buffer): boolean =>
 /** HEIC and AVIF, which describe their pictures as items with properties. */
 export async function inspectHeif(reader: Reader): Promise<ImageFacts> {
   const brands = brandsOf(await reader.upTo(0, 256));
-  const meta = boxesOf(await readMeta(reader), 4);
-  const pitm = bodyOf(meta, 'pitm');
-  const primary = pitm.readUIntBE(4, pitm[0] ? 4 : 2);
-  const items = itemsOf(bodyOf(meta, 'iinf'));
-  const properties = propertiesOf(boxesOf(bodyOf(meta, 'iprp')));
-  const dependent = dependentItems(meta.find(({ type }) => type === 'iref')?.body);
-  const pictures = items.filter(({ id, type, hidden }) => PICTURE_TYPES.has(type) && !hidden && !dependent.has(id));
+  const { primary, items, properties, pictures } = await readContents(reader);
   const isAvif = brands.includes('avif') || brands.includes('avis');
   return imageFacts(reader, isAvif ? 'image/avif' : 'image/heic', {
     ...traitsOf(properties.get(primary) ?? []),
@@ -38,6 +53,35 @@ export async function inspectHeif(reader: Reader): Promise<ImageFacts> {
     alpha: [...properties.values()].flat().some(isAlphaPlane),
     metadata: items.some(({ type }) => type === 'Exif' || type === 'mime'),
   });
+}
+
+/** The top-level pictures, in the order in which the decoder lists them. */
+export async function heifPictures(reader: Reader): Promise<HeifPicture[]> {
+  const { primary, properties, pictures } = await readContents(reader);
+  const colours = (boxes: Box[]): Buffer[] => boxes.filter(({ type }) => type === 'colr').map(({ body }) => body);
+  return pictures.map(({ id }) => {
+    const own = colours(properties.get(id) ?? []);
+    // A picture made of tiles may leave it to them to say what its colours are.
+    const stated = own.length > 0 || id !== primary ? own : colours([...properties.values()].flat()).slice(0, 1);
+    return {
+      primary: id === primary,
+      profile: stated.find((body) => hasText(body, 0, 'prof') || hasText(body, 0, 'rICC'))?.subarray(4),
+      primaries: stated.find((body) => hasText(body, 0, 'nclx'))?.readUInt16BE(4),
+    };
+  });
+}
+
+async function readContents(reader: Reader): Promise<Contents> {
+  const meta = boxesOf(await readMeta(reader), 4);
+  const pitm = bodyOf(meta, 'pitm');
+  const items = itemsOf(bodyOf(meta, 'iinf')).sort((a, b) => a.id - b.id);
+  const dependent = dependentItems(meta.find(({ type }) => type === 'iref')?.body);
+  return {
+    primary: pitm.readUIntBE(4, pitm[0] ? 4 : 2),
+    items,
+    properties: propertiesOf(boxesOf(bodyOf(meta, 'iprp'))),
+    pictures: items.filter(({ id, type, hidden }) => PICTURE_TYPES.has(type) && !hidden && !dependent.has(id)),
+  };
 }
 
 const isAlphaPlane = ({ type, body }: Box): boolean =>
@@ -78,7 +122,7 @@ function bodyOf(boxes: Box[], type: string): Buffer {
   return box.body;
 }
 
-function itemsOf(iinf: Buffer): { id: number; type: string; hidden: boolean }[] {
+function itemsOf(iinf: Buffer): Item[] {
   return boxesOf(iinf, iinf[0] ? 8 : 6).map(({ body }) => {
     const idBytes = body[0] === 3 ? 4 : 2;
     const type = body.toString('latin1', 6 + idBytes, 10 + idBytes);

@@ -10,6 +10,8 @@ const TAG = {
   colours: 262,
   strips: 273,
   stripBytes: 279,
+  xResolution: 282,
+  yResolution: 283,
   tiles: 324,
   tileBytes: 325,
   extraSamples: 338,
@@ -20,6 +22,8 @@ const METADATA_TAGS = [270, 271, 272, 305, 306, 315, 700, 33432, 33723, 34377, 3
 /** CMYK and three kinds of Lab. */
 const UNUSUAL_COLOURS = new Set([5, 8, 9, 10]);
 const BYTES_BY_TYPE: Record<number, number> = { 1: 1, 3: 2, 4: 4, 7: 1, 16: 8 };
+const RATIONAL = 5;
+const MAX_STRETCH = 4.5;
 const MAX_ENTRIES = 4096;
 
 export async function inspectTiff(reader: Reader): Promise<ImageFacts> {
@@ -59,9 +63,18 @@ export async function inspectTiff(reader: Reader): Promise<ImageFacts> {
   if (Math.max(stripsEnd, tilesEnd) > reader.size) throw truncated('TIFF');
   // Reading it shows that it is there: the tables of JPEG compression may follow the pixels.
   await lastValue(TAG.jpegTables);
+  const resolution = async (tag: number): Promise<number> => {
+    const entry = firstPage.get(tag);
+    if (!entry || uint(entry, 2, 2) !== RATIONAL) return Number.NaN;
+    const value = word === 8 ? entry.subarray(12) : await reader.upTo(uint(entry, 8, 4), 8);
+    return value.length === 8 ? uint(value, 0, 4) / uint(value, 4, 4) : Number.NaN;
+  };
+  // A fax at standard resolution has pixels twice as tall as they are wide.
+  const tallness = (await resolution(TAG.xResolution)) / (await resolution(TAG.yResolution));
+  const stretch = tallness > 1 && tallness <= MAX_STRETCH ? tallness : 1;
   return imageFacts(reader, 'image/tiff', {
     width: await lastValue(TAG.width),
-    height: await lastValue(TAG.height),
+    height: Math.round((await lastValue(TAG.height)) * stretch),
     orientation: validOrientation(await lastValue(ORIENTATION_TAG)),
     pages: pages.size,
     alpha: firstPage.has(TAG.extraSamples),

@@ -3,7 +3,15 @@ import { exifOrientation } from './exif.js';
 import { type ImageTraits, imageFacts } from './image-facts.js';
 import { corrupt, hasText, type Reader, truncated } from './reader.js';
 
+export interface WebpChunk {
+  type: string;
+  /** From its name to the end of its padding. */
+  start: number;
+  end: number;
+}
+
 const [ANIMATION, XMP, EXIF, ALPHA] = [0x02, 0x04, 0x08, 0x10];
+export const WEBP_METADATA_FLAGS = EXIF | XMP;
 const FOURTEEN_BITS = 0x3fff;
 
 export async function inspectWebp(reader: Reader): Promise<ImageFacts> {
@@ -32,17 +40,25 @@ async function traitsOf(reader: Reader, header: Buffer, end: number): Promise<Im
     height: header.readUIntLE(27, 3) + 1,
     alpha: (flags & ALPHA) !== 0,
     animated: (flags & ANIMATION) !== 0,
-    metadata: (flags & (EXIF | XMP)) !== 0,
+    metadata: (flags & WEBP_METADATA_FLAGS) !== 0,
     orientation: flags & EXIF ? await orientationOf(reader, end) : 1,
   };
 }
 
-async function orientationOf(reader: Reader, end: number): Promise<number> {
-  for (let at = 12; at + 8 <= end; ) {
-    const header = await reader.exactly(at, 8);
+/** The chunks after the RIFF header, which says that the file stops at `fileEnd`. */
+export async function* webpChunks(reader: Reader, fileEnd: number): AsyncGenerator<WebpChunk> {
+  for (let start = 12; start + 8 <= fileEnd; ) {
+    const header = await reader.exactly(start, 8);
     const length = header.readUInt32LE(4);
-    if (hasText(header, 0, 'EXIF')) return exifOrientation(reader, at + 8, at + 8 + length);
-    at += 8 + length + (length % 2);
+    const end = Math.min(start + 8 + length + (length % 2), fileEnd);
+    yield { type: header.toString('latin1', 0, 4), start, end };
+    start = end;
+  }
+}
+
+async function orientationOf(reader: Reader, fileEnd: number): Promise<number> {
+  for await (const { type, start, end } of webpChunks(reader, fileEnd)) {
+    if (type === 'EXIF') return exifOrientation(reader, start + 8, end);
   }
   return 1;
 }

@@ -10,8 +10,8 @@ export interface Pixels extends Size {
 
 /** A picture that is decoded only when it is known at what size it is wanted. */
 export interface Picture extends Size {
-  /** A pipeline that gives it upright. `scale` is how much of its size is needed, for a decoder that can use that. */
-  open(scale: number): Promise<Sharp>;
+  /** A pipeline that gives it upright. `size` is what it will be resized to, for a decoder that can use that. */
+  open(size: Size): Promise<Sharp>;
 }
 
 export const WHITE = '#ffffff';
@@ -20,7 +20,7 @@ export const WHITE = '#ffffff';
 sharp.cache(false);
 
 /** Cameras' files often draw warnings. The number of pixels is checked from the header, before any converter runs. */
-export const READING: SharpOptions = { failOn: 'error', limitInputPixels: false, autoOrient: true };
+const READING: SharpOptions = { failOn: 'error', limitInputPixels: false, autoOrient: true };
 
 export function fromPixels({ data, width, height, channels }: Pixels): Sharp {
   return sharp(data, { raw: { width, height, channels }, limitInputPixels: false });
@@ -36,15 +36,16 @@ export function rawPicture(pixels: Pixels): Picture {
 }
 
 export async function encodedPicture(bytes: Buffer, options: SharpOptions = {}): Promise<Picture> {
-  const open = async (): Promise<Sharp> => sharp(bytes, { ...READING, ...options });
-  const { autoOrient } = await decoding(async () => (await open()).metadata());
-  return { ...autoOrient, open };
+  const read = (): Sharp => sharp(bytes, { ...READING, ...options });
+  const { autoOrient, space } = await decoding(() => read().metadata());
+  // Left at 16 bits, a picture with a profile would be worked on in Display P3 and come out dull.
+  return { ...autoOrient, open: async () => (space === 'rgb16' ? read().pipelineColourspace('srgb') : read()) };
 }
 
 /** Decodes a picture at `size`. */
 export function draw(picture: Picture, size: Size): Promise<Pixels> {
   return decoding(async () => {
-    const image = await picture.open(Math.max(size.width / picture.width, size.height / picture.height));
+    const image = await picture.open(size);
     return toPixels(image.resize(size.width, size.height, { fit: 'fill' }));
   });
 }
