@@ -40,6 +40,8 @@ export interface OfficeFacts extends FileFacts {
   kind: 'office';
   /** For a ZIP container, the size of its entries by its own directory. */
   unzippedBytes?: number;
+  /** For a ZIP container that embeds pictures, how many, by its own directory. */
+  pictures?: number;
 }
 
 export interface TextFacts extends FileFacts {

@@ -5,7 +5,7 @@ import type { OfficeFacts, UnknownFacts } from '../facts.js';
 import { lockedDocument } from './compound-file.js';
 import { corrupt, hasText, type Reader, truncated } from './reader.js';
 
-interface Entry {
+export interface Entry {
   name: string;
   encrypted: boolean;
   deflated: boolean;
@@ -24,6 +24,8 @@ const OOXML_MAIN_PARTS: [RegExp, string][] = [
   [/^xl\/workbook\d*\.(xml|bin)$/i, 'xlsx'],
   [/^ppt\/presentation\d*\.xml$/i, 'pptx'],
 ];
+const PICTURE = /\.(png|jpe?g|jfif|gif|bmp|tiff?|webp|svg|emf|wmf)$/i;
+const THUMBNAIL = /^(docProps|Thumbnails)\//i;
 const STATED_TYPE = /^application\/(epub\+zip|vnd\.oasis\.opendocument\.(text|spreadsheet|presentation))/;
 
 /** OOXML, OpenDocument and EPUB, told apart by their entries. Macro and template variants count as the plain type. */
@@ -41,10 +43,20 @@ export async function inspectZip(reader: Reader): Promise<OfficeFacts | UnknownF
     entries.some(({ name, encrypted }) => encrypted || name === 'encrypted-package') ||
     (await textOf('META-INF/manifest.xml')).includes(':encryption-data');
   if (locked) throw lockedDocument();
-  return { kind: 'office', mime, bytes: reader.size, unzippedBytes: entries.reduce((sum, { size }) => sum + size, 0) };
+  const pictures = entries.filter(({ name }) => isPicture(name)).length;
+  return {
+    kind: 'office',
+    mime,
+    bytes: reader.size,
+    unzippedBytes: unzippedSize(entries),
+    ...(pictures > 0 && { pictures }),
+  };
 }
 
-async function readDirectory(reader: Reader): Promise<Entry[]> {
+export const isPicture = (name: string): boolean => PICTURE.test(name) && !THUMBNAIL.test(name);
+export const unzippedSize = (entries: Entry[]): number => entries.reduce((sum, { size }) => sum + size, 0);
+
+export async function readDirectory(reader: Reader): Promise<Entry[]> {
   const tail = await reader.tail(64 * KB + END_RECORD_BYTES);
   const end = tail.lastIndexOf('PK\x05\x06', -END_RECORD_BYTES, 'latin1');
   if (end < 0) throw truncated(reader.format);
@@ -87,12 +99,18 @@ function zip64Values(extra: Buffer): (value: number) => number {
 
 async function readText(reader: Reader, entry: Entry | undefined): Promise<string> {
   if (!entry || entry.encrypted || Math.max(entry.size, entry.packedSize) > MAX_ENTRY_BYTES) return '';
+  return (await unpack(reader, entry)).toString('latin1');
+}
+
+/** Stops at the size that the directory states, so that size can be trusted as a bound. */
+export async function unpack(reader: Reader, entry: Entry): Promise<Buffer> {
+  if (entry.size === 0) return Buffer.alloc(0);
   const header = await reader.exactly(entry.offset, 30);
   const start = entry.offset + 30 + header.readUInt16LE(26) + header.readUInt16LE(28);
   const packed = await reader.exactly(start, entry.packedSize);
   try {
-    return (entry.deflated ? inflateRawSync(packed, { maxOutputLength: MAX_ENTRY_BYTES }) : packed).toString('latin1');
+    return entry.deflated ? inflateRawSync(packed, { maxOutputLength: entry.size }) : packed.subarray(0, entry.size);
   } catch {
-    throw corrupt(reader.format, 'an entry does not unpack');
+    throw corrupt(reader.format, 'an entry does not unpack to its stated size');
   }
 }
