@@ -1,0 +1,82 @@
+import { readFile, stat } from 'node:fs/promises';
+import { join } from 'node:path';
+import { GatewayError } from '../../../core/errors.js';
+import { type Exit, type Launch, runProcess } from './process.js';
+
+/** No playlist or concat formats: those name other files. */
+const FORMATS = 'mov,matroska,wav,ogg,flac,mp3,aac,mpegts,mpeg,mpegvideo,avi,asf,flv,aiff,amr,amrnb,amrwb,caf,s16le';
+/** Fixed, because an encoder's output depends on it. */
+export const THREADS = 2;
+const MAX_FRAME_PIXELS = 8192 * 8192;
+
+/** Arguments from a template: its own text is split at spaces, and a value is never split. Lists are spliced in. */
+export function args(text: TemplateStringsArray, ...values: (string | number | string[])[]): string[] {
+  return text.flatMap((words, index) => [
+    ...words.split(/\s+/).filter(Boolean),
+    ...[values[index] ?? []].flat().map((value) => (typeof value === 'number' ? decimal(value) : value)),
+  ]);
+}
+
+/** ffmpeg reads no exponents in a time. */
+export const decimal = (value: number): string => String(Number(value.toFixed(6)));
+
+export const inputArgs = (file: string, options: string[] = []): string[] =>
+  args`-protocol_whitelist file -format_whitelist ${FORMATS} -threads ${THREADS} ${options} -i ${file}`;
+
+export const pictureGuard = args`-max_pixels ${MAX_FRAME_PIXELS}`;
+
+/** Without tags, dates or version strings, so that the same input gives the same bytes. */
+export const outputArgs = (file: string, options: string[]): string[] =>
+  args`${options} -map_metadata -1 -map_chapters -1 -fflags +bitexact -flags +bitexact -threads ${THREADS} ${file}`;
+
+export const undecodable = (): GatewayError =>
+  new GatewayError(
+    'invalid_media',
+    'The recording could not be decoded: it is corrupt, or uses a codec that ffmpeg lacks. Export it again as MP3 or MP4.',
+  );
+
+/** A private folder in which ffmpeg runs. Files are named relative to it. */
+export class Workspace {
+  constructor(
+    private readonly launch: Launch,
+    private readonly cpuSeconds: number,
+  ) {}
+
+  path(file: string): string {
+    return join(this.launch.folder, file);
+  }
+
+  read(file: string): Promise<Buffer> {
+    return readFile(this.path(file));
+  }
+
+  /** Zero for a file that was not written. */
+  async size(file: string): Promise<number> {
+    return (await stat(this.path(file)).catch(() => undefined))?.size ?? 0;
+  }
+
+  /** What ffmpeg says about an input. */
+  async describe(input: string[]): Promise<string> {
+    return (await this.start('info', input)).log;
+  }
+
+  /** Resolves to the number of seconds written, or to nothing when ffmpeg fails. */
+  async attempt(command: string[]): Promise<number | undefined> {
+    const { ok, progress } = await this.start('fatal', command);
+    if (!ok) return undefined;
+    return Number([...progress.matchAll(/^out_time_us=(\d+)/gm)].at(-1)?.[1] ?? 0) / 1e6;
+  }
+
+  async run(command: string[]): Promise<number> {
+    const seconds = await this.attempt(command);
+    if (seconds === undefined) throw undecodable();
+    return seconds;
+  }
+
+  private start(logLevel: string, command: string[]): Promise<Exit> {
+    // The limit on processor time ends an ffmpeg that outlives the gateway.
+    const common = args`-nostdin -hide_banner -nostats -y -v ${logLevel} -progress pipe:1 -timelimit ${this.cpuSeconds}
+      -max_alloc ${this.launch.maxMemoryBytes} -filter_threads 1`;
+    return runProcess([...common, ...command], this.launch);
+  }
+}
