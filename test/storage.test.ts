@@ -1,5 +1,8 @@
 import { randomBytes, randomUUID } from 'node:crypto';
+import { once } from 'node:events';
 import { mkdtemp, readdir, rm, utimes, writeFile } from 'node:fs/promises';
+import { createServer } from 'node:http';
+import type { AddressInfo } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
@@ -115,17 +118,6 @@ describe.each(['disk', 's3'])('the %s store', (kind) => {
     },
   );
 
-  it('loses no put to deletes in the same folder', async () => {
-    const churn = async (key: string) => {
-      for (let round = 0; round < 25; round++) {
-        await store.put(key, text(key), { durable: false });
-        expect(await store.get(key)).toEqual(text(key));
-        await store.delete(key);
-      }
-    };
-    await Promise.all(['x/y/z/1', 'x/y/z/2', 'x/y/3'].map(churn));
-  });
-
   it('marks its format, and refuses a newer one', async () => {
     await ensureFormat(store);
     await ensureFormat(store);
@@ -171,6 +163,18 @@ describe.each(['disk', 's3'])('the %s store', (kind) => {
 });
 
 describe('faults', () => {
+  it('loses no put to deletes in the same folder', async () => {
+    store = openStore({ dir });
+    const churn = async (key: string) => {
+      for (let round = 0; round < 25; round++) {
+        await store.put(key, text(key), { durable: false });
+        expect(await store.get(key)).toEqual(text(key));
+        await store.delete(key);
+      }
+    };
+    await Promise.all(['x/y/z/1', 'x/y/z/2', 'x/y/3'].map(churn));
+  });
+
   it('clears old temporary files and empty folders from the disk', async () => {
     store = openStore({ dir });
     await store.put('a/b/c', text('x'));
@@ -179,6 +183,25 @@ describe('faults', () => {
     await utimes(join(dir, '~tmp', 'old'), 0, 0);
     expect(await store.clearAbandoned(60_000)).toBe(1);
     expect(await readdir(dir, { recursive: true })).toEqual(['~tmp', join('~tmp', 'new')]);
+  });
+
+  it('aborts its own old multipart uploads, and no others', async () => {
+    // fauxqs cannot list unfinished uploads.
+    const aborted: unknown[] = [];
+    const upload = (key: string, time: number) =>
+      `<Upload><Key>${key}</Key><UploadId>id</UploadId><Initiated>${new Date(time).toISOString()}</Initiated></Upload>`;
+    const server = createServer(({ method, url = '' }, response) => {
+      if (method === 'DELETE') aborted.push(url.split('?')[0]);
+      const page = url.includes('key-marker=next')
+        ? upload('ours/old', 0)
+        : `<IsTruncated>true</IsTruncated><NextKeyMarker>next</NextKeyMarker>${upload('ours/new', Date.now())}${upload('theirs/old', 0)}`;
+      response.end(method === 'GET' ? `<ListMultipartUploadsResult>${page}</ListMultipartUploadsResult>` : '');
+    });
+    await once(server.listen(0, '127.0.0.1'), 'listening');
+    const endpoint = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
+    store = openStore({ dir, s3: { ...s3.settings, endpoint, prefix: 'ours' } });
+    expect(await store.clearAbandoned(60_000).finally(() => server.close())).toBe(1);
+    expect(aborted).toEqual(['/modalgate/ours/old']);
   });
 
   it('gives a 503 for a directory that cannot be written, or a bucket that is not there', async () => {

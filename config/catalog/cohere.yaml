@@ -8,7 +8,7 @@ models:
   - command-r-plus-08-2024
   - c4ai-aya-vision-32b
 fallback: command-a-03-2025
-bareIds: ["command-*", "c4ai-*"]
+bareIds: ["command-*", "c4ai-*", "cohere-transcribe-*"]
 rules:
   - match: "*"
     maxOutputTokens: 8000
@@ -54,3 +54,11 @@ rules:
 
   - match: "c4ai-aya-vision*"
     contextTokens: 16000
+
+  # It must be told the language. To use it as `media.transcriber`:
+  #   catalog: { cohere/cohere-transcribe-03-2026: { transcription: { defaultLanguage: en } } }
+  - match: "cohere-transcribe-*"
+    task: transcription
+    input: [audio]
+    audio: { types: [mp3, wav, flac, ogg], maxBytes: 25000000 }
+    transcription: { refuses: [prompt] }

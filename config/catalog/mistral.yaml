@@ -53,3 +53,10 @@ rules:
   - match: "voxtral-*"
     input: [text, audio, pdf]
     contextTokens: 32000
+
+  - match: ["voxtral-mini*", "voxtral-*transcribe*"]
+    task: transcription
+    input: [audio]
+    audio: { types: [mp3, wav, flac, ogg, webm], maxBytes: 500000000, maxSeconds: 3600 }
+    # It detects the language, and cannot be told one together with timestamps.
+    transcription: { timestamps: true, refuses: [prompt, language] }

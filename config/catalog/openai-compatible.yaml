@@ -25,3 +25,11 @@ rules:
   - match: ["*stral*", "*xtral*"]
     tools: { ids: nine }
     turns: { userFirst: true, lateSystem: never, userAfterTool: false, blankText: false }
+
+  - match: ["*whisper*", "*Whisper*", "*transcribe*"]
+    task: transcription
+    input: [audio]
+    audio: { types: [mp3, wav, flac], maxBytes: 25000000 }
+
+  - match: ["*whisper*", "*Whisper*"]
+    transcription: { timestamps: true }

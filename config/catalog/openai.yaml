@@ -42,7 +42,7 @@ models:
     gpt-4,
     gpt-3.5-turbo,
   ]
-bareIds: ["gpt-*", "chatgpt-*", "ft:*", "o1*", "o3*", "o4*"]
+bareIds: ["gpt-*", "chatgpt-*", "ft:*", "o1*", "o3*", "o4*", "whisper-1"]
 rules:
   # A name of no known family, such as an Azure deployment's, gets what the caller sent.
   - match: "*"
@@ -183,3 +183,15 @@ rules:
 
   - match: "*gpt-3*"
     contextTokens: 16385
+
+  - match: ["whisper*", "gpt-*transcribe*"]
+    task: transcription
+    input: [audio]
+    audio: { types: [mp3, wav, flac, ogg, m4a, webm], maxBytes: 25000000 }
+
+  - match: "whisper*"
+    transcription: { timestamps: true }
+
+  - match: "gpt-*transcribe-diarize*"
+    audio: { maxSeconds: 1200 }
+    transcription: { timestamps: true, diarizes: true, refuses: [prompt] }

@@ -24,11 +24,26 @@ export async function findTariff(type: string, model: string, profile: ModelProf
       cache_write_mtok: cacheWrite,
     });
   }
+  const prices = await listedPrices(type, model);
+  return prices?.input_mtok === undefined ? undefined : tariffOf(prices);
+}
+
+/** US dollars for some seconds of audio. Undefined unless the model is known to charge by time. */
+export async function findAudioTariff(
+  type: string,
+  model: string,
+  profile: ModelProfile,
+): Promise<((seconds: number) => number) | undefined> {
+  const listed = profile.price ? undefined : await listedPrices(type, model);
+  const perHour = profile.transcription.pricePerHour ?? listed?.input_audio_hours;
+  return typeof perHour === 'number' ? (seconds) => Math.round((seconds / 3600) * perHour * 1e9) / 1e9 : undefined;
+}
+
+async function listedPrices(type: string, model: string): Promise<ModelPrice | undefined> {
   // A server of one's own does not charge what the model's maker does.
   if (type === 'openai-compatible') return undefined;
   const { calcPrice } = await import('@pydantic/genai-prices');
-  const prices = calcPrice({}, model, { providerId: VENDOR_IDS[type] ?? type })?.model_price;
-  return prices?.input_mtok === undefined ? undefined : tariffOf(prices);
+  return calcPrice({}, model, { providerId: VENDOR_IDS[type] ?? type })?.model_price;
 }
 
 /** The list's own calculation searches for the model on every call, so only its rates are used. */

@@ -198,8 +198,23 @@ const price = z.strictObject({
   cacheWrite: z.number().nonnegative().optional(),
 });
 
+/** For a model whose task is transcription. The types and sizes that it takes are under `audio`. */
+const transcription = z.strictObject({
+  /** Whether it says when each segment is spoken. */
+  timestamps: flag(false),
+  /** Whether its segments come only as speakers' turns. */
+  diarizes: flag(false),
+  /** The options that it does not take. */
+  refuses: z.array(z.enum(['language', 'prompt', 'temperature'])).default([]),
+  /** An ISO 639-1 code, sent when the request names no language. */
+  defaultLanguage: z.string().optional(),
+  /** US dollars for an hour of audio. */
+  pricePerHour: z.number().nonnegative().optional(),
+});
+
 /** Everything that differs between models. */
 export const profileSchema = z.strictObject({
+  task: z.enum(['chat', 'transcription']).default('chat'),
   /** Switches whole kinds on. Office formats need no entry here: they follow `document.types`. */
   input: z.array(z.enum(['text', 'image', 'audio', 'video', 'pdf'])).default(['text']),
   output: z.array(z.enum(['text', 'image', 'audio'])).default(['text']),
@@ -215,6 +230,7 @@ export const profileSchema = z.strictObject({
   tools: tools.prefault({}),
   turns: turns.prefault({}),
   formats: formats.prefault({}),
+  transcription: transcription.prefault({}),
   /** Switches that only one provider's encoder reads. Each is explained in that provider's catalog file. */
   traits: z.record(z.string(), z.boolean()).default({}),
   price: price.optional(),

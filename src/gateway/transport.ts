@@ -1,10 +1,11 @@
 import { Agent, type Dispatcher } from 'undici';
 import { GatewayError } from '../core/errors.js';
 import type { ReplyEvent } from '../core/events.js';
-import { parseObject } from '../core/json.js';
+import { type JsonObject, parseObject } from '../core/json.js';
 import { type JsonBody, writeJson } from '../core/spliced-json.js';
 import { KB, MB } from '../core/units.js';
 import { ProviderFailure } from '../providers/failure.js';
+import type { FormBody } from '../providers/form-body.js';
 import type { Emit, WireRequest } from '../providers/provider.js';
 import type { Account } from './target.js';
 
@@ -43,9 +44,7 @@ export class Transport {
         }
         decoder.end();
       } else {
-        const reply = parseObject(await readUpTo(body, MAX_REPLY_BYTES));
-        if (!reply) throw new ProviderFailure('server', 'The reply is not a JSON object.');
-        wire.decodeReply(reply, emit);
+        wire.decodeReply(await readObject(body), emit);
       }
     } catch (error) {
       // What came before the break in the same read is still the model's answer.
@@ -55,15 +54,33 @@ export class Transport {
     yield batch;
   }
 
+  /** Posts a form, and reads the JSON that comes back. `callerKey` takes the place of the configured credential. */
+  async postForm(
+    account: Account,
+    { url, body }: { url: string; body: FormBody },
+    signal: AbortSignal,
+    callerKey?: string,
+  ): Promise<JsonObject> {
+    const response = await this.post(
+      account,
+      { url, headers: { 'content-type': body.contentType } },
+      body,
+      signal,
+      callerKey,
+    );
+    return readObject(response.body).catch((error: unknown) => Promise.reject(asFailure(error, signal)));
+  }
+
   close(): Promise<void> {
     return this.agent.destroy();
   }
 
   private async post(
     account: Account,
-    wire: WireRequest,
-    body: JsonBody,
+    wire: Pick<WireRequest, 'url' | 'headers'>,
+    body: JsonBody | FormBody,
     signal: AbortSignal,
+    callerKey?: string,
   ): Promise<Dispatcher.ResponseData> {
     const { provider, settings } = account;
     const { origin, pathname, search } = new URL(wire.url);
@@ -79,7 +96,7 @@ export class Transport {
           'user-agent': 'modalgate',
           ...wire.headers,
           ...settings.headers,
-          ...(await provider.authorize(wire.url, body)),
+          ...(await provider.authorize(wire.url, body, callerKey)),
         },
         // undici takes any async iterable, though its types do not say so.
         body: body.text ?? (body.chunks() as unknown as Buffer),
@@ -96,6 +113,12 @@ export class Transport {
       throw asFailure(error, signal);
     }
   }
+}
+
+async function readObject(body: ResponseBody): Promise<JsonObject> {
+  const reply = parseObject(await readUpTo(body, MAX_REPLY_BYTES));
+  if (!reply) throw new ProviderFailure('server', 'The reply is not a JSON object.');
+  return reply;
 }
 
 /** Leaving the loop early closes the connection, so the rest is never read. */

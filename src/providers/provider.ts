@@ -1,10 +1,12 @@
 import type { ModelProfile } from '../catalog/profile.js';
 import type { ChatRequest } from '../core/conversation.js';
-import type { ReplyEvent } from '../core/events.js';
+import type { ReplyEvent, Usage } from '../core/events.js';
 import type { JsonObject } from '../core/json.js';
 import type { JsonBody } from '../core/spliced-json.js';
+import type { Segment, TranscriptionOptions } from '../core/transcript.js';
 import type { Warnings } from '../core/warnings.js';
 import type { ProviderFailure } from './failure.js';
+import type { FormBody, FormFile } from './form-body.js';
 
 export type Headers = Record<string, string>;
 export type ReplyHeaders = Record<string, string | string[] | undefined>;
@@ -39,9 +41,35 @@ export interface WireRequest {
   decodeStream(emit: Emit): StreamDecoder;
 }
 
+/** Audio that fits the profile, and options that the model takes. */
+export interface TranscriptionCall {
+  model: string;
+  profile: ModelProfile;
+  audio: FormFile;
+  options: TranscriptionOptions;
+}
+
+export interface TranscriptionReply {
+  text: string;
+  /** Empty when the model gives no times. */
+  segments: Segment[];
+  language?: string;
+  usage?: Usage;
+  billedSeconds?: number;
+}
+
+export interface TranscriptionRequest {
+  url: string;
+  body: FormBody;
+  /** Throws a `ProviderFailure`. */
+  decodeReply(reply: JsonObject): TranscriptionReply;
+}
+
 export interface Provider {
   /** Pure: the same call gives the same bytes. Throws a `GatewayError` for what the provider cannot be asked. */
   encode(call: ModelCall): WireRequest;
+  /** As `encode`, for a provider that has transcription models. */
+  encodeTranscription?(call: TranscriptionCall): TranscriptionRequest;
   /** The headers that authorise one POST. `callerKey` takes the place of the configured credential. */
   authorize(url: string, body: JsonBody, callerKey?: string): Headers | Promise<Headers>;
   /** Reads a reply that is not 2xx. `text` is the start of its body, and may be anything, HTML included. */

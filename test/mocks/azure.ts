@@ -5,6 +5,7 @@ import { type OpenAiModel, openAiModel } from './openai/models.js';
 import { acceptResponses, checkChat } from './openai/request.js';
 import { rejectIf } from './rejection.js';
 import { count } from './seen.js';
+import { openAiTranscription, transcriptionRoute } from './transcription.js';
 import type { Answer, Provider, Received } from './types.js';
 
 /** A deployment may have any name. One not named after a model is taken to be GPT-4o. */
@@ -44,6 +45,7 @@ export const azure: Provider = {
       accept: (request, { name = '' }) => acceptChat(request, decodeURIComponent(name)),
     },
     { method: 'POST', path: /^\/openai(\/v1)?\/responses$/, accept: (request) => acceptResponses(request, lookup) },
+    transcriptionRoute(/^\/openai\/(v1|deployments\/(?<name>[^/]+))\/audio\/transcriptions$/, openAiTranscription),
   ],
   envelope: openai.envelope,
 };

@@ -6,6 +6,7 @@ import { API_KEY, bearer } from './credentials.js';
 import { countPdfPages, decodeBase64, MB, readImage, readUrl, sniff, WEB_IMAGES } from './media.js';
 import { parse, rejectIf } from './rejection.js';
 import { count } from './seen.js';
+import { mistralTranscription, transcriptionRoute } from './transcription.js';
 import type { Answer, Provider, Received, Seen } from './types.js';
 import { newId } from './wire.js';
 
@@ -140,7 +141,10 @@ async function acceptChat({ body: raw, seen }: Received): Promise<Answer> {
 export const mistral: Provider = {
   settings: (url) => ({ baseUrl: `${url}/v1`, apiKey: API_KEY }),
   authenticate: (request, keys) => rejectIf(!keys.has(bearer(request)), 'Invalid API Key', { status: 401 }),
-  routes: [{ method: 'POST', path: /^\/v1\/chat\/completions$/, accept: acceptChat }],
+  routes: [
+    { method: 'POST', path: /^\/v1\/chat\/completions$/, accept: acceptChat },
+    transcriptionRoute(/^\/v1\/audio\/transcriptions$/, mistralTranscription),
+  ],
   envelope({ status, message, code, param = '' }) {
     if (status === 401) return { body: { detail: message } };
     const detail = [

@@ -6,6 +6,7 @@ import { readImage, WEB_IMAGES } from './media.js';
 import { checkMistralIds } from './mistral.js';
 import { parse, rejectIf } from './rejection.js';
 import { count } from './seen.js';
+import { openAiTranscription, transcriptionRoute } from './transcription.js';
 import type { Answer, Provider, Received } from './types.js';
 
 async function acceptChat({ body: raw, seen }: Received): Promise<Answer> {
@@ -23,7 +24,10 @@ async function acceptChat({ body: raw, seen }: Received): Promise<Answer> {
 export const openaiCompatible: Provider = {
   settings: (url) => ({ baseUrl: `${url}/v1`, apiKey: API_KEY }),
   authenticate: (request, keys) => rejectIf(!keys.has(bearer(request)), 'Unauthorized', { status: 401 }),
-  routes: [{ method: 'POST', path: /^\/v1\/chat\/completions$/, accept: acceptChat }],
+  routes: [
+    { method: 'POST', path: /^\/v1\/chat\/completions$/, accept: acceptChat },
+    transcriptionRoute(/^\/v1\/audio\/transcriptions$/, openAiTranscription),
+  ],
   envelope: ({ status, message, param = null }) => ({
     body: { error: { message, type: status >= 500 ? 'InternalServerError' : 'BadRequestError', param, code: status } },
   }),

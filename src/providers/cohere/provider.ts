@@ -4,11 +4,13 @@ import { decodeReply } from './decode.js';
 import { encode } from './encode.js';
 import { decodeError } from './errors.js';
 import { decodeStream } from './stream.js';
+import { transcriptionRequest } from './transcription.js';
 
 export function createCohere(settings: SettingsOf<'cohere'>): Provider {
-  const url = `${settings.baseUrl ?? 'https://api.cohere.com'}/v2/chat`;
+  const root = `${settings.baseUrl ?? 'https://api.cohere.com'}/v2`;
   return {
-    encode: (call) => ({ url, body: encode(call), decodeReply, decodeStream }),
+    encode: (call) => ({ url: `${root}/chat`, body: encode(call), decodeReply, decodeStream }),
+    encodeTranscription: (call) => transcriptionRequest(`${root}/audio/transcriptions`, call),
     authorize(_url, _body, key = settings.apiKey): Headers {
       return key ? { authorization: `Bearer ${key}` } : {};
     },

@@ -5,11 +5,13 @@ import { decodeStream } from '../openai/chat/stream.js';
 import { decodeError } from '../openai/errors.js';
 import type { Provider } from '../provider.js';
 import { encode } from './encode.js';
+import { transcriptionRequest } from './transcription.js';
 
 export function createMistral(settings: SettingsOf<'mistral'>): Provider {
-  const url = `${settings.baseUrl ?? 'https://api.mistral.ai/v1'}/chat/completions`;
+  const root = settings.baseUrl ?? 'https://api.mistral.ai/v1';
   return {
-    encode: (call) => ({ url, body: encode(call), decodeReply, decodeStream }),
+    encode: (call) => ({ url: `${root}/chat/completions`, body: encode(call), decodeReply, decodeStream }),
+    encodeTranscription: (call) => transcriptionRequest(`${root}/audio/transcriptions`, call),
     authorize: (_url, _body, key = settings.apiKey) => bearer(key),
     decodeError,
   };

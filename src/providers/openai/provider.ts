@@ -4,6 +4,7 @@ import { bearer } from './bearer.js';
 import { chatRequest } from './chat/encode.js';
 import { decodeError } from './errors.js';
 import { needsResponses, responsesRequest } from './responses/encode.js';
+import { transcriptionRequest } from './transcription.js';
 
 type Settings = SettingsOf<'openai' | 'azure' | 'openai-compatible'>;
 
@@ -13,6 +14,7 @@ export function createOpenAi(settings: Settings): Provider {
       needsResponses(call)
         ? responsesRequest(urlOf(settings, 'responses'), call, 'openai')
         : chatRequest(urlOf(settings, 'chat/completions', call.model), call),
+    encodeTranscription: (call) => transcriptionRequest(urlOf(settings, 'audio/transcriptions', call.model), call),
     authorize(_url, _body, key = settings.apiKey): Headers {
       return key && settings.type === 'azure' ? { 'api-key': key } : bearer(key);
     },

@@ -1,6 +1,7 @@
 import { chatAnswer } from '../chat/reply.js';
 import { API_KEY, bearer } from '../credentials.js';
 import { reject, rejectIf } from '../rejection.js';
+import { openAiTranscription, transcriptionRoute } from '../transcription.js';
 import type { Provider } from '../types.js';
 import { type OpenAiModel, openAiModel } from './models.js';
 import { acceptResponses, checkChat } from './request.js';
@@ -23,6 +24,7 @@ export const openai: Provider = {
       accept: async (request) => chatAnswer(await checkChat(request, lookup)),
     },
     { method: 'POST', path: /^\/v1\/responses$/, accept: (request) => acceptResponses(request, lookup) },
+    transcriptionRoute(/^\/v1\/audio\/transcriptions$/, openAiTranscription),
   ],
   envelope: ({ status, message, param = null, code = CODES[status] ?? null }) => ({
     body: { error: { message, type: status >= 500 ? 'server_error' : 'invalid_request_error', param, code } },
