@@ -1,5 +1,6 @@
 import CFB from 'cfb';
 import type { Archive } from './archive.js';
+import { writeCompoundFile } from './write-compound-file.js';
 
 // anydoc runs a deck's slides together. So it reads a copy in which this text comes before each of them.
 export const SLIDE_MARK = 'modalgate-slide-boundary';
@@ -79,7 +80,7 @@ export function markPpt(input: Buffer): Buffer {
     );
     data.writeUInt32LE(data.length, pointer);
     CFB.utils.cfb_add(file, '/PowerPoint Document', Buffer.concat([data, document]));
-    return CFB.write(file, { type: 'buffer' });
+    return writeCompoundFile(file);
   } catch {
     // anydoc can still recover the text of a deck whose directory is damaged.
     return input;
