@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { PDFiumDocument } from '@hyzyla/pdfium';
-import { internalsOf, type Pdfium, withMemory } from '../../pdf-engine.js';
+import { internalsOf, isEncrypted, type Pdfium, withMemory, withPdf } from '../../pdf-engine.js';
 
 declare const WebAssembly: {
   Module: new (bytes: Uint8Array) => object;
@@ -18,9 +18,12 @@ const REMOVE_SECURITY = 3;
 const CLOCK_ACCESS = 0;
 
 /** The whole document without encryption, with its forms, outline and attachments. Nothing if it cannot be written. */
-export function saveWhole(document: PDFiumDocument): Buffer | undefined {
+export async function saveWhole(document: PDFiumDocument): Promise<Buffer | undefined> {
   const { pdfium, handle } = internalsOf(document);
-  return save(pdfium, handle);
+  const saved = save(pdfium, handle);
+  if (!saved || !isEncrypted(document)) return saved;
+  // The first copy keeps the encryption dictionary as an orphan, where a provider's check may find it.
+  return withPdf(saved, (plain) => save(pdfium, internalsOf(plain).handle));
 }
 
 /** A new document of the first `count` pages. Nothing if it cannot be written. */

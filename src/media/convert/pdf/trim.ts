@@ -19,7 +19,7 @@ export function trimPdf(input: Buffer, recipe: PdfTrimRecipe): Promise<Converted
     const decrypt: Step[] = encrypted ? [{ action: 'decrypt', reason: 'the model takes no encrypted PDF' }] : [];
     const size = `${total} pages and ${formatBytes(input.length)}, with room for ${room(recipe)}`;
 
-    const kept = wholeIfItFits(document, input, recipe) ?? mostLeadingPages(document, input.length, recipe);
+    const kept = (await wholeIfItFits(document, input, recipe)) ?? mostLeadingPages(document, input.length, recipe);
     if (kept?.pages === total) {
       const compress: Step[] = input.length > recipe.maxBytes ? [{ action: 'compress', reason: size }] : [];
       return { pieces: [kept], steps: [...decrypt, ...compress] };
@@ -47,10 +47,14 @@ function piece(bytes: Buffer, pages: number): PdfPiece {
   return { type: 'file', mime: 'application/pdf', bytes, pages };
 }
 
-function wholeIfItFits(document: PDFiumDocument, input: Buffer, recipe: PdfTrimRecipe): PdfPiece | undefined {
+async function wholeIfItFits(
+  document: PDFiumDocument,
+  input: Buffer,
+  recipe: PdfTrimRecipe,
+): Promise<PdfPiece | undefined> {
   const pages = document.getPageCount();
   if (pages > recipe.maxPages) return undefined;
-  const bytes = isEncrypted(document) || input.length > recipe.maxBytes ? saveWhole(document) : input;
+  const bytes = isEncrypted(document) || input.length > recipe.maxBytes ? await saveWhole(document) : input;
   return bytes && bytes.length <= recipe.maxBytes ? piece(bytes, pages) : undefined;
 }
 

@@ -6,6 +6,7 @@ const NUMBER = /^[-+]?(?:0|[1-9]\d*|(?=\.\d))(?:\.\d+)?(?:e[-+]?\d{1,2})?$/i;
 const GROUPED = /^[-+]?[1-9]\d{0,2}(?:,\d{3})+(?:\.\d+)?$/;
 const DECIMAL_COMMA = /^[-+]?(?:0|[1-9]\d*|[1-9]\d{0,2}(?:[. \u00a0\u202f]\d{3})+)(?:,\d+)?$/;
 const UNIT = /^[$€£¥]\s?|\s?[%$€£¥]$/;
+const MAY_BE_FIGURES = /^[-+.\d$€£¥]/;
 const ISO_DATE = /^\d{4}-\d\d-\d\d(?:$|[T ]\d)/;
 
 /** A column's numbers, under one way of writing them. */
@@ -47,6 +48,7 @@ export class ColumnStats {
     if (!value) return;
     this.filled++;
     this.count(value);
+    if (!MAY_BE_FIGURES.test(value)) return;
     if (ISO_DATE.test(value)) this.addDate(value);
     else if (value.length <= MAX_VALUE_LENGTH) this.addNumber(value);
   }
@@ -69,16 +71,23 @@ export class ColumnStats {
   }
 
   private addNumber(value: string): void {
+    if (NUMBER.test(value)) {
+      this.addDigits(value, Number(value));
+      return;
+    }
     const unit = UNIT.exec(value)?.[0];
     const digits = unit ? value.replace(unit, '') : value;
-    const before = this.withPoint.count + this.withComma.count;
-    if (digits && NUMBER.test(digits) && /\d/.test(digits)) this.withPoint.add(Number(digits));
-    else if (GROUPED.test(digits)) this.withPoint.add(Number(digits.replaceAll(',', '')));
-    if (DECIMAL_COMMA.test(digits)) {
-      const whole = Number(digits.includes('.') ? Number.NaN : digits);
-      this.withComma.add(Number.isNaN(whole) ? Number(digits.replace(/[.\s]/g, '').replace(',', '.')) : whole);
-    }
-    if (unit && this.withPoint.count + this.withComma.count > before) this.units.add(unit.trim());
+    const plain = NUMBER.test(digits) || GROUPED.test(digits) ? Number(digits.replaceAll(',', '')) : undefined;
+    if (this.addDigits(digits, plain) && unit) this.units.add(unit.trim());
+  }
+
+  /** `plain` is their value if the decimal mark is a point. Tells whether they are a number either way. */
+  private addDigits(digits: string, plain: number | undefined): boolean {
+    if (plain !== undefined) this.withPoint.add(plain);
+    if (!DECIMAL_COMMA.test(digits)) return plain !== undefined;
+    const unmarked = plain !== undefined && !digits.includes('.') && !digits.includes(',');
+    this.withComma.add(unmarked ? plain : Number(digits.replace(/[.\s]/g, '').replace(',', '.')));
+    return true;
   }
 
   private kind(): string {

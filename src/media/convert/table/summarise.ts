@@ -10,6 +10,8 @@ import { TableSummary } from './describe-rows.js';
 const DELIMITERS = ['\t', ';', '|', ','];
 const SAMPLE_ROWS = 200;
 const MIN_PIECE_LENGTH = 64;
+const PIECE_LENGTH = 64 * KB;
+const MAX_FIELD_LENGTH = MB;
 /** Excel's way to name the delimiter. */
 const DELIMITER_LINE = /^"?sep=(.)"?\n/i;
 
@@ -41,7 +43,7 @@ function likeliestDelimiter(sample: string): string {
 
 /** A stray quotation mark would swallow the rows after it, so a line that has one is cut at every delimiter. */
 function* rowsOf(text: string, delimiter: string): Generator<string[]> {
-  let length = MB;
+  let length = PIECE_LENGTH;
   for (let at = 0; at < text.length; ) {
     const lineEnd = (from: number): number => text.indexOf('\n', from) + 1 || text.length;
     const [start, end] = [at, lineEnd(at + length)];
@@ -58,8 +60,8 @@ function* rowsOf(text: string, delimiter: string): Generator<string[]> {
       },
     });
     yield* rows;
-    if (!stopped) [at, length] = [end, Math.min(length * 2, MB)];
-    else if (at === start && length < MB && isOpenField(text.slice(start, end), delimiter)) length *= 2;
+    if (!stopped) [at, length] = [end, Math.min(length * 2, PIECE_LENGTH)];
+    else if (at === start && length < MAX_FIELD_LENGTH && isOpenField(text.slice(start, end), delimiter)) length *= 2;
     else if (at === start) {
       at = lineEnd(start);
       yield text.slice(start, at).replace(/\n$/, '').split(delimiter);
