@@ -30,7 +30,10 @@ export interface S3StoreSettings {
 }
 
 const CONNECT_TIMEOUT_MS = 2000;
-const IDLE_TIMEOUT_MS = 10_000;
+/** Under six seconds, or the SDK starts its timer late, after a download has switched it off. */
+const IDLE_TIMEOUT_MS = 5000;
+/** A store is silent for longer while it joins parts or copies an object. */
+const WRITE_IDLE_TIMEOUT_MS = 30_000;
 /** The smallest part that S3 takes, two at a time: this bounds the memory of an upload. */
 const UPLOAD = { partSize: 5 * MB, queueSize: 2 };
 const PAGE_SIZE = 1000;
@@ -39,7 +42,8 @@ const PAGE_SIZE = 1000;
 export class S3Store implements ObjectStore {
   private readonly bucket: string;
   private readonly prefix: string;
-  #client?: Promise<S3>;
+  /** By idle timeout, which the SDK cannot set for one call. */
+  private readonly clients = new Map<number, Promise<S3>>();
 
   constructor(private readonly settings: S3StoreSettings) {
     this.bucket = settings.bucket;
@@ -49,7 +53,10 @@ export class S3Store implements ObjectStore {
 
   async put(key: string, body: ObjectBody): Promise<void> {
     const object = this.objectAt(key);
-    const [client, { Upload }] = await Promise.all([this.client(), import('@aws-sdk/lib-storage')]);
+    const [client, { Upload }] = await Promise.all([
+      this.client(WRITE_IDLE_TIMEOUT_MS),
+      import('@aws-sdk/lib-storage'),
+    ]);
     const write = async (source: ObjectBody): Promise<void> => {
       const Body = Buffer.isBuffer(source) ? source : Readable.from(source, { objectMode: false });
       const upload = new Upload({ client, params: { ...object, Body }, ...UPLOAD });
@@ -78,6 +85,7 @@ export class S3Store implements ObjectStore {
     };
     try {
       const body = (await (await this.client()).getObject(request)).Body as IncomingMessage;
+      body.socket?.setTimeout(0);
       return Readable.from(readPatiently(body), { objectMode: false }).once('close', () => body.destroy());
     } catch (error) {
       return statusOf(error) === 416 ? Readable.from([]) : absentOrFault(error);
@@ -92,7 +100,8 @@ export class S3Store implements ObjectStore {
   async move(from: string, to: string): Promise<boolean> {
     if (from === to) return (await this.stat(from)) !== undefined;
     const CopySource = `${this.bucket}/${this.objectAt(from).Key}`.split('/').map(encodeURIComponent).join('/');
-    const copied = await (await this.client()).copyObject({ ...this.objectAt(to), CopySource }).catch(absentOrFault);
+    const client = await this.client(WRITE_IDLE_TIMEOUT_MS);
+    const copied = await client.copyObject({ ...this.objectAt(to), CopySource }).catch(absentOrFault);
     if (copied) await this.delete(from);
     return copied !== undefined;
   }
@@ -144,20 +153,21 @@ export class S3Store implements ObjectStore {
   }
 
   async close(): Promise<void> {
-    (await this.#client)?.destroy();
+    for (const client of this.clients.values()) (await client).destroy();
   }
 
   private objectAt(key: string): { Bucket: string; Key: string } {
     return { Bucket: this.bucket, Key: this.prefix + checkKey(key) };
   }
 
-  private client(): Promise<S3> {
-    this.#client ??= connect(this.settings);
-    return this.#client;
+  private client(idleTimeoutMs = IDLE_TIMEOUT_MS): Promise<S3> {
+    const client = this.clients.get(idleTimeoutMs) ?? connect(this.settings, idleTimeoutMs);
+    this.clients.set(idleTimeoutMs, client);
+    return client;
   }
 }
 
-async function connect(settings: S3StoreSettings): Promise<S3> {
+async function connect(settings: S3StoreSettings, socketTimeout: number): Promise<S3> {
   const { region, endpoint, forcePathStyle, accessKeyId, secretAccessKey, sessionToken } = settings;
   const { S3 } = await import('@aws-sdk/client-s3');
   // Waiting for a free socket would count against the connect timeout.
@@ -173,7 +183,7 @@ async function connect(settings: S3StoreSettings): Promise<S3> {
     responseChecksumValidation: 'WHEN_REQUIRED',
     requestHandler: {
       connectionTimeout: CONNECT_TIMEOUT_MS,
-      socketTimeout: IDLE_TIMEOUT_MS,
+      socketTimeout,
       httpAgent: agent,
       httpsAgent: agent,
     },
@@ -182,7 +192,6 @@ async function connect(settings: S3StoreSettings): Promise<S3> {
 
 /** Times the store's silence only while more is wanted: a slow reader is not an outage. */
 async function* readPatiently(body: IncomingMessage): AsyncGenerator<Buffer> {
-  body.socket?.setTimeout(0);
   const watch = (): NodeJS.Timeout =>
     setTimeout(() => body.destroy(Object.assign(new Error('Timed out.'), { code: 'ETIMEDOUT' })), IDLE_TIMEOUT_MS);
   let timer = watch();
