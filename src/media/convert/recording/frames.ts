@@ -1,4 +1,5 @@
 import { GatewayError } from '../../../core/errors.js';
+import type { Step } from '../../../core/media.js';
 import type { Payload } from '../../../core/payload.js';
 import { formatClock } from '../../../core/units.js';
 import { fitSize } from '../../plan/image-size.js';
@@ -57,9 +58,17 @@ export function extractFrames(
     const spacing = frames.length > 1 ? `, one every ${Number(series.step.toPrecision(3))} s` : '';
     const summary = `${frames.length} still frame${frames.length > 1 ? 's' : ''}${spacing}`;
     const lowered = wanted > maxCount ? `; there is no room for the ${wanted} that ${recipe.fps} a second gives` : '';
+    const steps: Step[] = [
+      { action: 'frames', reason: `sent as ${summary}, at ${size.width}x${size.height}${lowered}` },
+    ];
+    if (frames.length < series.count) {
+      const gap = `has no picture at ${series.count - frames.length} of the ${series.count} moments sampled`;
+      pieces.push({ type: 'text', text: `[The video ${gap}.]` });
+      steps.push({ action: 'omit', reason: `the video ${gap}` });
+    }
     return withClipNote(span, {
       pieces: [{ type: 'text', text: `[A video of ${formatClock(span.total)}, shown as ${summary}.]` }, ...pieces],
-      steps: [{ action: 'frames', reason: `sent as ${summary}, at ${size.width}x${size.height}${lowered}` }],
+      steps,
     });
   });
 }
