@@ -4,6 +4,7 @@ import { describe, expect, it } from 'vitest';
 import { estimateTextTokens } from '../src/core/text-tokens.js';
 import { describeRows } from '../src/media/convert/table/describe-rows.js';
 import { summariseTable } from '../src/media/convert/table/summarise.js';
+import { legacyEncoding } from '../src/media/inspect/encoding.js';
 
 async function summarise(csv: string, encoding = 'utf-8') {
   const input = iconv.encode(csv, encoding as 'utf8');
@@ -56,6 +57,12 @@ describe('a table summary', () => {
     ).toContain('(no name): number, min 1, max 3');
   });
 
+  it('keeps a last row of totals out of the statistics', async () => {
+    const text = await summarise('item,price\nTotal,1\nb,2\nTotal,3');
+    expect(text).toContain('price: number, min 1, max 2, mean 1.5, sum 3');
+    expect(text).toContain('totals, not counted: Total,3');
+  });
+
   it('stays within its tokens', () => {
     const rows = fc.array(fc.array(fc.string({ unit: 'grapheme' }), { maxLength: 40, size: 'max' }), { maxLength: 60 });
     const property = fc.property(rows, fc.integer({ min: 200, max: 2000 }), (table, maxTokens) => {
@@ -63,4 +70,16 @@ describe('a table summary', () => {
     });
     fc.assert(property, { seed: 1, numRuns: 40 });
   });
+});
+
+it.each([
+  ['gbk', '{"名前":"山田太郎","住所":"東京都"}'],
+  ['shift_jis', '名前,住所\n山田太郎,東京都'],
+  ['big5', '姓名,地址\n王小明,台北市'],
+  ['euc-kr', '이름,주소\n김철수,서울'],
+  ['windows-1251', 'Имя,Город\nИван Петров,Москва\nАнна Иванова,Самара'],
+  ['koi8-r', 'Привет, это просто небольшой текст на русском языке'],
+])('recognises a short text in %s', async (encoding, text) => {
+  const bytes = iconv.encode(text, encoding as 'utf8');
+  expect(iconv.decode(bytes, (await legacyEncoding(bytes)) as 'utf8')).toBe(text);
 });

@@ -9,7 +9,14 @@ const BOMS: [Buffer, string][] = [
 ];
 /** Bell, backspace, tab, line ends, form feed, the end mark of DOS and the escape of terminal colours. */
 const CONTROLS_OF_TEXT = new Set([7, 8, 9, 10, 11, 12, 13, 26, 27]);
-const MULTI_BYTE = new Set(['shift_jis', 'euc-jp', 'euc-kr', 'gb18030', 'big5']);
+/** Where each double-byte encoding keeps its everyday characters. The narrower come first, and win a tie. */
+const EVERYDAY: Record<string, RegExp> = {
+  shift_jis: /[\x81-\x83\x88-\x98]./s,
+  'euc-kr': /[\xb0-\xc8][\xa1-\xfe]/,
+  gb18030: /[\xa1\xa3\xb0-\xd7][\xa1-\xfe]/,
+  'euc-jp': /[\xa1\xa4\xa5\xb0-\xcf][\xa1-\xfe]/,
+  big5: /[\xa1\xa4-\xc6]./s,
+};
 const LATIN = new Set(['windows-1250', 'iso-8859-2', 'windows-1254', 'windows-1257']);
 /** Files with these names are in practice written in the Windows code page that extends them. */
 const SUPERSETS: Record<string, string> = {
@@ -17,6 +24,10 @@ const SUPERSETS: Record<string, string> = {
   latin1: 'windows-1252',
   'iso-8859-9': 'windows-1254',
 };
+/** What a double-byte script looks like when read byte by byte: capitals and pieces of boxes inside words. */
+const MISREAD = /(?:[^\P{Ll}a-z][^\P{Lu}A-Z].*?){2}|[^\P{L}a-zA-Z][\u2552-\u256c]/su;
+/** Runs of bytes outside ASCII, or of the pairs of Shift-JIS and Big5, whose second byte may be inside it. */
+const WORDS = /[\x80-\xff]{3,}|(?:[\x81-\x9f][\x40-\xfc]){2,}|(?:[\xa4-\xc6][\x40-\x7e\xa1-\xfe]){3,}/g;
 const SAMPLE_BYTES = 4096;
 
 const isStrayControl = (code: number): boolean => code < 32 && !CONTROLS_OF_TEXT.has(code);
@@ -90,19 +101,30 @@ export async function legacyEncoding(bytes: Buffer, stated?: string): Promise<st
     .analyse(sample)
     .map(({ name, confidence }) => ({ name: widen(name.toLowerCase()), confidence }))
     .filter(({ name }) => fits(name));
-  const multiByte = guesses.find(({ name }) => MULTI_BYTE.has(name));
-  if (multiByte && multiByte.confidence >= 50) return multiByte.name;
+  const sure = guesses.find(({ name, confidence }) => name in EVERYDAY && confidence >= 50);
+  if (sure) return sure.name;
   // In Latin scripts, accented letters are scattered among plain ones. In the others they make whole words.
   const text = sample.toString('latin1');
-  const inWords = (text.match(/[\x80-\xff]{3,}|(?:[\x81-\x9f][\x40-\xfc]){2,}/g) ?? []).join('').length;
+  const inWords = (text.match(WORDS) ?? []).join('').length;
   if (inWords * 2 > text.replace(/\p{ASCII}/gu, '').length) {
     const other = guesses.find(({ name }) => name !== 'windows-1252' && !LATIN.has(name));
-    const best = other && other.confidence >= 20 ? other : (multiByte ?? other);
-    if (best) return best.name;
+    const likely = other && other.confidence >= 20 && !MISREAD.test(iconv.decode(sample, other.name));
+    const possible = guesses.map(({ name }) => name);
+    const best = likely ? other.name : (likeliestDoubleByte(text, possible) ?? other?.name);
+    if (best) return best;
   }
   const western = guesses.find(({ name }) => name === 'windows-1252')?.confidence ?? 0;
   const rival = guesses.find(({ name }) => LATIN.has(name));
   return rival && sample.length >= 100 && rival.confidence >= western + 10 ? rival.name : 'windows-1252';
+}
+
+/** For a text too short for chardet to tell them apart. `text` holds one byte in each character. */
+function likeliestDoubleByte(text: string, possible: string[]): string | undefined {
+  const pairs = text.match(/[\x80-\xff]./gs) ?? [];
+  return Object.entries(EVERYDAY)
+    .filter(([name]) => possible.includes(name))
+    .map(([name, everyday]) => ({ name, count: pairs.filter((pair) => everyday.test(pair)).length }))
+    .sort((a, b) => b.count - a.count)[0]?.name;
 }
 
 /** Lines of plain ASCII say nothing about the encoding, and would drown out those that do. */

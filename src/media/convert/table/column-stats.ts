@@ -91,7 +91,7 @@ export class ColumnStats {
   }
 
   private kind(): string {
-    const most = (count: number): boolean => count > this.filled / 2;
+    const most = (count: number): boolean => count >= this.filled / 2;
     const others = (count: number): string =>
       count < this.filled ? `, not counting ${this.filled - count} other values` : '';
     const { count, first, last } = this.dates;

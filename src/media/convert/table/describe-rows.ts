@@ -10,6 +10,8 @@ const MAX_NAME_LENGTH = 80;
 const FRAME_TOKENS = 90;
 const STATISTICS_SHARE = 0.7;
 
+const TOTAL = /^(?:grand )?(?:totals?|totale|totaal|sum|summe|gesamt|итого|合計|合计):?$/i;
+
 const filledCells = (row: string[]): number => row.filter((cell) => cell.trim()).length;
 const lineTokens = (line: string): number => estimateTextTokens(`${line}\n`);
 
@@ -26,6 +28,8 @@ export class TableSummary {
   width = 0;
   private opening: string[][] | undefined = [];
   private title = '';
+  /** Held back, because as the last row it would count every figure twice. */
+  private totals: string[] | undefined;
   private header: string[] = [];
   private readonly columns: ColumnStats[] = [];
   private readonly leading: string[] = [];
@@ -41,8 +45,10 @@ export class TableSummary {
 
   describe(): string {
     this.findHeader();
-    const title = this.title ? [`Above the header: ${shorten(this.title, Math.min(1000, this.maxTokens / 8))}`] : [];
-    let room = this.maxTokens - FRAME_TOKENS - lineTokens(title.join());
+    const brief = (text: string): string => shorten(text, Math.min(1000, this.maxTokens / 8));
+    const title = this.title ? [`Above the header: ${brief(this.title)}`] : [];
+    const totals = this.totals ? [`A last row of totals, not counted: ${brief(csvLine(this.totals))}`] : [];
+    let room = this.maxTokens - FRAME_TOKENS - lineTokens([...title, ...totals].join());
     const take = (lines: string[], share: number): string[] => {
       const floor = share < 1 ? room * (1 - share) : 0;
       const taken: string[] = [];
@@ -60,6 +66,7 @@ export class TableSummary {
     return [
       `[This is a summary of a table too large to include: ${this.rows} rows, ${this.width} columns. The statistics cover every row.]`,
       ...title,
+      ...totals,
       '\nColumns:',
       ...columns,
       ...(columns.length < this.width ? [`[${this.width - columns.length} more columns are not described.]`] : []),
@@ -98,6 +105,12 @@ export class TableSummary {
   }
 
   private addData(row: string[]): void {
+    if (this.totals) this.count(this.totals);
+    this.totals = TOTAL.test(row.find(Boolean)?.trim() ?? '') ? row : undefined;
+    if (!this.totals) this.count(row);
+  }
+
+  private count(row: string[]): void {
     this.rows++;
     this.widen(row.length);
     for (let index = 0; index < row.length; index++) this.columns[index]?.add(row[index] ?? '');
