@@ -6,6 +6,10 @@ import { ConfigError } from './config/problems.js';
 import type { Config } from './config/schema.js';
 import { createEngine } from './engine.js';
 import { createServer } from './http/server.js';
+import { MemoryBlobCache } from './storage/blob-cache.js';
+import { ensureFormat } from './storage/format.js';
+import { openStore } from './storage/open-store.js';
+import { StoredBlobCache } from './storage/stored-blob-cache.js';
 import { createLogger, logRequest } from './telemetry/log.js';
 
 export interface App {
@@ -29,7 +33,10 @@ export function createApp(config: Config, options: AppOptions = {}): App {
     );
   }
   const logger = createLogger(config.log.level, options.logTo);
-  const engine = createEngine(config);
+  const store = openStore(config.storage);
+  const memory = new MemoryBlobCache(config.media.cache.memoryBytes);
+  const stored = new StoredBlobCache(memory, store, { onError: (error) => logger.warn((error as Error).message) });
+  const engine = createEngine(config, { memory, stored });
   const server = createServer({
     settings: config.server,
     keyring,
@@ -39,6 +46,7 @@ export function createApp(config: Config, options: AppOptions = {}): App {
 
   return {
     async listen() {
+      await ensureFormat(store);
       await server.listen({ host, port });
       const bound = (server.server.address() as AddressInfo).port;
       const shown = host === '0.0.0.0' || host === '::' ? '127.0.0.1' : host.includes(':') ? `[${host}]` : host;
@@ -49,6 +57,7 @@ export function createApp(config: Config, options: AppOptions = {}): App {
     async close() {
       await server.close();
       await engine.close();
+      await store.close();
     },
   };
 }

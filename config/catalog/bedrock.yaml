@@ -65,7 +65,7 @@ rules:
     image: { types: [jpg, png, gif, webp], maxBytes: 3932160, maxSide: 8000, maxCount: 20 }
     document: { types: [pdf], maxBytes: 4500000, maxCount: 5 }
     audio: { types: [mp3, wav] }
-    video: { types: [mp4, mov, mkv, webm, flv, mpg, wmv, 3gp], maxCount: 1 }
+    video: { types: [mp4, mov, mkv, video/webm, flv, mpg, wmv, 3gp], maxCount: 1 }
     delivery: { maxRequestBytes: 20000000 }
     tools: { named: false }
     formats: { schema: prompt, json: prompt }

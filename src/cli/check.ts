@@ -18,7 +18,12 @@ ${CONFIG_HELP}`,
       ['keys', config.keys.length > 0 ? String(config.keys.length) : 'none, so only this machine can call'],
       ...providers.map(([name, settings]) => [`provider ${name}`, describeCredential(settings)]),
       ...(providers.length > 0 ? [] : [['providers', 'none, so only preview/ models answer']]),
-      ['ffmpeg', spawnSync('ffmpeg', ['-version']).status === 0 ? 'found' : 'not found'],
+      [
+        'ffmpeg',
+        spawnSync(config.media.converters.ffmpeg, ['-version']).status === 0
+          ? 'found'
+          : 'not found, so audio and video cannot be converted',
+      ],
     ] as [string, string][];
     const width = Math.max(...rows.map(([name]) => name.length));
     for (const [name, state] of rows) console.log(`${name.padEnd(width)}  ${state}`);

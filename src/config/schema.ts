@@ -70,8 +70,36 @@ const media = z.strictObject({
   upload: z.enum(['auto', 'never']).default('auto'),
   urls: z.enum(['fetch', 'forward']).default('fetch'),
   stripMetadata: z.boolean().default(true),
+  /** These two send media to a second model, so neither has a default. */
+  transcriber: text.optional(),
+  describer: text.optional(),
+  maskTranscripts: z.boolean().default(false),
   fetch: fetch.prefault({}),
-  cache: z.strictObject({ memoryBytes: positive.default(256 * MB) }).prefault({}),
+  limits: z
+    .strictObject({
+      maxPixels: positive.default(268e6),
+      maxPages: positive.default(5000),
+      maxUnzippedBytes: positive.default(512 * MB),
+      maxSeconds: positive.default(12 * 3600),
+    })
+    .prefault({}),
+  converters: z
+    .strictObject({
+      /** Defaults to the number of cores. */
+      concurrency: z.int().positive().optional(),
+      timeoutSeconds: positive.default(300),
+      memoryBytes: positive.default(3072 * MB),
+      ffmpeg: text.default('ffmpeg'),
+    })
+    .prefault({}),
+  cache: z
+    .strictObject({ memoryBytes: positive.default(256 * MB), ttlSeconds: positive.default(7 * 24 * 3600) })
+    .prefault({}),
+});
+
+const storage = z.strictObject({
+  dir: text.default('./data'),
+  s3: z.strictObject({ bucket: text, prefix: text.optional(), ...s3Connection }).optional(),
 });
 
 export const configSchema = z.strictObject({
@@ -79,6 +107,7 @@ export const configSchema = z.strictObject({
   providers: providers.default({}),
   catalog: z.record(z.string().regex(/^[^/]+\/./), z.record(z.string(), z.unknown())).default({}),
   keys: z.array(clientKey).default([]),
+  storage: storage.prefault({}),
   media: media.prefault({}),
   log: z.strictObject({ level: z.enum(['info', 'warn', 'error', 'silent']).default('info') }).prefault({}),
 });

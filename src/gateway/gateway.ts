@@ -1,10 +1,12 @@
 import type { ChatRequest } from '../core/conversation.js';
-import type { ReplyEvent } from '../core/events.js';
+import { GatewayError } from '../core/errors.js';
 import type { Attachment } from '../core/media.js';
 import { Warnings } from '../core/warnings.js';
 import type { MediaPipeline } from '../media/pipeline.js';
+import { hasAttachments } from '../media/session.js';
 import { ProviderFailure } from '../providers/failure.js';
-import { restoring, showsInFrames } from '../providers/prepare/restore.js';
+import { assistantsFor } from './assistants.js';
+import { call, callerError } from './call.js';
 import type { Answer, CallContext } from './context.js';
 import { estimatePromptTokens } from './estimate.js';
 import { type Explanation, previewEvents, shortenMedia } from './explanation.js';
@@ -12,7 +14,6 @@ import { type ModelDirectory, notConfigured } from './models.js';
 import { encodeFor, type Outbound, withoutReasoning } from './outbound.js';
 import type { Target } from './target.js';
 import type { Transport } from './transport.js';
-import { upstreamError } from './upstream-error.js';
 
 /** Takes a neutral request to a model, and brings back its events. */
 export class Gateway {
@@ -33,16 +34,18 @@ export class Gateway {
     const [target] = targets;
     if (!target.account.isConfigured) throw notConfigured(target);
     const warnings = new Warnings();
-    const outbound = await this.fit(request, target, warnings, context);
+    const outbound = await this.fit(request, target, warnings, context, false);
     try {
-      return await this.send(outbound, context);
+      return await call(this.transport, outbound, context);
     } catch (error) {
-      if (!(error instanceof ProviderFailure)) throw error;
-      const bare = error.kind === 'stale-reasoning' && withoutReasoning(outbound.request);
-      if (!bare) throw failed(error, outbound, context);
+      const bare =
+        error instanceof ProviderFailure && error.kind === 'stale-reasoning' && withoutReasoning(outbound.request);
+      if (!bare) throw callerError(error, outbound, context);
       warnings.dropped('reasoning_details', 'the provider refused the signatures');
       const again = encodeFor(target, bare, warnings);
-      return this.send(again, context).catch((second: unknown) => Promise.reject(failed(second, again, context)));
+      return call(this.transport, again, context).catch((second: unknown) =>
+        Promise.reject(callerError(second, again, context)),
+      );
     }
   }
 
@@ -67,55 +70,29 @@ export class Gateway {
     target: Target,
     warnings: Warnings,
     context: CallContext,
-    hashAll = false,
+    isDryRun: boolean,
   ): Promise<Outbound> {
+    if (target.profile.task !== 'chat') {
+      throw new GatewayError('invalid_request', `${target.id} only transcribes. Choose a chat model.`, {
+        param: 'model',
+      });
+    }
     const { trace } = context;
     trace.provider = target.account.name;
     trace.model = target.id;
     trace.warnings = warnings.list;
-    const fitted = await this.media
-      .open(request, context)
-      .fit(target, { warnings, hashAll, alternatives: () => this.models.alternatives() });
+    if (!hasAttachments(request)) return encodeFor(target, request as ChatRequest<never>, warnings);
+
+    const { transcriber, describer } = this.media.settings;
+    const targetOf = (name?: string): Target | undefined => (name ? this.models.target(name) : undefined);
+    const assistants = assistantsFor(
+      { transcriber: targetOf(transcriber), describer: targetOf(describer) },
+      this.transport,
+      context,
+    );
+    const session = this.media.open(request, { ...context, assistants });
+    const fitted = await session.fit(target, { warnings, isDryRun, alternatives: () => this.models.alternatives() });
     trace.parts = fitted.reports;
     return encodeFor(target, fitted.request, warnings);
   }
-
-  private async send(outbound: Outbound, context: CallContext): Promise<Answer> {
-    const { target, wire, disguises } = outbound;
-    const { trace, signal } = context;
-    trace.attempts++;
-    const relays = wire.relays === true && !showsInFrames(disguises);
-    const batches = this.transport.events({
-      account: target.account,
-      wire,
-      signal,
-      through: (emit) => restoring(disguises, (event) => (event.type === 'relay' && !relays ? undefined : emit(event))),
-    });
-    const [first, tariff] = await Promise.all([batches.next(), target.tariff()]);
-
-    async function* events(): AsyncGenerator<ReplyEvent[]> {
-      try {
-        for (let next = first; !next.done; next = await batches.next()) {
-          for (const event of next.value) {
-            if (event.type === 'usage') {
-              trace.usage = event.usage;
-              trace.costUsd = tariff?.(event.usage);
-            } else if (event.type !== 'start' && event.type !== 'relay') trace.firstTokenAt ??= performance.now();
-          }
-          yield next.value;
-        }
-      } catch (error) {
-        throw failed(error, outbound, context);
-      } finally {
-        await batches.return();
-      }
-    }
-    return { model: target.model, relays, events: events() };
-  }
-}
-
-function failed(error: unknown, { target, request, wire }: Outbound, { trace }: CallContext): unknown {
-  if (!(error instanceof ProviderFailure)) return error;
-  trace.failures.push({ model: target.id, kind: error.kind, status: error.status });
-  return upstreamError(error, target, { request, body: wire.body });
 }

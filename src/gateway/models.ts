@@ -54,7 +54,7 @@ export class ModelDirectory {
 
   /** The models to suggest in an error. */
   alternatives(): Target[] {
-    return this.list().map(({ target }) => target);
+    return this.list().flatMap(({ target }) => (target.profile.task === 'chat' ? target : []));
   }
 
   target(name: string): Target {

@@ -1,9 +1,12 @@
 import { ZodError } from 'zod';
 import { Catalog } from '../catalog/catalog.js';
+import type { Modality } from '../catalog/profile.js';
 import { type Problem, problemsOf } from '../config/problems.js';
 import { PROVIDER_TYPES } from '../config/provider-settings.js';
 import type { Config } from '../config/schema.js';
+import { GatewayError } from '../core/errors.js';
 import { parseHostRule } from '../media/resolve/address-rules.js';
+import { ModelDirectory } from './models.js';
 
 /** The mistakes in a config that its schema cannot see. */
 export function verifyConfig(config: Config): Problem[] {
@@ -12,7 +15,27 @@ export function verifyConfig(config: Config): Problem[] {
       ? []
       : { path: ['media', 'fetch', 'allowHosts', index], message: 'must be a host, host:port, *.suffix, IP or CIDR' },
   );
-  return [...Object.keys(config.catalog).flatMap((id) => verifyFacts(config, id)), ...badHosts];
+  const badFacts = Object.keys(config.catalog).flatMap((id) => verifyFacts(config, id));
+  return [...badHosts, ...(badFacts.length > 0 ? badFacts : verifyModelNames(config))];
+}
+
+function verifyModelNames(config: Config): Problem[] {
+  const { transcriber, describer } = config.media;
+  const named: { path: Problem['path']; name?: string; needs?: Modality }[] = [
+    { path: ['media', 'transcriber'], name: transcriber, needs: 'audio' },
+    { path: ['media', 'describer'], name: describer, needs: 'image' },
+  ];
+  const models = new ModelDirectory(config);
+  return named.flatMap(({ path, name, needs }): Problem | [] => {
+    if (!name) return [];
+    try {
+      const { profile } = models.target(name);
+      return needs && !profile.input.includes(needs) ? { path, message: `this model takes no ${needs}` } : [];
+    } catch (error) {
+      if (error instanceof GatewayError) return { path, message: error.message };
+      throw error;
+    }
+  });
 }
 
 function verifyFacts(config: Config, id: string): Problem[] {

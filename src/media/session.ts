@@ -1,33 +1,40 @@
 import type { ModelProfile } from '../catalog/profile.js';
 import { mapConcurrently } from '../core/concurrency.js';
-import type { ChatRequest, Content, Message } from '../core/conversation.js';
+import type { ChatRequest, Message } from '../core/conversation.js';
 import { GatewayError } from '../core/errors.js';
 import type { Attachment, MediaPolicy, PartReport } from '../core/media.js';
-import type { Payload } from '../core/payload.js';
 import type { Warnings } from '../core/warnings.js';
-import type { TextFacts } from './facts.js';
-import { fitHints } from './hints.js';
-import { decodeText } from './inspect/text.js';
+import type { ConvertContext, Converters } from './convert/converters.js';
+import { Crowd } from './deliver/crowd.js';
+import type { Parcel } from './deliver/parcel.js';
+import { perform, type Workshop } from './deliver/perform.js';
+import { contentOf, reportOf } from './deliver/unpack.js';
 import type { Loader } from './loader.js';
-import type { Misfit } from './plan/misfit.js';
-import { type PartPlan, plan } from './plan/plan.js';
-import { estimateTokens } from './plan/tokens.js';
+import { plan } from './plan/plan.js';
+import type { InputLimits, PartPlan, PlanContext } from './plan/task.js';
+import type { HeavyRunner } from './pool/tasks.js';
+import { isUndeliverable, type MediaTarget, placeholder, refusalError } from './refusal.js';
 import type { Subject } from './subject.js';
 
 const MAX_PARTS = 1000;
 const PARALLEL_LOADS = 16;
+/** So that one request cannot fill the converters' queue. */
+const PARALLEL_CONVERSIONS = 4;
 
-export interface MediaTarget {
-  id: string;
-  profile: ModelProfile;
+export interface SessionContext extends ConvertContext {
+  policy: MediaPolicy;
+  limits: InputLimits;
+  loader: Loader;
+  converters: Converters;
+  heavy: HeavyRunner;
 }
 
 export interface FitOptions {
   warnings: Warnings;
   /** The models to suggest when this one cannot take a part. */
   alternatives(): MediaTarget[];
-  /** Whether every file is hashed for its report, which serving does only when it has to. */
-  hashAll?: boolean;
+  /** Calls no provider, and hashes every file for its report. */
+  isDryRun: boolean;
 }
 
 export interface Fitted {
@@ -37,92 +44,114 @@ export interface Fitted {
 
 /** The media of one request, which can be fitted to one model after another. */
 export class MediaSession {
+  /** By message. */
+  private readonly turns: Attachment[][];
   private readonly attachments: Attachment[];
 
   constructor(
     private readonly request: ChatRequest<Attachment>,
-    private readonly loader: Loader,
-    readonly policy: MediaPolicy,
+    private readonly context: SessionContext,
   ) {
-    this.attachments = attachmentsOf(request);
+    const isAttachment = (part: { type: string }): part is Attachment => part.type === 'attachment';
+    this.turns = request.messages.map(({ parts }) => [...parts].filter(isAttachment)).filter((turn) => turn.length > 0);
+    this.attachments = this.turns.flat();
     if (this.attachments.length > MAX_PARTS) {
       const message = `The request has ${this.attachments.length} media parts, and the limit is ${MAX_PARTS}. Send fewer.`;
       throw new GatewayError('invalid_request', message, { param: this.attachments[MAX_PARTS]?.param });
     }
   }
 
-  async fit(target: MediaTarget, options: FitOptions): Promise<Fitted> {
-    const named = async <T>(attachment: Attachment, work: () => T): Promise<Awaited<T>> => {
+  async fit(target: MediaTarget, { warnings, alternatives, isDryRun }: FitOptions): Promise<Fitted> {
+    const { profile } = target;
+    const parcels = new Map<Attachment, Parcel>();
+    /** Work on one part. Its failure names the part, or under the policy leaves a placeholder. */
+    const attempt = async <T>(
+      attachment: Attachment,
+      work: () => T,
+      subject?: Subject,
+    ): Promise<Awaited<T> | undefined> => {
       try {
-        return await work();
+        return parcels.has(attachment) ? undefined : await work();
       } catch (error) {
-        throw error instanceof GatewayError ? error.at(attachment.param) : error;
+        if (!isUndeliverable(error)) throw error;
+        if (this.context.policy.onError === 'reject') throw error.at(attachment.param);
+        parcels.set(attachment, placeholder(attachment, subject, error));
+        return undefined;
       }
     };
-    for (const attachment of this.attachments) await named(attachment, () => this.loader.locate(attachment));
-    const subjects = await mapConcurrently(this.attachments, PARALLEL_LOADS, (attachment) =>
-      named(attachment, () => this.loader.load(attachment, target.profile)),
+
+    // Each stage ends for all parts before the next begins, so that nothing costly is done for a request that must fail.
+    const { loader, converters, heavy } = this.context;
+    for (const attachment of this.attachments) await attempt(attachment, () => loader.locate(attachment));
+    const loaded = await mapConcurrently(this.attachments, PARALLEL_LOADS, async (attachment) => {
+      const subject = await attempt(attachment, () => loader.load(attachment, profile));
+      if (isDryRun) await subject?.payload?.sha256();
+      return subject ? { attachment, subject } : [];
+    });
+    const parts = loaded.flat();
+
+    const context = this.planContext(profile);
+    const plans = plan(
+      parts.map((part) => part.subject),
+      context,
     );
-    const plans = plan(subjects, target.profile, 0);
-    const results = await mapConcurrently(subjects, 1, (subject, index) =>
-      named(subject.attachment, () => deliver(subject, plans[index] as PartPlan, target, options)),
-    );
-    const contents = new Map(this.attachments.map((attachment, index) => [attachment, results[index]?.content]));
+    for (const [index, { attachment, subject }] of parts.entries()) {
+      const refused = plans[index] as PartPlan;
+      if ('tasks' in refused) continue;
+      const error = refusalError(subject, refused, { refusing: target.id, others: alternatives() }, context);
+      await attempt(attachment, () => Promise.reject(error), subject);
+    }
+
+    const workshop: Workshop = {
+      convert: (job) => converters.convert(job, this.context),
+      describes: !profile.input.includes('image'),
+      isDryRun,
+    };
+    await mapConcurrently(parts, PARALLEL_CONVERSIONS, async ({ attachment, subject }, index) => {
+      const work = plans[index] as PartPlan;
+      const parcel = 'tasks' in work && (await attempt(attachment, () => perform(subject, work, workshop), subject));
+      if (parcel) parcels.set(attachment, parcel);
+    });
+    const parcelOf = (attachment: Attachment): Parcel => parcels.get(attachment) as Parcel;
+    await new Crowd(
+      this.turns.map((turn) => turn.map(parcelOf)),
+      context,
+      workshop,
+      heavy,
+    ).fit();
+
     const messages = this.request.messages.map((message) => ({
       ...message,
-      parts: message.parts.map((part) => (part.type === 'attachment' ? contents.get(part) : part)),
+      parts: [...message.parts].flatMap((part): object | object[] =>
+        part.type === 'attachment' ? contentOf(parcelOf(part), profile, warnings) : part,
+      ),
     }));
     return {
       request: { ...this.request, messages: messages as Message[] },
-      reports: results.map((result) => result.report),
+      reports: this.attachments.map((attachment) => reportOf(parcelOf(attachment), profile)),
+    };
+  }
+
+  private planContext(profile: ModelProfile): PlanContext {
+    const { policy, limits, assistants } = this.context;
+    const canTranscribe = assistants.transcriber !== undefined;
+    return {
+      profile,
+      policy,
+      limits,
+      textBytes: textBytesOf(this.request),
+      canTranscribe,
+      describer: assistants.describer?.profile,
     };
   }
 }
 
-export function attachmentsOf(request: ChatRequest<Attachment>): Attachment[] {
-  const attachments: Attachment[] = [];
-  for (const message of request.messages) {
-    for (const part of message.parts) if (part.type === 'attachment') attachments.push(part);
-  }
-  return attachments;
+export function hasAttachments(request: ChatRequest<Attachment>): boolean {
+  return request.messages.some(({ parts }) => parts.some((part) => part.type === 'attachment'));
 }
 
-async function deliver(
-  subject: Subject,
-  partPlan: PartPlan,
-  target: MediaTarget,
-  options: FitOptions,
-): Promise<{ content: Content; report: PartReport }> {
-  if (partPlan.action === 'refuse') throw refusal(subject, partPlan.misfit, target, options);
-  const { attachment, facts, steps } = subject;
-  const { param, cache, native, filename } = attachment;
-  const payload = subject.payload as Payload;
-  if (options.hashAll) await subject.payload?.sha256();
-  const detected = facts.kind === 'link' ? { mime: facts.mime } : { ...facts, sha256: payload.knownSha256 };
-  const report = { param, detected, steps, cache: subject.cache, outputs: [{ mime: facts.mime }] };
-  if (partPlan.action === 'text') {
-    const name = filename ? ` name=${JSON.stringify(filename)}` : '';
-    const text = `<file${name}>\n${await decodeText(payload, facts as TextFacts)}\n</file>`;
-    const tokens = estimateTokens(facts, {}, target.profile);
-    return { content: { type: 'text', text, cache }, report: { ...report, delivery: 'text', tokens } };
-  }
-  const { kind } = partPlan;
-  const hints = fitHints(attachment.hints, kind, target.profile, options.warnings);
-  const delivery = facts.kind === 'link' ? { via: facts.via, uri: facts.uri } : ({ via: 'inline', payload } as const);
-  return {
-    content: { type: 'media', param, kind, mime: facts.mime, filename, delivery, hints, cache, native },
-    report: { ...report, delivery: delivery.via, tokens: estimateTokens(facts, hints, target.profile) },
-  };
-}
-
-function refusal(subject: Subject, misfit: Misfit, target: MediaTarget, options: FitOptions): GatewayError {
-  const others = options
-    .alternatives()
-    .filter((other) => other.id !== target.id && plan([subject], other.profile, 0)[0]?.action !== 'refuse')
-    .map((other) => other.id);
-  const wayOut = others.length > 0 ? ` These models take it: ${others.join(', ')}.` : '';
-  return new GatewayError(
-    misfit.code,
-    `This ${subject.facts.mime} cannot go to ${target.id}, because ${misfit.reason}.${wayOut}`,
-  );
+/** The size of the request without its attachments. Our own spelling is as long as any provider's. */
+function textBytesOf(request: ChatRequest<Attachment>): number {
+  const messages = request.messages.map(({ parts }) => parts.filter((part) => part.type !== 'attachment'));
+  return Buffer.byteLength(JSON.stringify({ ...request, messages })) + 128 * messages.length + 4096;
 }

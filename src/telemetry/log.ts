@@ -28,6 +28,7 @@ export function logRequest(logger: Logger, record: RequestRecord): void {
       cached_tokens: trace.usage?.cacheRead,
       reasoning_tokens: trace.usage?.reasoning,
       cost_usd: trace.usage && (trace.costUsd ?? null),
+      charges: trace.charges.length > 1 ? trace.charges : undefined,
       attempts: trace.attempts || undefined,
       failures: trace.failures.length > 0 ? trace.failures : undefined,
       media: trace.parts.length > 0 ? trace.parts.map(describePart) : undefined,

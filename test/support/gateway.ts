@@ -1,13 +1,17 @@
 import OpenAI from 'openai';
 import { createApp, readConfigText } from '../../src/index.js';
+import { scratchDirectory } from './cli.js';
 
 /** A real gateway on a free loopback port, with the stock OpenAI client pointed at it. It reads no environment. */
 export async function startGateway(config: Record<string, unknown> = {}, apiKey = 'unused') {
   const logs: Record<string, unknown>[] = [];
   const server = { port: 0, ...(config.server as object) };
-  const app = createApp(readConfigText(JSON.stringify({ ...config, server }), {}), {
-    logTo: { write: (line) => void logs.push(JSON.parse(line)) },
-  });
+  const app = createApp(
+    readConfigText(JSON.stringify({ storage: { dir: scratchDirectory() }, ...config, server }), {}),
+    {
+      logTo: { write: (line) => void logs.push(JSON.parse(line)) },
+    },
+  );
   const url = await app.listen();
   return {
     url,

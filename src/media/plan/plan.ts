@@ -1,53 +1,77 @@
-import type { ModelProfile } from '../../catalog/profile.js';
-import type { MediaKind } from '../../core/media.js';
 import { base64Length } from '../../core/payload.js';
-import { formatBytes } from '../../core/units.js';
-import { mediaKindOf, type Subject } from '../subject.js';
-import { type Misfit, misfitOf, tooLarge, unsupported } from './misfit.js';
+import { formatBytes, formatClock, KB } from '../../core/units.js';
+import type { Facts } from '../facts.js';
+import type { LinkFacts, Subject } from '../subject.js';
+import { planOffice, planPdf, planText } from './document.js';
+import { planImage } from './image.js';
+import { tooLarge, unsupported } from './misfit.js';
+import { planAudio, planVideo } from './recording.js';
+import { Room } from './room.js';
+import { type InputLimits, PASS, type PartPlan, type PlanContext } from './task.js';
 
-export type PartPlan = { action: 'pass'; kind: MediaKind } | { action: 'text' } | { action: 'refuse'; misfit: Misfit };
+/** Kept free for each image, which can be shrunk to this and still be read. */
+const IMAGE_RESERVE_BYTES = 150 * KB;
 
-/** Decides what becomes of each part. Pure. `textBytes` is the size of the rest of the request. */
-export function plan(subjects: readonly Subject[], profile: ModelProfile, textBytes: number): PartPlan[] {
-  const counts = { image: 0, audio: 0, video: 0, document: 0, youtube: 0 };
-  const bytes = { image: 0, audio: 0, video: 0, document: 0, request: textBytes };
-  let pages = 0;
-  const { many } = profile.image;
-  const crowd = subjects.filter(({ facts }) => {
-    const kind = mediaKindOf(facts);
-    return kind === 'image' || (kind === 'document' && many?.countsDocuments);
-  }).length;
-
-  const overLimit = ({ facts }: Subject, kind: MediaKind): Misfit | undefined => {
-    const limits = profile[kind];
-    if (++counts[kind] > limits.maxCount)
-      return tooLarge(`the model takes ${limits.maxCount} ${kind} files in a request`);
-    if (facts.kind === 'link') {
-      if (facts.via !== 'youtube' || ++counts.youtube <= profile.delivery.youtube) return undefined;
-      return unsupported(`the model takes ${profile.delivery.youtube || 'no'} YouTube links in a request`);
+/** Decides the least change that makes each part fit. Pure: serving, explaining and the docs all rest on it. */
+export function plan(subjects: readonly Pick<Subject, 'facts' | 'attachment'>[], context: PlanContext): PartPlan[] {
+  let spokenFor = context.textBytes;
+  for (const { facts } of subjects) {
+    if (facts.kind === 'image') spokenFor += base64Length(Math.min(facts.bytes, IMAGE_RESERVE_BYTES));
+  }
+  const room = new Room(context, spokenFor);
+  const plans = subjects.map(({ facts, attachment: { hints } }): PartPlan => {
+    if (facts.kind === 'link') return planLink(facts, room, context);
+    const excess = pastLimits(facts, context.limits);
+    if (excess) return { refusal: tooLarge(excess), wayOut: 'Send a smaller file, or raise media.limits.' };
+    switch (facts.kind) {
+      case 'image':
+        return planImage(facts, hints, room, context);
+      case 'pdf':
+        return planPdf(facts, hints, room, context);
+      case 'office':
+        return planOffice(facts, hints, room, context);
+      case 'text':
+        return planText(facts, context);
+      case 'audio':
+        return planAudio(facts, hints, room, context);
+      case 'video':
+        return planVideo(facts, hints, room, context);
+      default:
+        return {
+          refusal: unsupported('no model reads files of this type'),
+          wayOut: 'Send an image, a PDF, an Office or text file, audio or video. Unpack an archive first.',
+        };
     }
-    bytes[kind] += facts.bytes;
-    bytes.request += base64Length(facts.bytes);
-    pages += facts.kind === 'pdf' ? facts.pages : 0;
-    if (bytes[kind] > limits.maxTotalBytes)
-      return tooLarge(`the model takes ${formatBytes(limits.maxTotalBytes)} of such files`);
-    if (bytes.request > profile.delivery.maxRequestBytes) {
-      return tooLarge(`the model takes requests of ${formatBytes(profile.delivery.maxRequestBytes)}`);
-    }
-    if (pages > profile.document.maxPages)
-      return tooLarge(`the model takes ${profile.document.maxPages} pages in a request`);
-    if (facts.kind === 'image' && many && crowd > many.count && Math.max(facts.width, facts.height) > many.maxSide) {
-      return tooLarge(`with more than ${many.count} images the model takes ${many.maxSide} px a side`);
-    }
-    return undefined;
-  };
-
-  return subjects.map((subject): PartPlan => {
-    const { facts } = subject;
-    if (facts.kind === 'text') return { action: 'text' };
-    const kind = mediaKindOf(facts);
-    if (!kind) return { action: 'refuse', misfit: unsupported('no model reads files of this type') };
-    const misfit = (facts.kind === 'link' ? undefined : misfitOf(facts, kind, profile)) ?? overLimit(subject, kind);
-    return misfit ? { action: 'refuse', misfit } : { action: 'pass', kind };
   });
+  room.sharePictures();
+  return plans;
+}
+
+function planLink({ via, mediaKind }: LinkFacts, room: Room, { profile }: PlanContext): PartPlan {
+  if (via === 'youtube' && ++room.youtubeLinks > profile.delivery.youtube) {
+    const refusal = unsupported(`the model takes ${profile.delivery.youtube || 'no'} YouTube links in a request`);
+    return { refusal, wayOut: 'The gateway does not download from YouTube; send the video as a file.' };
+  }
+  const refusal = room.overflow(mediaKind, 0);
+  if (refusal)
+    return { refusal, wayOut: 'A file that goes by reference is not converted; send fewer, or send them inline.' };
+  room.take(mediaKind, 0);
+  return PASS;
+}
+
+/** Judged from the header, before any converter opens the file. */
+function pastLimits(facts: Facts, limits: InputLimits): string | undefined {
+  const over = (figure: string, limit: string | number): string => `it ${figure}, and the gateway takes ${limit}`;
+  // An SVG is drawn at a size of our choosing.
+  if (facts.kind === 'image' && !facts.encoding && facts.width * facts.height > limits.maxPixels) {
+    return over(`is ${facts.width}x${facts.height}`, `${limits.maxPixels / 1e6} megapixels`);
+  }
+  if ('pages' in facts && facts.pages > limits.maxPages) return over(`has ${facts.pages} pages`, limits.maxPages);
+  if (facts.kind === 'office' && facts.unzippedBytes && facts.unzippedBytes > limits.maxUnzippedBytes) {
+    return over(`unzips to ${formatBytes(facts.unzippedBytes)}`, formatBytes(limits.maxUnzippedBytes));
+  }
+  if ('seconds' in facts && facts.seconds && facts.seconds > limits.maxSeconds) {
+    return over(`runs ${formatClock(facts.seconds)}`, formatClock(limits.maxSeconds));
+  }
+  return undefined;
 }

@@ -1,11 +1,11 @@
 import type { ModelProfile } from '../../catalog/profile.js';
 import type { ViewingHints } from '../../core/media.js';
-import type { Facts } from '../facts.js';
-import type { LinkFacts } from '../subject.js';
+import { kindOfMime } from '../../core/mime.js';
+import type { FilePiece } from '../convert/piece.js';
 import { imageTokens, tokenRuleFor } from './image-tokens.js';
 
-/** Stand-ins for what cannot be known without reading the file, or that its container does not tell. */
-const ASSUMED = { size: { width: 1600, height: 1200 }, pages: 5, seconds: 60, officeBytesPerToken: 12 };
+/** Stand-ins for what cannot be known of a file that we do not open, or that its container does not tell. */
+const ASSUMED = { width: 1600, height: 1200, pages: 5, seconds: 60 };
 
 /** How long the part of a recording is that the caller asked for. */
 export function clipSeconds(seconds: number | undefined, { startSeconds = 0, endSeconds }: ViewingHints): number {
@@ -13,21 +13,18 @@ export function clipSeconds(seconds: number | undefined, { startSeconds = 0, end
   return Math.max(0, end - startSeconds);
 }
 
-/** What a file costs when the model gets it as it is. */
-export function estimateTokens(facts: Facts | LinkFacts, hints: ViewingHints, profile: ModelProfile): number {
-  const seconds = 'seconds' in facts ? facts.seconds : undefined;
-  switch (facts.kind === 'link' ? facts.mediaKind : facts.kind) {
+/** What one file costs the model. */
+export function fileTokens(file: Omit<FilePiece, 'bytes'>, hints: ViewingHints, profile: ModelProfile): number {
+  const { width = ASSUMED.width, height = ASSUMED.height, pages = ASSUMED.pages } = file;
+  const clip = profile.video.clips ? hints : {};
+  switch (kindOfMime(file.mime)) {
     case 'image':
-      return imageTokens(facts.kind === 'image' ? facts : ASSUMED.size, tokenRuleFor(profile, hints.detail));
-    case 'pdf':
+      return imageTokens({ width, height }, tokenRuleFor(profile, hints.detail));
     case 'document':
-      return (facts.kind === 'pdf' ? facts.pages : ASSUMED.pages) * profile.document.tokensPerPage;
+      return pages * profile.document.tokensPerPage;
     case 'audio':
-      return Math.ceil(clipSeconds(seconds, hints) * profile.audio.tokensPerSecond);
+      return Math.ceil(clipSeconds(file.seconds, clip) * profile.audio.tokensPerSecond);
     case 'video':
-      return Math.ceil(clipSeconds(seconds, hints) * profile.video.tokensPerSecond * (hints.fps ?? 1));
-    default:
-      if (facts.kind === 'office') return Math.ceil(facts.bytes / ASSUMED.officeBytesPerToken);
-      return facts.kind === 'text' ? facts.tokens : 0;
+      return Math.ceil(clipSeconds(file.seconds, clip) * profile.video.tokensPerSecond * (clip.fps ?? 1));
   }
 }

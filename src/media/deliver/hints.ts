@@ -1,6 +1,6 @@
-import type { ModelProfile } from '../catalog/profile.js';
-import type { Detail, MediaKind, ViewingHints } from '../core/media.js';
-import type { Warnings } from '../core/warnings.js';
+import type { ModelProfile } from '../../catalog/profile.js';
+import type { Detail, MediaKind, ViewingHints } from '../../core/media.js';
+import type { Warnings } from '../../core/warnings.js';
 
 /** For each detail, the values to try in order. */
 const NEAREST: Readonly<Record<Detail, Detail[]>> = {

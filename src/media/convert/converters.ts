@@ -1,0 +1,130 @@
+import { hash } from 'node:crypto';
+import { availableParallelism } from 'node:os';
+import type { Config } from '../../config/schema.js';
+import type { Payload } from '../../core/payload.js';
+import type { BlobCache, CacheEntry } from '../../storage/blob-cache.js';
+import type { Assistants, Describer } from '../assistants.js';
+import type { Conversion } from '../plan/task.js';
+import { ConverterPool } from '../pool/pool.js';
+import { transcriptPieces } from '../transcribe/format.js';
+import { transcribeRecording } from '../transcribe/transcribe.js';
+import type { Transcriber } from '../transcribe/transcriber.js';
+import type { Converted, FilePiece, TextPiece } from './piece.js';
+import { convertAudio } from './recording/audio.js';
+import { Ffmpeg } from './recording/ffmpeg.js';
+import { extractFrames } from './recording/frames.js';
+import { convertVideo } from './recording/video.js';
+import { WorkCache } from './work-cache.js';
+
+/** Raise it when a converter's results change in a way that should not wait for the cache to expire. */
+const RESULTS_VERSION = 1;
+const MAX_QUEUED = 256;
+
+export interface ConvertContext {
+  tenant: string;
+  signal: AbortSignal;
+  assistants: Assistants;
+}
+
+export interface Job {
+  conversion: Conversion;
+  input: Payload;
+  /** The caller's file that `input` was made from. Results are filed under it, so that they are deleted with it. */
+  origin?: Payload;
+}
+
+/** Runs conversions off the event loop, and remembers their results. */
+export class Converters {
+  readonly ffmpeg: Ffmpeg;
+  private readonly pool: ConverterPool;
+  private readonly stored: WorkCache;
+  private readonly remembered: WorkCache;
+
+  constructor(
+    private readonly settings: Config['media'],
+    caches: { memory: BlobCache; stored: BlobCache },
+  ) {
+    const { concurrency = availableParallelism(), timeoutSeconds, memoryBytes, ffmpeg } = settings.converters;
+    const bounds = { timeoutMs: timeoutSeconds * 1000, maxMemoryBytes: memoryBytes, maxQueued: MAX_QUEUED };
+    this.pool = new ConverterPool({ size: concurrency, ...bounds });
+    this.ffmpeg = new Ffmpeg({ path: ffmpeg, concurrency, maxSeconds: settings.limits.maxSeconds, ...bounds });
+    this.stored = new WorkCache(caches.stored, settings.cache.ttlSeconds * 1000);
+    this.remembered = new WorkCache(caches.memory, settings.cache.ttlSeconds * 1000);
+  }
+
+  async convert(
+    job: Job,
+    { tenant, signal, assistants }: ConvertContext,
+  ): Promise<Converted & { cache: 'hit' | 'miss' }> {
+    const { conversion, input, origin = input } = job;
+    const setting =
+      conversion.do === 'transcribe'
+        ? [assistants.transcriber?.id, this.settings.maskTranscripts]
+        : conversion.do === 'describe' && assistants.describer?.id;
+    const step = hash('sha256', JSON.stringify([RESULTS_VERSION, await input.sha256(), conversion, setting]));
+    // A sheet comes from several files, and could not be deleted with each of them.
+    const works = conversion.do === 'contactSheet' ? this.remembered : this.stored;
+    const { entry, cache } = await works.get(tenant, `${await origin.sha256()}/${step}`, signal, async (shared) =>
+      toEntry(await this.run(conversion, input, assistants, shared)),
+    );
+    return { ...fromEntry(entry), cache };
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([this.pool.close(), this.ffmpeg.close()]);
+  }
+
+  private async run(task: Conversion, input: Payload, assistants: Assistants, signal: AbortSignal): Promise<Converted> {
+    switch (task.do) {
+      case 'convertAudio':
+        return convertAudio(input, task.recipe, this.ffmpeg, signal);
+      case 'convertVideo':
+        return convertVideo(input, task.recipe, this.ffmpeg, signal);
+      case 'extractFrames':
+        return extractFrames(input, task.recipe, this.ffmpeg, signal);
+      case 'transcribe': {
+        const transcriber = assistants.transcriber as Transcriber;
+        const transcript = await transcribeRecording(
+          input,
+          { ...task.recipe, options: {} },
+          transcriber,
+          this.ffmpeg,
+          signal,
+        );
+        return transcriptPieces(transcript, { mask: this.settings.maskTranscripts });
+      }
+      case 'describe': {
+        const describer = assistants.describer as Describer;
+        const description = await describer.describe({ payload: input, mime: task.recipe.mime }, signal);
+        return {
+          pieces: [{ type: 'text', text: `[An image, as another model describes it:]\n${description}` }],
+          steps: [{ action: 'describe', reason: `described by ${describer.id}, since the model takes no images` }],
+        };
+      }
+      default:
+        return this.pool.run(task.do, input, task.recipe, signal);
+    }
+  }
+}
+
+/** Text goes with the blobs too, since it can be as large. */
+type Outline = { steps: Converted['steps']; pieces: (Omit<TextPiece, 'text'> | Omit<FilePiece, 'bytes'>)[] };
+
+function toEntry({ pieces, steps }: Converted): CacheEntry {
+  const meta: Outline = {
+    steps,
+    pieces: pieces.map((piece) => (piece.type === 'text' ? { type: 'text' } : { ...piece, bytes: undefined })),
+  };
+  return { meta, blobs: pieces.map((piece) => (piece.type === 'text' ? Buffer.from(piece.text) : piece.bytes)) };
+}
+
+function fromEntry({ meta, blobs }: CacheEntry): Converted {
+  const { steps, pieces } = meta as Outline;
+  return {
+    steps,
+    pieces: pieces.map((piece, index) => {
+      const bytes = blobs[index] as Buffer;
+      return piece.type === 'text' ? { type: 'text', text: bytes.toString() } : { ...piece, bytes };
+    }),
+  };
+}

@@ -1,0 +1,166 @@
+import type { ModelProfile } from '../../catalog/profile.js';
+import { mapConcurrently } from '../../core/concurrency.js';
+import { GatewayError } from '../../core/errors.js';
+import { kindOfMime } from '../../core/mime.js';
+import { BytesPayload, base64Length, type Payload } from '../../core/payload.js';
+import { formatBytes, KB } from '../../core/units.js';
+import type { ImageFacts } from '../facts.js';
+import { inspect } from '../inspect/inspect.js';
+import { MAX_CELLS, planByteCaps, planSheets } from '../plan/crowding.js';
+import { imageLimits } from '../plan/room.js';
+import type { PlanContext } from '../plan/task.js';
+import type { HeavyRunner } from '../pool/tasks.js';
+import { addSteps, because, type FileItem, type Item, inlineBytes, itemOf, type Parcel } from './parcel.js';
+import type { Workshop } from './perform.js';
+
+const PARALLEL_SHRINKS = 4;
+/** The JSON around one item. */
+const ITEM_OVERHEAD_BYTES = 256;
+/** An image smaller than this shows nothing. */
+const MIN_IMAGE_BYTES = 10 * KB;
+
+interface Picture {
+  parcel: Parcel;
+  item: FileItem;
+  payload: Payload;
+}
+
+/** Brings the request's images within the limits on them as a whole: their number, their sides and their bytes. */
+export class Crowd {
+  private readonly profile: ModelProfile;
+
+  constructor(
+    /** By message. */
+    private readonly turns: Parcel[][],
+    private readonly context: PlanContext,
+    private readonly workshop: Workshop,
+    private readonly heavy: HeavyRunner,
+  ) {
+    this.profile = context.profile;
+  }
+
+  async fit(): Promise<void> {
+    const { maxCount, countsDocuments } = this.profile.image;
+    const excess = this.count(countsDocuments) - maxCount;
+    if (excess > 0) await this.combine(excess);
+    await this.shrink();
+  }
+
+  private count(withDocuments: boolean): number {
+    const counts = (item: Item): boolean =>
+      item.type === 'file' &&
+      (kindOfMime(item.mime) === 'image' || (withDocuments && kindOfMime(item.mime) === 'document'));
+    return this.turns.flat().reduce((sum, parcel) => sum + parcel.items.filter(counts).length, 0);
+  }
+
+  private async combine(excess: number): Promise<void> {
+    const why = `the model takes ${this.profile.image.maxCount} images in a request`;
+    const pictures = this.turns.flatMap(picturesOf);
+    const slots = pictures.length - excess;
+    const sizes = this.context.policy.convert !== 'off' && planSheets(pictures.length, slots);
+    if (!sizes) {
+      const culprit = pictures[Math.max(0, slots)]?.parcel ?? this.turns.flat().at(-1);
+      throw this.refusal(
+        culprit,
+        `${why} and this one has ${this.profile.image.maxCount + excess} (a sheet holds ${MAX_CELLS})`,
+      );
+    }
+    const sheets = sizes.map((size) => pictures.splice(0, size));
+    await mapConcurrently(sheets, PARALLEL_SHRINKS, async (cells, index) => {
+      const input = new BytesPayload(Buffer.concat(await Promise.all(cells.map((cell) => cell.payload.bytes()))));
+      const recipe = { lengths: cells.map((cell) => cell.payload.size), limits: imageLimits(this.profile) };
+      const { pieces, cache } = await this.workshop.convert({ conversion: { do: 'contactSheet', recipe }, input });
+      cells.forEach((cell, number) => {
+        const place = `cell ${number + 1} of contact sheet ${index + 1}`;
+        const label: Item = { type: 'text', text: `[This image is ${place}${number === 0 ? ', which follows' : ''}.]` };
+        replace(cell, number === 0 ? [label, ...pieces.map(itemOf)] : [label]);
+        addSteps(cell.parcel, because([{ action: 'combine', reason: `put in ${place}` }], why), cache);
+      });
+    });
+  }
+
+  private async shrink(): Promise<void> {
+    const { many, maxTotalBytes } = this.profile.image;
+    const byTurn = this.turns.map(picturesOf);
+    const pictures = byTurn.flat();
+    const imageBytes = pictures.reduce((sum, { payload }) => sum + payload.size, 0);
+    const requestRoom = ((this.profile.delivery.maxRequestBytes - this.requestBytes()) * 3) / 4 + imageBytes;
+    const room = Math.min(maxTotalBytes, requestRoom);
+    const limit =
+      room === maxTotalBytes ? `${formatBytes(room)} of images` : formatBytes(this.profile.delivery.maxRequestBytes);
+    const tooManyBytes = `the model takes ${limit} in a request`;
+    const sizes = byTurn.map((turn) => turn.map(({ payload }) => payload.size));
+    const caps = imageBytes > room ? planByteCaps(sizes, room) : [];
+    const maxSide = many && this.count(many.countsDocuments) > many.count ? many.maxSide : Number.POSITIVE_INFINITY;
+    if (room < 0) throw this.refusal(heaviest(this.turns.flat()), tooManyBytes);
+
+    await mapConcurrently(pictures, PARALLEL_SHRINKS, async (picture, index) => {
+      const { parcel, item, payload } = picture;
+      const maxBytes = caps[index] ?? payload.size;
+      const isTooHeavy = payload.size > maxBytes;
+      if (!isTooHeavy && Math.max(item.width ?? 0, item.height ?? 0) <= maxSide) return;
+      const why = isTooHeavy
+        ? tooManyBytes
+        : `with more than ${many?.count} images the model takes ${maxSide} px a side`;
+      if (this.context.policy.convert === 'off' || (isTooHeavy && maxBytes < MIN_IMAGE_BYTES))
+        throw this.refusal(parcel, why);
+
+      const own = imageLimits(this.profile, parcel.hints.detail);
+      const limits = {
+        ...own,
+        maxSide: Math.min(own.maxSide, maxSide),
+        maxBytes: Math.min(own.maxBytes, caps[index] ?? own.maxBytes),
+      };
+      const facts = (await inspect(payload, {}, this.heavy)) as ImageFacts;
+      const conversion = {
+        do: 'convertImage',
+        recipe: { facts, pictures: { limits, maxCount: 1 }, slices: 1 },
+      } as const;
+      const { pieces, steps, cache } = await this.workshop
+        .convert({ conversion, input: payload, origin: parcel.subject?.payload })
+        .catch((error: unknown) =>
+          Promise.reject(error instanceof GatewayError ? error.at(parcel.attachment.param) : error),
+        );
+      replace(picture, pieces.map(itemOf));
+      addSteps(parcel, because(steps, why), cache);
+    });
+  }
+
+  private requestBytes(): number {
+    return this.turns.flat().reduce((sum, parcel) => sum + weightOf(parcel), this.context.textBytes);
+  }
+
+  private refusal(parcel: Parcel | undefined, why: string): GatewayError {
+    const allow = this.context.policy.convert === 'off' ? ', or allow conversion with x-modalgate-convert: auto' : '';
+    const error = new GatewayError(
+      'media_too_large',
+      `The file does not fit, because ${why}. Send fewer or smaller files${allow}.`,
+    );
+    return parcel ? error.at(parcel.attachment.param) : error;
+  }
+}
+
+function picturesOf(parcels: Parcel[]): Picture[] {
+  return parcels.flatMap((parcel) =>
+    parcel.items.flatMap((item) =>
+      item.type === 'file' && item.delivery.via === 'inline' && kindOfMime(item.mime) === 'image'
+        ? { parcel, item, payload: item.delivery.payload }
+        : [],
+    ),
+  );
+}
+
+function replace({ parcel, item }: Picture, items: Item[]): void {
+  parcel.items.splice(parcel.items.indexOf(item), 1, ...items);
+}
+
+/** What a parcel adds to the JSON body. Text grows a little when it is escaped. */
+function weightOf({ items }: Parcel): number {
+  const weigh = (item: Item): number =>
+    item.type === 'text' ? Buffer.byteLength(item.text) * 1.1 : base64Length(inlineBytes(item));
+  return items.reduce((sum, item) => sum + weigh(item) + ITEM_OVERHEAD_BYTES, 0);
+}
+
+function heaviest(parcels: Parcel[]): Parcel | undefined {
+  return parcels.toSorted((a, b) => weightOf(b) - weightOf(a))[0];
+}
