@@ -27,6 +27,20 @@ const common = {
   timeoutSeconds: z.number().positive().default(600),
 };
 
+const staging = {
+  /** Where files are put for the model to read: a bucket's name and an optional path, as in `my-bucket/staged`. */
+  stagingBucket: z
+    .string()
+    .regex(
+      /^[a-z0-9][\w.-]*(\/[\w-][\w.-]*)*\/?$/,
+      'must be a bucket name with an optional path, as in my-bucket/staged',
+    )
+    .transform((place) => place.replace(/\/$/, ''))
+    .optional(),
+  /** Where the bucket is served. Without it, `baseUrl` if that is set, and otherwise the cloud's own address. */
+  stagingEndpoint: baseUrl.optional(),
+};
+
 export const providerSettingsSchema = z.discriminatedUnion('type', [
   z.strictObject({ type: z.enum(['openai', 'anthropic', 'xai', 'mistral', 'cohere']), ...common }),
   z.strictObject({ type: z.literal('openai-compatible'), ...common, baseUrl }),
@@ -38,10 +52,17 @@ export const providerSettingsSchema = z.discriminatedUnion('type', [
     /** Selects the classic per-deployment paths. Without it, `/openai/v1` is used. */
     apiVersion: text.optional(),
   }),
-  z.strictObject({ type: z.literal('gemini'), ...common, apiVersion: text.default('v1beta') }),
+  z.strictObject({
+    type: z.literal('gemini'),
+    ...common,
+    apiVersion: text.default('v1beta'),
+    /** How long an uploaded file may take to become usable. */
+    processingTimeoutSeconds: z.number().positive().default(300),
+  }),
   z.strictObject({
     type: z.literal('vertex'),
     ...common,
+    ...staging,
     /** Without a project, `apiKey` is used in express mode. */
     project: text.optional(),
     location: text.default('global'),
@@ -53,6 +74,7 @@ export const providerSettingsSchema = z.discriminatedUnion('type', [
   z.strictObject({
     type: z.literal('bedrock'),
     ...common,
+    ...staging,
     region: text.default('us-east-1'),
     /** With neither these nor `apiKey`, the AWS credential chain is used. */
     accessKeyId: text.optional(),

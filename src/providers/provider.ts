@@ -1,7 +1,9 @@
+import type { Dispatcher } from 'undici';
 import type { ModelProfile } from '../catalog/profile.js';
 import type { ChatRequest } from '../core/conversation.js';
 import type { ReplyEvent, Usage } from '../core/events.js';
 import type { JsonObject } from '../core/json.js';
+import type { RemoteFiles } from '../core/remote-files.js';
 import type { JsonBody } from '../core/spliced-json.js';
 import type { Segment, TranscriptionOptions } from '../core/transcript.js';
 import type { Warnings } from '../core/warnings.js';
@@ -65,6 +67,12 @@ export interface TranscriptionRequest {
   decodeReply(reply: JsonObject): TranscriptionReply;
 }
 
+export interface FilesOptions {
+  dispatcher: Dispatcher;
+  /** Takes the place of the configured credential. */
+  callerKey?: string;
+}
+
 export interface Provider {
   /** Pure: the same call gives the same bytes. Throws a `GatewayError` for what the provider cannot be asked. */
   encode(call: ModelCall): WireRequest;
@@ -74,4 +82,6 @@ export interface Provider {
   authorize(url: string, body: JsonBody, callerKey?: string): Headers | Promise<Headers>;
   /** Reads a reply that is not 2xx. `text` is the start of its body, and may be anything, HTML included. */
   decodeError(status: number, headers: ReplyHeaders, text: string): ProviderFailure;
+  /** Its file store or staging bucket, if it has one. Cheap: no SDK is loaded until the store is used. */
+  files?(options: FilesOptions): RemoteFiles | undefined;
 }
