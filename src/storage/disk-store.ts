@@ -35,6 +35,7 @@ import {
 const TEMPORARY_FOLDER = '~tmp';
 const PRIVATE_FOLDER = { recursive: true, mode: 0o700 };
 const MAX_PLACING_ATTEMPTS = 50;
+const STATS_AT_ONCE = 64;
 const ABSENT_CODES = new Set(['ENOENT', 'ENOTDIR', 'EISDIR']);
 
 /** A file for each object, written aside and renamed into place. The directory is made by the first write. */
@@ -115,11 +116,18 @@ export class DiskStore implements ObjectStore {
     const folder = checkPrefix(prefix).slice(0, prefix.lastIndexOf('/') + 1);
     let left = limit;
     if (left <= 0) return;
-    for await (const key of this.walk(folder, prefix, after)) {
-      const facts = await this.stat(key);
-      if (!facts) continue;
-      yield { key, ...facts };
-      if (--left <= 0) return;
+    for await (const keys of this.walk(folder, prefix, after)) {
+      for (let at = 0; at < keys.length; ) {
+        const batch = keys.slice(at, at + Math.min(left, STATS_AT_ONCE));
+        at += batch.length;
+        for (const { key, facts } of await Promise.all(
+          batch.map(async (key) => ({ key, facts: await this.stat(key) })),
+        )) {
+          if (!facts) continue;
+          yield { key, ...facts };
+          if (--left <= 0) return;
+        }
+      }
     }
   }
 
@@ -136,11 +144,13 @@ export class DiskStore implements ObjectStore {
   }
 
   async check(): Promise<void> {
-    try {
-      await mkdir(this.temporary, PRIVATE_FOLDER);
-      await access(this.temporary, constants.R_OK | constants.W_OK);
-    } catch (error) {
-      throw asFault(error);
+    // The nearest folder that exists decides, since the first write makes the rest.
+    for (let folder = this.temporary; ; folder = dirname(folder)) {
+      try {
+        return await access(folder, constants.W_OK | constants.X_OK);
+      } catch (error) {
+        if (codeOf(error) !== 'ENOENT' || folder === dirname(folder)) throw asFault(error);
+      }
     }
   }
 
@@ -185,17 +195,22 @@ export class DiskStore implements ObjectStore {
     }
   }
 
-  /** A folder sorts as its name and a slash, which is where its keys belong. */
-  private async *walk(folder: string, prefix: string, after: string): AsyncGenerator<string> {
+  /** Runs of keys, in order. A folder sorts as its name and a slash, which is where its keys belong. */
+  private async *walk(folder: string, prefix: string, after: string): AsyncGenerator<string[]> {
     const entries = (await readdir(join(this.root, folder), { withFileTypes: true }).catch(absentOrFault)) ?? [];
     const keys = entries
       .filter((entry) => isSegment(entry.name))
       .map((entry) => folder + entry.name + (entry.isDirectory() ? '/' : ''))
       .filter((key) => key.startsWith(prefix) && (key > after || (key.endsWith('/') && after.startsWith(key))));
+    let run: string[] = [];
     for (const key of keys.sort()) {
-      if (key.endsWith('/')) yield* this.walk(key, prefix, after);
-      else yield key;
+      if (key.endsWith('/')) {
+        yield run;
+        run = [];
+        yield* this.walk(key, prefix, after);
+      } else run.push(key);
     }
+    yield run;
   }
 }
 

@@ -1,4 +1,4 @@
-import { ConfigError } from '../config/problems.js';
+import { ConfigError } from '../core/errors.js';
 import { parseObject } from '../core/json.js';
 import type { ObjectStore } from './object-store.js';
 
@@ -7,8 +7,14 @@ const FORMAT_VERSION = 1;
 
 /** Marks a new store with the version of its layout, and refuses one that this release could damage. */
 export async function ensureFormat(store: ObjectStore): Promise<void> {
+  if ((await readFormat(store)) !== undefined) return;
+  await store.put(FORMAT_KEY, Buffer.from(`${JSON.stringify({ version: FORMAT_VERSION })}\n`));
+}
+
+/** Undefined for a new store. Throws unless this release can use the version. */
+export async function readFormat(store: ObjectStore): Promise<number | undefined> {
   const marker = await store.get(FORMAT_KEY);
-  if (!marker) return store.put(FORMAT_KEY, Buffer.from(`${JSON.stringify({ version: FORMAT_VERSION })}\n`));
+  if (!marker) return undefined;
   const version = parseObject(marker.toString())?.version;
   if (typeof version !== 'number') {
     throw new ConfigError(
@@ -20,4 +26,5 @@ export async function ensureFormat(store: ObjectStore): Promise<void> {
       `storage: it has format version ${version}, and this release reads up to version ${FORMAT_VERSION}. Upgrade modalgate, or use another directory or bucket.`,
     );
   }
+  return version;
 }

@@ -48,7 +48,7 @@ export interface ObjectStore {
   list(prefix: string, options?: ListOptions): AsyncIterable<ListedObject>;
   /** Removes what writers that died have left, and says how many. */
   clearAbandoned(olderThanMs: number): Promise<number>;
-  /** Throws unless the store can be used. */
+  /** Throws unless the store can be used. It creates nothing. */
   check(): Promise<void>;
   close(): Promise<void>;
 }
