@@ -1,0 +1,212 @@
+import { createHash, randomBytes } from 'node:crypto';
+import { mapConcurrently } from '../core/concurrency.js';
+import { GatewayError, invalidRequest } from '../core/errors.js';
+import type { Cache } from '../storage/cache.js';
+import { withLock } from '../storage/lock.js';
+import type { ObjectStore } from '../storage/object-store.js';
+import { StoredPayload } from '../storage/stored-payload.js';
+import type { Chores } from './chores.js';
+import type { FileStore } from './file-store.js';
+import { tenantKey } from './layout.js';
+import type { FileDetails, FileRecord } from './record.js';
+
+const LIFETIME_MS = 60 * 60 * 1000;
+const MAX_PARTS = 10_000;
+const CONCURRENT_DELETES = 8;
+const UPLOAD_ID = /^upload_[0-9a-f]{32}$/;
+
+export interface UploadRequest {
+  bytes: number;
+  details: FileDetails;
+}
+
+export interface Upload extends UploadRequest {
+  id: string;
+  status: 'pending' | 'completed' | 'cancelled';
+  createdAt: number;
+  expiresAt: number;
+  file?: FileRecord;
+}
+
+export interface Completion {
+  partIds: string[];
+  /** Lower-case hex. */
+  md5?: string;
+}
+
+export interface ReceivedPart {
+  /** Resolves to the part's id. */
+  keep(): Promise<string>;
+  /** Does nothing once the part has been kept. */
+  discard(): Promise<void>;
+}
+
+interface Dependencies {
+  store: ObjectStore;
+  cache: Cache;
+  files: FileStore;
+  chores: Chores;
+}
+
+/** Files that arrive in parts. All their state is in the object store, so any replica can take any step. */
+export class Uploads {
+  constructor(private readonly uses: Dependencies) {}
+
+  async create(tenant: string, request: UploadRequest): Promise<Upload> {
+    await this.uses.files.checkRoom(tenant, request.bytes);
+    const id = newId('upload');
+    const createdAt = Date.now();
+    const expiresAt = createdAt + LIFETIME_MS;
+    // Scheduled first, so that a crash leaves nothing that the sweeper does not know of.
+    await this.uses.chores.schedule(expiresAt, { type: 'upload', tenant, id });
+    return this.save(tenant, { ...request, id, status: 'pending', createdAt, expiresAt });
+  }
+
+  async receivePart(tenant: string, id: string, chunks: AsyncIterable<Buffer>): Promise<ReceivedPart> {
+    const { store } = this.uses;
+    const upload = checkPending(await this.load(tenant, id));
+    const partId = newId('part');
+    const key = partsKey(tenant, id) + partId;
+    await store.put(key, bounded(chunks, upload, sum((await this.partSizes(tenant, id)).values())));
+    let isKept = false;
+    return {
+      keep: async () => {
+        // Meanwhile other parts may have arrived, or the upload may have ended.
+        const sizes = await this.partSizes(tenant, id);
+        checkPending(await this.load(tenant, id));
+        if (sum(sizes.values()) > upload.bytes) throw overflow(upload);
+        if (sizes.size > MAX_PARTS) throw invalidRequest('data', `is past the limit of ${MAX_PARTS} parts an upload.`);
+        isKept = true;
+        return partId;
+      },
+      discard: async () => {
+        if (!isKept) await store.delete(key);
+      },
+    };
+  }
+
+  /** A refusal leaves the upload pending, and a repeat gives the same file. */
+  complete(tenant: string, id: string, completion: Completion): Promise<Upload> {
+    return this.end(tenant, id, 'completed', (upload) => this.assemble(tenant, upload, completion));
+  }
+
+  cancel(tenant: string, id: string): Promise<Upload> {
+    return this.end(tenant, id, 'cancelled');
+  }
+
+  /** Removes every trace of an upload, but not the file that it made. */
+  async clear(tenant: string, id: string): Promise<void> {
+    const key = stateKey(tenant, id);
+    await withLock(this.uses.cache, key, async () => {
+      await this.uses.store.delete(key);
+      await this.deleteParts(tenant, id);
+    });
+  }
+
+  private async end(
+    tenant: string,
+    id: string,
+    status: Upload['status'],
+    makeFile?: (upload: Upload) => Promise<FileRecord>,
+  ): Promise<Upload> {
+    return withLock(this.uses.cache, stateKey(tenant, id), async () => {
+      let upload = await this.load(tenant, id);
+      if (upload.status !== status) {
+        checkPending(upload);
+        upload = await this.save(tenant, { ...upload, status, file: await makeFile?.(upload) });
+      }
+      await this.deleteParts(tenant, id);
+      return upload;
+    });
+  }
+
+  private async assemble(tenant: string, upload: Upload, { partIds, md5 }: Completion): Promise<FileRecord> {
+    const { store, files } = this.uses;
+    const sizes = await this.partSizes(tenant, upload.id);
+    const parts = partIds.map((partId, index) => {
+      const size = sizes.get(partId);
+      if (size === undefined) throw invalidRequest(`part_ids[${index}]`, 'is repeated, or not a part of this upload.');
+      sizes.delete(partId);
+      return new StoredPayload(store, partsKey(tenant, upload.id) + partId, size);
+    });
+    const total = sum(parts.map((part) => part.size));
+    if (total !== upload.bytes) {
+      throw invalidRequest('part_ids', `add up to ${total} bytes, but the upload was created for ${upload.bytes}.`);
+    }
+    const received = await files.receive(tenant, joined(parts, md5));
+    try {
+      return await received.keep(upload.details);
+    } finally {
+      await received.discard();
+    }
+  }
+
+  private async load(tenant: string, id: string): Promise<Upload> {
+    const stored = await this.uses.store.get(stateKey(tenant, id));
+    if (!stored) throw notFound();
+    return JSON.parse(stored.toString());
+  }
+
+  private async save(tenant: string, upload: Upload): Promise<Upload> {
+    await this.uses.store.put(stateKey(tenant, upload.id), Buffer.from(JSON.stringify(upload)));
+    return upload;
+  }
+
+  private async partSizes(tenant: string, id: string): Promise<Map<string, number>> {
+    const prefix = partsKey(tenant, id);
+    const sizes = new Map<string, number>();
+    for await (const { key, size } of this.uses.store.list(prefix)) sizes.set(key.slice(prefix.length), size);
+    return sizes;
+  }
+
+  private async deleteParts(tenant: string, id: string): Promise<void> {
+    const keys = [...(await this.partSizes(tenant, id)).keys()].map((partId) => partsKey(tenant, id) + partId);
+    await mapConcurrently(keys, CONCURRENT_DELETES, (key) => this.uses.store.delete(key));
+  }
+}
+
+const newId = (kind: string): string => `${kind}_${randomBytes(16).toString('hex')}`;
+const sum = (sizes: Iterable<number>): number => [...sizes].reduce((total, size) => total + size, 0);
+const stateKey = (tenant: string, id: string): string => `${folder(tenant, id)}/upload.json`;
+const partsKey = (tenant: string, id: string): string => `${folder(tenant, id)}/parts/`;
+
+function folder(tenant: string, id: string): string {
+  if (!UPLOAD_ID.test(id)) throw notFound();
+  return tenantKey(tenant, `uploads/${id}`);
+}
+
+function checkPending(upload: Upload): Upload {
+  if (upload.status === 'pending' && Date.now() < upload.expiresAt) return upload;
+  const fate = upload.status === 'pending' ? 'expired an hour after it was created' : `is already ${upload.status}`;
+  throw new GatewayError('invalid_request', `The upload ${fate}. Create a new one.`);
+}
+
+async function* bounded(chunks: AsyncIterable<Buffer>, upload: Upload, alreadyHeld: number): AsyncGenerator<Buffer> {
+  let held = alreadyHeld;
+  for await (const chunk of chunks) {
+    held += chunk.length;
+    if (held > upload.bytes) throw overflow(upload);
+    yield chunk;
+  }
+}
+
+async function* joined(parts: StoredPayload[], md5?: string): AsyncGenerator<Buffer> {
+  const hash = md5 ? createHash('md5') : undefined;
+  for (const part of parts) {
+    for await (const chunk of part.chunks()) {
+      hash?.update(chunk);
+      yield chunk;
+    }
+  }
+  const actual = hash?.digest('hex');
+  if (actual !== md5) throw invalidRequest('md5', `does not match the parts, which in this order give ${actual}.`);
+}
+
+function overflow({ bytes }: Upload): GatewayError {
+  const message = `The parts come to more than the ${bytes} bytes that the upload was created for.`;
+  return new GatewayError('request_too_large', message, { param: 'data' });
+}
+
+function notFound(): GatewayError {
+  return new GatewayError('file_not_found', 'There is no upload with that id. An upload lasts an hour.');
+}
