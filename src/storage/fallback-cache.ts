@@ -90,7 +90,7 @@ export class FallbackCache implements Cache {
     }
     this.isUp = true;
     this.options.onChange?.(true);
-    // Keys that were changed meanwhile. If this fails, they are dropped after the next outage.
+    // These are the keys that were changed during the first pass.
     await this.dropStale().catch((error) => this.markDown(error));
   }
 
