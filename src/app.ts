@@ -2,15 +2,13 @@ import type { AddressInfo } from 'node:net';
 import type { DestinationStream } from 'pino';
 import { Keyring } from './access/keyring.js';
 import { isLoopback } from './access/local-only.js';
-import { ConfigError } from './config/problems.js';
 import type { Config } from './config/schema.js';
-import { createEngine } from './engine.js';
+import { ConfigError } from './core/errors.js';
+import { createEngine, type Engine } from './engine.js';
 import { createServer } from './http/server.js';
-import { MemoryBlobCache } from './storage/blob-cache.js';
 import { ensureFormat } from './storage/format.js';
-import { openStore } from './storage/open-store.js';
-import { StoredBlobCache } from './storage/stored-blob-cache.js';
-import { createLogger, logRequest } from './telemetry/log.js';
+import { createStorageServices } from './storage-services.js';
+import { createLogger, logRequest, logTrouble } from './telemetry/log.js';
 
 export interface App {
   /** Starts to accept requests, and resolves to the base URL. */
@@ -33,20 +31,26 @@ export function createApp(config: Config, options: AppOptions = {}): App {
     );
   }
   const logger = createLogger(config.log.level, options.logTo);
-  const store = openStore(config.storage);
-  const memory = new MemoryBlobCache(config.media.cache.memoryBytes);
-  const stored = new StoredBlobCache(memory, store, { onError: (error) => logger.warn((error as Error).message) });
-  const engine = createEngine(config, { memory, stored });
+  const storage = createStorageServices(config, {
+    remoteOf: (account) => engine.gateway.remoteFiles(account),
+    onError: (error) => logTrouble(logger, error),
+    onRedisChange: (isUp) =>
+      isUp ? logger.info('Redis is back') : logger.warn('Redis is down; each replica counts alone'),
+  });
+  const engine: Engine = createEngine(config, storage);
   const server = createServer({
     settings: config.server,
     keyring,
     gateway: engine.gateway,
+    files: storage.files,
+    uploads: storage.uploads,
     record: (record) => logRequest(logger, record),
   });
 
   return {
     async listen() {
-      await ensureFormat(store);
+      await ensureFormat(storage.store);
+      storage.sweeper.start();
       await server.listen({ host, port });
       const bound = (server.server.address() as AddressInfo).port;
       const shown = host === '0.0.0.0' || host === '::' ? '127.0.0.1' : host.includes(':') ? `[${host}]` : host;
@@ -57,7 +61,7 @@ export function createApp(config: Config, options: AppOptions = {}): App {
     async close() {
       await server.close();
       await engine.close();
-      await store.close();
+      await storage.close();
     },
   };
 }

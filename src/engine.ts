@@ -3,7 +3,8 @@ import { Gateway } from './gateway/gateway.js';
 import { ModelDirectory } from './gateway/models.js';
 import { Transport } from './gateway/transport.js';
 import { MediaPipeline } from './media/pipeline.js';
-import { type BlobCache, MemoryBlobCache } from './storage/blob-cache.js';
+import { MemoryBlobCache } from './storage/blob-cache.js';
+import type { StorageServices } from './storage-services.js';
 
 /** The gateway without its HTTP server, which is all that the one-line commands need. */
 export interface Engine {
@@ -11,19 +12,17 @@ export interface Engine {
   close(): Promise<void>;
 }
 
-export interface EngineParts {
-  memory: BlobCache;
-  /** Outlives the process. */
-  stored: BlobCache;
-}
-
-/** With no `parts`, nothing is written to disk. */
-export function createEngine(config: Config, parts?: EngineParts): Engine {
-  const memory = parts?.memory ?? new MemoryBlobCache(config.media.cache.memoryBytes);
-  const media = new MediaPipeline(config.media, { memory, stored: parts?.stored ?? memory });
+/** With no `storage`, nothing is written to disk and nothing is uploaded. */
+export function createEngine(config: Config, storage?: StorageServices): Engine {
+  const memory = storage?.memory ?? new MemoryBlobCache(config.media.cache.memoryBytes);
+  const media = new MediaPipeline(config.media, {
+    memory,
+    stored: storage?.conversions ?? memory,
+    files: storage?.files,
+  });
   const transport = new Transport();
   return {
-    gateway: new Gateway(new ModelDirectory(config), media, transport),
+    gateway: new Gateway(new ModelDirectory(config), { media, transport, copies: storage?.copies }),
     async close() {
       await Promise.all([media.close(), transport.close()]);
     },

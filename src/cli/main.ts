@@ -1,7 +1,6 @@
 #!/usr/bin/env node
 import { readFileSync } from 'node:fs';
-import { ConfigError } from '../config/problems.js';
-import { GatewayError } from '../core/errors.js';
+import { ConfigError, GatewayError } from '../core/errors.js';
 import { type Command, printable, UsageError } from './command.js';
 
 /** Each is loaded when it is run, so that none waits for the others' libraries. */

@@ -1,5 +1,5 @@
 import { createApp } from '../app.js';
-import { ConfigError } from '../config/problems.js';
+import { ConfigError } from '../core/errors.js';
 import { readConfig } from '../read-config.js';
 import { CONFIG_HELP, CONFIG_OPTION, type Command, parseCommandLine, UsageError } from './command.js';
 

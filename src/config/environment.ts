@@ -17,7 +17,7 @@ export const KEY_VARIABLES: Readonly<Record<string, string>> = {
 export function withEnvironment(config: JsonObject, env: Environment): JsonObject {
   const given = Object.fromEntries(Object.entries(config).filter(([, section]) => section !== null));
   const keys = env.MODALGATE_API_KEY ? [{ name: 'default', key: env.MODALGATE_API_KEY }] : [];
-  return { providers: providersFrom(env), keys, ...given };
+  return { providers: providersFrom(env), keys, redis: env.REDIS_URL ? { url: env.REDIS_URL } : undefined, ...given };
 }
 
 function providersFrom(env: Environment): JsonObject {

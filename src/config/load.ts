@@ -1,8 +1,9 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { type Document, isMap, isNode, isScalar, isSeq, LineCounter, type Node, parseDocument } from 'yaml';
+import { ConfigError } from '../core/errors.js';
 import { isObject } from '../core/json.js';
 import { type Environment, withEnvironment } from './environment.js';
-import { ConfigError, type ConfigPath, formatPath, type Problem, problemsOf } from './problems.js';
+import { type ConfigPath, formatPath, type Problem, problemsOf } from './problems.js';
 import { type Config, configSchema } from './schema.js';
 
 const DEFAULT_FILE = 'modalgate.yaml';

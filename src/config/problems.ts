@@ -8,9 +8,6 @@ export interface Problem {
   message: string;
 }
 
-/** One or more mistakes in the config, a line each. */
-export class ConfigError extends Error {}
-
 export function problemsOf(error: z.ZodError, prefix: ConfigPath = []): Problem[] {
   return error.issues.flatMap((issue): Problem | Problem[] => {
     const path = [...prefix, ...(issue.path as ConfigPath)];

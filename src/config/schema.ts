@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { isObject } from '../core/json.js';
-import { MB } from '../core/units.js';
+import { KB, MB } from '../core/units.js';
 import { providerSettingsSchema } from './provider-settings.js';
 
 const text = z.string().min(1);
@@ -68,6 +68,10 @@ const media = z.strictObject({
   convert: z.enum(['auto', 'same-kind', 'off']).default('auto'),
   onError: z.enum(['reject', 'placeholder']).default('reject'),
   upload: z.enum(['auto', 'never']).default('auto'),
+  uploadThresholdBytes: z
+    .number()
+    .nonnegative()
+    .default(256 * KB),
   urls: z.enum(['fetch', 'forward']).default('fetch'),
   stripMetadata: z.boolean().default(true),
   /** These two send media to a second model, so neither has a default. */
@@ -100,7 +104,16 @@ const media = z.strictObject({
 const storage = z.strictObject({
   dir: text.default('./data'),
   s3: z.strictObject({ bucket: text, prefix: text.optional(), ...s3Connection }).optional(),
+  maxFileBytes: positive.default(2048 * MB),
+  /** For each tenant, unless it has its own below. */
+  quotaBytes: z.number().nonnegative().optional(),
+  tenantQuotaBytes: z.record(z.string(), z.number().nonnegative()).default({}),
+  sweepSeconds: positive.default(60),
+  /** An upload that has not finished after this long is taken for dead. */
+  abandonAfterSeconds: positive.default(6 * 3600),
 });
+
+const redis = z.strictObject({ url: z.url({ protocol: /^rediss?$/ }), prefix: text.optional() });
 
 export const configSchema = z.strictObject({
   server: server.prefault({}),
@@ -108,6 +121,7 @@ export const configSchema = z.strictObject({
   catalog: z.record(z.string().regex(/^[^/]+\/./), z.record(z.string(), z.unknown())).default({}),
   keys: z.array(clientKey).default([]),
   storage: storage.prefault({}),
+  redis: redis.optional(),
   media: media.prefault({}),
   log: z.strictObject({ level: z.enum(['info', 'warn', 'error', 'silent']).default('info') }).prefault({}),
 });

@@ -14,6 +14,7 @@ const STATUS_BY_CODE = {
   file_not_found: 404,
   route_not_found: 404,
   request_too_large: 413,
+  storage_quota_exceeded: 413,
   rate_limit_exceeded: 429,
   client_closed: 499,
   internal_error: 500,
@@ -58,3 +59,6 @@ export class GatewayError extends Error {
 export function invalidRequest(param: string, problem: string): GatewayError {
   return new GatewayError('invalid_request', `${param} ${problem}`, { param });
 }
+
+/** One or more mistakes in the config, a line each. */
+export class ConfigError extends Error {}

@@ -1,17 +1,18 @@
 import type { ChatRequest } from '../core/conversation.js';
 import { GatewayError } from '../core/errors.js';
 import type { Attachment } from '../core/media.js';
+import type { RemoteFiles } from '../core/remote-files.js';
 import { Warnings } from '../core/warnings.js';
+import type { Copies } from '../files/copies.js';
 import type { MediaPipeline } from '../media/pipeline.js';
 import { hasAttachments } from '../media/session.js';
-import { ProviderFailure } from '../providers/failure.js';
 import { assistantsFor } from './assistants.js';
-import { call, callerError } from './call.js';
+import { Attempt } from './attempt.js';
+import { callerError } from './call.js';
 import type { Answer, CallContext } from './context.js';
 import { estimatePromptTokens } from './estimate.js';
 import { type Explanation, previewEvents, shortenMedia } from './explanation.js';
 import { type ModelDirectory, notConfigured } from './models.js';
-import { encodeFor, type Outbound, withoutReasoning } from './outbound.js';
 import type { Target } from './target.js';
 import type { Transport } from './transport.js';
 
@@ -19,9 +20,13 @@ import type { Transport } from './transport.js';
 export class Gateway {
   constructor(
     readonly models: ModelDirectory,
-    private readonly media: MediaPipeline,
-    private readonly transport: Transport,
+    private readonly parts: { media: MediaPipeline; transport: Transport; copies?: Copies },
   ) {}
+
+  /** The file store of a provider, if it has one. */
+  remoteFiles(account: string): RemoteFiles | undefined {
+    return this.models.account(account)?.provider.files?.({ dispatcher: this.parts.transport.agent });
+  }
 
   /** Resolves once the provider has begun to answer, so that an early failure can still be an HTTP error. */
   async chat(request: ChatRequest<Attachment>, context: CallContext): Promise<Answer> {
@@ -33,25 +38,17 @@ export class Gateway {
     }
     const [target] = targets;
     if (!target.account.isConfigured) throw notConfigured(target);
-    const warnings = new Warnings();
-    const outbound = await this.fit(request, target, warnings, context, false);
+    const attempt = await this.fit(request, target, context, false);
     try {
-      return await call(this.transport, outbound, context);
+      return await attempt.send(this.parts.transport, context);
     } catch (error) {
-      const bare =
-        error instanceof ProviderFailure && error.kind === 'stale-reasoning' && withoutReasoning(outbound.request);
-      if (!bare) throw callerError(error, outbound, context);
-      warnings.dropped('reasoning_details', 'the provider refused the signatures');
-      const again = encodeFor(target, bare, warnings);
-      return call(this.transport, again, context).catch((second: unknown) =>
-        Promise.reject(callerError(second, again, context)),
-      );
+      throw callerError(error, attempt.outbound, context);
     }
   }
 
   async explain(request: ChatRequest<Attachment>, context: CallContext): Promise<Explanation> {
     const [target] = this.models.route(request.model).targets;
-    const { wire } = await this.fit(request, target, new Warnings(), context, true);
+    const { wire } = (await this.fit(request, target, context, true)).outbound;
     const { parts, warnings } = context.trace;
     const input = parts.reduce((sum, part) => sum + part.tokens, estimatePromptTokens(request));
     return {
@@ -68,31 +65,38 @@ export class Gateway {
   private async fit(
     request: ChatRequest<Attachment>,
     target: Target,
-    warnings: Warnings,
     context: CallContext,
     isDryRun: boolean,
-  ): Promise<Outbound> {
+  ): Promise<Attempt> {
     if (target.profile.task !== 'chat') {
       throw new GatewayError('invalid_request', `${target.id} only transcribes. Choose a chat model.`, {
         param: 'model',
       });
     }
     const { trace } = context;
+    const warnings = new Warnings();
     trace.provider = target.account.name;
     trace.model = target.id;
     trace.warnings = warnings.list;
-    if (!hasAttachments(request)) return encodeFor(target, request as ChatRequest<never>, warnings);
+    if (!hasAttachments(request)) return new Attempt(target, request as ChatRequest<never>, warnings);
 
-    const { transcriber, describer } = this.media.settings;
+    const { media, transport, copies } = this.parts;
+    const { transcriber, describer, upload, uploadThresholdBytes: thresholdBytes } = media.settings;
     const targetOf = (name?: string): Target | undefined => (name ? this.models.target(name) : undefined);
     const assistants = assistantsFor(
       { transcriber: targetOf(transcriber), describer: targetOf(describer) },
-      this.transport,
+      transport,
       context,
     );
-    const session = this.media.open(request, { ...context, assistants });
-    const fitted = await session.fit(target, { warnings, isDryRun, alternatives: () => this.models.alternatives() });
+    const remote = upload === 'auto' && (copies || isDryRun) ? this.remoteFiles(target.account.name) : undefined;
+    const fitted = await media.open(request, { ...context, assistants }).fit(target, {
+      warnings,
+      isDryRun,
+      uploads: remote && { via: remote.via, thresholdBytes },
+      alternatives: () => this.models.alternatives(),
+    });
     trace.parts = fitted.reports;
-    return encodeFor(target, fitted.request, warnings);
+    const site = remote && copies && fitted.uploads.length > 0 ? { copies, remote, target } : undefined;
+    return new Attempt(target, fitted.request, warnings, site && { pending: fitted.uploads, site });
   }
 }

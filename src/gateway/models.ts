@@ -57,6 +57,10 @@ export class ModelDirectory {
     return this.list().flatMap(({ target }) => (target.profile.task === 'chat' ? target : []));
   }
 
+  account(name: string): Account | undefined {
+    return this.accounts.get(name);
+  }
+
   target(name: string): Target {
     let target = this.remembered.get(name);
     if (!target) {

@@ -25,7 +25,7 @@ export interface Call {
 
 /** Carries calls to providers. Whatever goes wrong on the way is a `ProviderFailure`. */
 export class Transport {
-  private readonly agent = new Agent({ keepAliveTimeout: 30_000 });
+  readonly agent = new Agent({ keepAliveTimeout: 30_000 });
 
   /** Yields the events of each read from the provider. A plain reply is one batch. */
   async *events({ account, wire, signal, through }: Call): AsyncGenerator<ReplyEvent[], void> {

@@ -37,7 +37,7 @@ export function upstreamError(failure: ProviderFailure, target: Target, sent: Se
   const status = failure.status ? ` (HTTP ${failure.status})` : '';
   const message = `${target.id} ${outcome}${status}${words ? `: ${words}` : '.'}`;
   const error = new GatewayError(code, message, { retryAfterMs: failure.retryAfterMs });
-  const param = blamedPart(failure, sent)?.param;
+  const param = failure.param ?? blamedPart(failure, sent)?.param;
   return param ? error.at(param) : error;
 }
 

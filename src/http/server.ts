@@ -5,7 +5,9 @@ import { encodeOpenAiError } from '../dialects/openai-error.js';
 import { Exchange } from './exchange.js';
 import { reportHeaders } from './report-headers.js';
 import { chatRoutes } from './routes/chat.js';
+import { fileRoutes } from './routes/files.js';
 import { modelRoutes } from './routes/models.js';
+import { uploadRoutes } from './routes/uploads.js';
 import type { Services } from './services.js';
 
 export function createServer(services: Services): FastifyInstance {
@@ -35,6 +37,8 @@ export function createServer(services: Services): FastifyInstance {
 
   chatRoutes(server, services);
   modelRoutes(server, services);
+  fileRoutes(server, services);
+  uploadRoutes(server, services);
   return server;
 }
 

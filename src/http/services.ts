@@ -1,5 +1,7 @@
 import type { Keyring } from '../access/keyring.js';
 import type { Config } from '../config/schema.js';
+import type { FileStore } from '../files/file-store.js';
+import type { Uploads } from '../files/uploads.js';
 import type { Gateway } from '../gateway/gateway.js';
 import type { RequestRecord } from '../telemetry/record.js';
 
@@ -8,5 +10,7 @@ export interface Services {
   settings: Config['server'];
   keyring: Keyring;
   gateway: Gateway;
+  files: FileStore;
+  uploads: Uploads;
   record(record: RequestRecord): void;
 }

@@ -1,10 +1,11 @@
 import { takesType } from '../catalog/modalities.js';
 import type { ModelProfile } from '../catalog/profile.js';
 import { GatewayError } from '../core/errors.js';
-import type { Attachment, MediaPolicy, Step } from '../core/media.js';
+import type { Attachment, MediaPolicy, MediaSource, Step } from '../core/media.js';
 import { kindOfMime } from '../core/mime.js';
-import { BytesPayload } from '../core/payload.js';
+import { BytesPayload, type Payload } from '../core/payload.js';
 import { formatBytes } from '../core/units.js';
+import type { FileStore } from '../files/file-store.js';
 import type { Facts, Labels } from './facts.js';
 import { inspect } from './inspect/inspect.js';
 import { canonicalType, claimedType } from './labels.js';
@@ -18,6 +19,7 @@ import type { LinkFacts, Subject } from './subject.js';
 export interface Sources {
   urls: UrlFetcher;
   buckets: BucketReader;
+  files?: FileStore;
   /** Over all the downloads of one request. */
   maxTotalBytes: number;
 }
@@ -27,7 +29,11 @@ export interface LoadContext {
   signal: AbortSignal;
   policy: MediaPolicy;
   heavy: HeavyRunner;
+  /** Remembers the facts of a file whose hash is known, and which is slow to read. */
+  remember(payload: Payload, labels: Labels, find: (heavy: HeavyRunner) => Promise<Facts>): Promise<Facts>;
 }
+
+type Location = Locator | Extract<MediaSource, { type: 'file' }>;
 
 /** What a server sends in place of a file: a login page, or an error. */
 const PAGE_TYPES = new Set(['text/html', 'text/xml', 'application/json', 'text/plain']);
@@ -36,7 +42,7 @@ const STAND_IN_TYPES = { image: 'image/jpeg', audio: 'audio/mpeg', video: 'video
 /** Resolves and inspects the attachments of one request. Each is read once, however many models are tried. */
 export class Loader {
   private readonly loaded = new Map<Attachment, Promise<Subject>>();
-  private readonly locators = new Map<Attachment, Locator>();
+  private readonly locators = new Map<Attachment, Location>();
   private downloaded = 0;
 
   constructor(
@@ -45,11 +51,11 @@ export class Loader {
   ) {}
 
   /** The checks that need no connection. */
-  locate(attachment: Attachment): Locator {
+  locate(attachment: Attachment): Location {
     let locator = this.locators.get(attachment);
     if (locator) return locator;
     const { source } = attachment;
-    if (source.type === 'file') throw new GatewayError('file_not_found', 'There is no file with this id.');
+    if (source.type === 'file') return source;
     locator = source.type === 'payload' ? { type: 'inline', payload: source.payload } : parseLocator(source.value);
     if (locator.type === 'url') this.sources.urls.check(locator.url);
     if (locator.type === 'bucket') this.sources.buckets.check(locator);
@@ -79,7 +85,7 @@ export class Loader {
   }
 
   /** A file goes by reference when the model fetches from there and its labels name a type that the model takes. */
-  private linkFor(attachment: Attachment, locator: Locator, profile: ModelProfile): LinkFacts | undefined {
+  private linkFor(attachment: Attachment, locator: Location, profile: ModelProfile): LinkFacts | undefined {
     const { url, bucket } = profile.delivery;
     const link = (via: LinkFacts['via'], uri: string, mime?: string): LinkFacts | undefined => {
       const kinds = via === 'url' ? url.kinds : (bucket?.kinds ?? []);
@@ -100,7 +106,7 @@ export class Loader {
     );
   }
 
-  private async read(attachment: Attachment, locator: Exclude<Locator, { type: 'youtube' }>): Promise<Subject> {
+  private async read(attachment: Attachment, locator: Exclude<Location, { type: 'youtube' }>): Promise<Subject> {
     const { tenant, signal, heavy } = this.context;
     const spend = (bytes: number): void => this.spend(bytes);
     const steps: Step[] = [];
@@ -116,6 +122,11 @@ export class Loader {
       const opened = await this.sources.buckets.open(locator, { signal, spend });
       steps.push({ action: 'fetch', reason: 'read from its bucket' });
       file = { ...opened, payload: new BytesPayload(await opened.payload.bytes()) };
+    } else if (locator.type === 'file') {
+      const { files } = this.sources;
+      if (!files) throw new GatewayError('file_not_found', 'File ids work only on a running gateway.');
+      const record = await files.get(tenant, locator.id);
+      file = { payload: files.content(tenant, record), declaredType: record.declaredType, filename: record.filename };
     } else {
       file = locator;
     }
@@ -125,7 +136,8 @@ export class Loader {
       declaredType: attachment.declaredType ?? file.declaredType,
       filename: attachment.filename ?? file.filename,
     };
-    const facts = await inspect(file.payload, labels, heavy);
+    const find = (runner: HeavyRunner): Promise<Facts> => inspect(file.payload, labels, runner);
+    const facts = await (locator.type === 'file' ? this.context.remember(file.payload, labels, find) : find(heavy));
     refuseImpostor(facts, labels, locator.type === 'url');
     const declared = canonicalType(labels.declaredType);
     if (declared && declared !== facts.mime && facts.kind !== 'text') {

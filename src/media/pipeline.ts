@@ -3,12 +3,13 @@ import type { Config } from '../config/schema.js';
 import type { ChatRequest } from '../core/conversation.js';
 import type { Attachment, MediaPolicy } from '../core/media.js';
 import type { Payload } from '../core/payload.js';
+import type { FileStore } from '../files/file-store.js';
 import type { BlobCache } from '../storage/blob-cache.js';
 import { type ConvertContext, Converters } from './convert/converters.js';
 import { WorkCache } from './convert/work-cache.js';
-import { Loader, type Sources } from './loader.js';
+import { type LoadContext, Loader, type Sources } from './loader.js';
 import { ConverterPool } from './pool/pool.js';
-import type { HeavyRunner, TaskName, TaskOptions, TaskResult } from './pool/tasks.js';
+import type { HeavyRunner } from './pool/tasks.js';
 import { BucketReader } from './resolve/buckets.js';
 import { UrlFetcher } from './resolve/url-fetcher.js';
 import { MediaSession } from './session.js';
@@ -27,26 +28,28 @@ export class MediaPipeline {
 
   constructor(
     readonly settings: Config['media'],
-    caches: { memory: BlobCache; stored: BlobCache },
+    storage: { memory: BlobCache; stored: BlobCache; files?: FileStore },
   ) {
     const { fetch, converters, cache } = settings;
-    const urls = new UrlFetcher(fetch, caches.stored);
-    this.sources = { urls, buckets: new BucketReader(fetch), maxTotalBytes: fetch.maxTotalBytes };
-    this.converters = new Converters(settings, caches);
+    const urls = new UrlFetcher(fetch, storage.stored);
+    this.sources = { urls, files: storage.files, buckets: new BucketReader(fetch), maxTotalBytes: fetch.maxTotalBytes };
+    this.converters = new Converters(settings, storage);
     this.inspectors = new ConverterPool({
       size: 2,
       timeoutMs: 30_000,
       maxMemoryBytes: converters.memoryBytes,
       maxQueued: 4096,
     });
-    this.facts = new WorkCache(caches.memory, cache.ttlSeconds * 1000);
+    this.facts = new WorkCache(storage.memory, cache.ttlSeconds * 1000);
   }
 
   open(request: ChatRequest<Attachment>, context: MediaContext): MediaSession {
     const { tenant, signal, assistants } = context;
     const policy = { ...this.settings, ...context.policy };
-    const heavy = this.inspectorFor(context);
-    const loader = new Loader(this.sources, { tenant, signal, policy, heavy });
+    const heavy = this.inspectorFor(tenant, signal);
+    const remember: LoadContext['remember'] = (payload, labels, find) =>
+      this.remember({ tenant, signal }, payload, labels, (shared) => find(this.inspectorFor(tenant, shared)));
+    const loader = new Loader(this.sources, { tenant, signal, policy, heavy, remember });
     const { converters, settings } = this;
     return new MediaSession(request, {
       tenant,
@@ -65,18 +68,25 @@ export class MediaPipeline {
     await Promise.all([urls.close(), buckets.close(), this.converters.close(), this.inspectors.close()]);
   }
 
-  private inspectorFor({ tenant, signal }: MediaContext): HeavyRunner {
-    return async <Name extends TaskName>(
-      name: Name,
-      input: Payload,
-      options: TaskOptions<Name>,
-    ): Promise<TaskResult<Name>> => {
-      const key = `${await input.sha256()}/${hash('sha256', JSON.stringify([name, options]))}`;
-      const { entry } = await this.facts.get(tenant, key, signal, async (shared) => ({
-        meta: await this.inspectors.run(name, input, options, shared),
-        blobs: [],
-      }));
-      return entry.meta as TaskResult<Name>;
-    };
+  private inspectorFor(tenant: string, signal: AbortSignal): HeavyRunner {
+    return (name, input, options) =>
+      this.remember({ tenant, signal }, input, [name, options], (shared) =>
+        this.inspectors.run(name, input, options, shared),
+      );
+  }
+
+  /** Finds something out about a file once. `question` is the data that the answer depends on, besides the bytes. */
+  private async remember<Answer>(
+    { tenant, signal }: Pick<MediaContext, 'tenant' | 'signal'>,
+    payload: Payload,
+    question: object,
+    find: (signal: AbortSignal) => Promise<Answer>,
+  ): Promise<Answer> {
+    const key = `${await payload.sha256()}/${hash('sha256', JSON.stringify(question))}`;
+    const { entry } = await this.facts.get(tenant, key, signal, async (shared) => ({
+      meta: await find(shared),
+      blobs: [],
+    }));
+    return entry.meta as Answer;
   }
 }

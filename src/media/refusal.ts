@@ -22,7 +22,7 @@ export function refusalError(
   context: PlanContext,
 ): GatewayError {
   const takers = models.others.filter(({ id, profile }) => {
-    const [alone] = plan([subject], { ...context, profile, textBytes: 0 });
+    const [alone] = plan([subject], { ...context, profile, textBytes: 0, uploads: undefined });
     return id !== models.refusing && alone && 'tasks' in alone;
   });
   const suggestion = takers.length > 0 ? `These models take it: ${fewOfEachProvider(takers).join(', ')}.` : undefined;

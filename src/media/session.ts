@@ -8,10 +8,11 @@ import type { ConvertContext, Converters } from './convert/converters.js';
 import { Crowd } from './deliver/crowd.js';
 import type { Parcel } from './deliver/parcel.js';
 import { perform, type Workshop } from './deliver/perform.js';
-import { contentOf, reportOf } from './deliver/unpack.js';
+import { type PendingUpload, type Unpacked, unpack } from './deliver/unpack.js';
 import type { Loader } from './loader.js';
 import { plan } from './plan/plan.js';
 import type { InputLimits, PartPlan, PlanContext } from './plan/task.js';
+import type { UploadRules } from './plan/uploads.js';
 import type { HeavyRunner } from './pool/tasks.js';
 import { isUndeliverable, type MediaTarget, placeholder, refusalError } from './refusal.js';
 import type { Subject } from './subject.js';
@@ -35,11 +36,14 @@ export interface FitOptions {
   alternatives(): MediaTarget[];
   /** Calls no provider, and hashes every file for its report. */
   isDryRun: boolean;
+  /** Absent when nothing may be uploaded to this provider. */
+  uploads?: UploadRules;
 }
 
 export interface Fitted {
   request: ChatRequest;
   reports: PartReport[];
+  uploads: PendingUpload[];
 }
 
 /** The media of one request, which can be fitted to one model after another. */
@@ -61,7 +65,7 @@ export class MediaSession {
     }
   }
 
-  async fit(target: MediaTarget, { warnings, alternatives, isDryRun }: FitOptions): Promise<Fitted> {
+  async fit(target: MediaTarget, { warnings, alternatives, isDryRun, uploads }: FitOptions): Promise<Fitted> {
     const { profile } = target;
     const parcels = new Map<Attachment, Parcel>();
     /** Work on one part. Its failure names the part, or under the policy leaves a placeholder. */
@@ -90,7 +94,7 @@ export class MediaSession {
     });
     const parts = loaded.flat();
 
-    const context = this.planContext(profile);
+    const context = { ...this.planContext(profile), uploads };
     const plans = plan(
       parts.map((part) => part.subject),
       context,
@@ -120,15 +124,17 @@ export class MediaSession {
       heavy,
     ).fit();
 
+    const unpacked = new Map(this.attachments.map((each) => [each, unpack(parcelOf(each), profile, warnings)]));
     const messages = this.request.messages.map((message) => ({
       ...message,
       parts: [...message.parts].flatMap((part): object | object[] =>
-        part.type === 'attachment' ? contentOf(parcelOf(part), profile, warnings) : part,
+        part.type === 'attachment' ? (unpacked.get(part) as Unpacked).parts : part,
       ),
     }));
     return {
       request: { ...this.request, messages: messages as Message[] },
-      reports: this.attachments.map((attachment) => reportOf(parcelOf(attachment), profile)),
+      reports: [...unpacked.values()].map(({ report }) => report),
+      uploads: [...unpacked.values()].flatMap((each) => each.uploads),
     };
   }
 

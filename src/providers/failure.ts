@@ -38,6 +38,8 @@ export class ProviderFailure extends Error {
   readonly path?: string;
   /** The HTTP status, set by the transport. */
   status?: number;
+  /** The caller's part, when the call was about that alone. */
+  param?: string;
 
   constructor(
     readonly kind: FailureKind,

@@ -1,4 +1,5 @@
 import { type DestinationStream, destination, type Logger, pino } from 'pino';
+import { GatewayError } from '../core/errors.js';
 import type { RequestRecord } from './record.js';
 
 /** JSON lines on standard output, or readable lines when that is a terminal. */
@@ -37,6 +38,12 @@ export function logRequest(logger: Logger, record: RequestRecord): void {
     },
     'request',
   );
+}
+
+/** For a failure in the background. Only our own messages are logged, since a provider's may quote a key. */
+export function logTrouble(logger: Logger, error: unknown): void {
+  if (error instanceof GatewayError) logger.warn({ error: error.code }, error.message);
+  else logger.warn({ kind: (error as { kind?: string }).kind, stack: stackOf(error) }, 'background work failed');
 }
 
 function describePart({ detected, steps, delivery, cache }: RequestRecord['trace']['parts'][number]): object {

@@ -1,7 +1,16 @@
 import type { GatewayError } from '../core/errors.js';
 import type { Trace } from '../core/trace.js';
 
-export type RequestType = 'chat_completion' | 'explain' | 'models' | 'unknown';
+export type RequestType =
+  | 'chat_completion'
+  | 'explain'
+  | 'models'
+  | 'file_upload'
+  | 'file_list'
+  | 'file_retrieve'
+  | 'file_download'
+  | 'file_delete'
+  | 'unknown';
 
 /** Everything that is known about one request when it ends. */
 export interface RequestRecord {

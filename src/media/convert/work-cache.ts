@@ -1,5 +1,5 @@
+import { untilAborted } from '../../core/concurrency.js';
 import type { BlobCache, CacheEntry } from '../../storage/blob-cache.js';
-import { untilAborted } from '../resolve/fetched.js';
 
 export interface Cached {
   entry: CacheEntry;

@@ -2,7 +2,7 @@ import type { ModelProfile } from '../../catalog/profile.js';
 import { mapConcurrently } from '../../core/concurrency.js';
 import { GatewayError } from '../../core/errors.js';
 import { kindOfMime } from '../../core/mime.js';
-import { BytesPayload, base64Length, type Payload } from '../../core/payload.js';
+import { BytesPayload, type Payload } from '../../core/payload.js';
 import { formatBytes, KB } from '../../core/units.js';
 import type { ImageFacts } from '../facts.js';
 import { inspect } from '../inspect/inspect.js';
@@ -10,12 +10,11 @@ import { MAX_CELLS, planByteCaps, planSheets } from '../plan/crowding.js';
 import { imageLimits } from '../plan/room.js';
 import type { PlanContext } from '../plan/task.js';
 import type { HeavyRunner } from '../pool/tasks.js';
-import { addSteps, because, type FileItem, type Item, inlineBytes, itemOf, type Parcel } from './parcel.js';
+import { addSteps, because, type FileItem, type Item, itemOf, type Parcel, weightOf } from './parcel.js';
 import type { Workshop } from './perform.js';
+import { promote } from './promote.js';
 
 const PARALLEL_SHRINKS = 4;
-/** The JSON around one item. */
-const ITEM_OVERHEAD_BYTES = 256;
 /** An image smaller than this shows nothing. */
 const MIN_IMAGE_BYTES = 10 * KB;
 
@@ -43,7 +42,12 @@ export class Crowd {
     const { maxCount, countsDocuments } = this.profile.image;
     const excess = this.count(countsDocuments) - maxCount;
     if (excess > 0) await this.combine(excess);
-    await this.shrink();
+    // The rule on sides holds for uploaded images too, so it comes first where there may be any.
+    if (this.context.uploads) await this.shrink(false);
+    // Uploading changes nothing in a file, so it is tried before shrinking for the sake of bytes.
+    const { uploads, textBytes } = this.context;
+    if (uploads) promote(this.turns.flat(), textBytes, this.profile, uploads);
+    await this.shrink(true);
   }
 
   private count(withDocuments: boolean): number {
@@ -79,13 +83,13 @@ export class Crowd {
     });
   }
 
-  private async shrink(): Promise<void> {
+  private async shrink(countsBytes: boolean): Promise<void> {
     const { many, maxTotalBytes } = this.profile.image;
     const byTurn = this.turns.map(picturesOf);
     const pictures = byTurn.flat();
     const imageBytes = pictures.reduce((sum, { payload }) => sum + payload.size, 0);
     const requestRoom = ((this.profile.delivery.maxRequestBytes - this.requestBytes()) * 3) / 4 + imageBytes;
-    const room = Math.min(maxTotalBytes, requestRoom);
+    const room = countsBytes ? Math.min(maxTotalBytes, requestRoom) : Number.POSITIVE_INFINITY;
     const limit =
       room === maxTotalBytes ? `${formatBytes(room)} of images` : formatBytes(this.profile.delivery.maxRequestBytes);
     const tooManyBytes = `the model takes ${limit} in a request`;
@@ -152,13 +156,6 @@ function picturesOf(parcels: Parcel[]): Picture[] {
 
 function replace({ parcel, item }: Picture, items: Item[]): void {
   parcel.items.splice(parcel.items.indexOf(item), 1, ...items);
-}
-
-/** What a parcel adds to the JSON body. Text grows a little when it is escaped. */
-function weightOf({ items }: Parcel): number {
-  const weigh = (item: Item): number =>
-    item.type === 'text' ? Buffer.byteLength(item.text) * 1.1 : base64Length(inlineBytes(item));
-  return items.reduce((sum, item) => sum + weigh(item) + ITEM_OVERHEAD_BYTES, 0);
 }
 
 function heaviest(parcels: Parcel[]): Parcel | undefined {

@@ -1,10 +1,15 @@
 import type { Attachment, Delivery, PartReport, Step, ViewingHints } from '../../core/media.js';
-import { BytesPayload } from '../../core/payload.js';
+import { BytesPayload, base64Length, type Payload } from '../../core/payload.js';
 import type { FilePiece, Piece, TextPiece } from '../convert/piece.js';
 import type { Subject } from '../subject.js';
 
+/** The JSON around one item. */
+const ITEM_OVERHEAD_BYTES = 256;
+
 export interface FileItem extends Omit<FilePiece, 'bytes'> {
   delivery: Delivery;
+  /** What the gateway has to upload before `delivery` is real. */
+  toUpload?: Payload;
 }
 
 export interface TextItem extends TextPiece {
@@ -49,4 +54,11 @@ export function addSteps(parcel: Parcel, steps: Step[], cache?: Parcel['cache'])
 export function because(steps: Step[], why: string | undefined): Step[] {
   const [first, ...rest] = steps;
   return first && why ? [{ ...first, reason: `${first.reason}, because ${why}` }, ...rest] : steps;
+}
+
+/** What a parcel adds to the JSON body. Text grows a little when it is escaped. */
+export function weightOf({ items }: Parcel): number {
+  const weigh = (item: Item): number =>
+    item.type === 'text' ? Buffer.byteLength(item.text) * 1.1 : base64Length(inlineBytes(item));
+  return items.reduce((sum, item) => sum + weigh(item) + ITEM_OVERHEAD_BYTES, 0);
 }

@@ -2,20 +2,56 @@ import type { ModelProfile } from '../../catalog/profile.js';
 import type { Content } from '../../core/conversation.js';
 import type { MediaPart, PartReport } from '../../core/media.js';
 import { kindOfMime } from '../../core/mime.js';
+import type { Payload } from '../../core/payload.js';
 import { estimateTextTokens } from '../../core/text-tokens.js';
 import type { Warnings } from '../../core/warnings.js';
 import { fileTokens } from '../plan/tokens.js';
 import { fitHints } from './hints.js';
 import type { FileItem, Item, Parcel } from './parcel.js';
 
-/** The parts that stand in the conversation where the attachment was. */
-export function contentOf(parcel: Parcel, profile: ModelProfile, warnings: Warnings): Content[] {
-  const { param, filename, cache, native } = parcel.attachment;
-  const mediaPart = ({ mime, delivery }: FileItem): MediaPart => {
+/** A part whose delivery waits for a copy at the provider. */
+export interface PendingUpload {
+  part: MediaPart;
+  payload: Payload;
+  /** The caller's file, of which `payload` may be a conversion. */
+  origin: Payload;
+  isStored: boolean;
+  report: PartReport;
+}
+
+export interface Unpacked {
+  /** What stands in the conversation where the attachment was. */
+  parts: Content[];
+  report: PartReport;
+  uploads: PendingUpload[];
+}
+
+export function unpack(parcel: Parcel, profile: ModelProfile, warnings: Warnings): Unpacked {
+  const report = reportOf(parcel, profile);
+  const uploads: PendingUpload[] = [];
+  const { param, filename, cache, native, source } = parcel.attachment;
+  const mediaPart = ({ mime, delivery, toUpload: payload }: FileItem): MediaPart => {
     const kind = kindOfMime(mime);
     const hints = fitHints(parcel.hints, kind, profile, warnings);
     const isOriginalType = mime === parcel.subject?.facts.mime;
-    return { type: 'media', param, kind, mime, delivery, hints, ...(isOriginalType && { filename, native }) };
+    const part: MediaPart = {
+      type: 'media',
+      param,
+      kind,
+      mime,
+      delivery,
+      hints,
+      ...(isOriginalType && { filename, native }),
+    };
+    if (payload)
+      uploads.push({
+        part,
+        payload,
+        origin: parcel.subject?.payload ?? payload,
+        isStored: source.type === 'file',
+        report,
+      });
+    return part;
   };
 
   const parts: Content[] = [];
@@ -27,7 +63,7 @@ export function contentOf(parcel: Parcel, profile: ModelProfile, warnings: Warni
   }
   const last = parts.at(-1);
   if (last) last.cache = cache;
-  return parts;
+  return { parts, report, uploads };
 }
 
 /** Text that came from a file is marked off from the caller's own words. */
@@ -37,7 +73,7 @@ function framed({ items, attachment: { filename }, isPlaceholder }: Parcel): Ite
   return [{ type: 'text', text: `<file${name}>` }, ...items, { type: 'text', text: '</file>' }];
 }
 
-export function reportOf(parcel: Parcel, profile: ModelProfile): PartReport {
+function reportOf(parcel: Parcel, profile: ModelProfile): PartReport {
   const { attachment, subject, items, steps, hints, cache } = parcel;
   const facts = subject?.facts;
   const tokensOf = (item: Item): number =>
@@ -55,7 +91,7 @@ export function reportOf(parcel: Parcel, profile: ModelProfile): PartReport {
     outputs: items.map((item) => {
       if (item.type === 'text') return { mime: 'text/plain', bytes: Buffer.byteLength(item.text) };
       const { mime, width, height, delivery } = item;
-      return { mime, bytes: delivery.via === 'inline' ? delivery.payload.size : undefined, width, height };
+      return { mime, bytes: delivery.via === 'inline' ? delivery.payload.size : item.toUpload?.size, width, height };
     }),
     tokens: items.reduce((sum, item) => sum + tokensOf(item), 0),
     cache,

@@ -1,8 +1,8 @@
 import { takesType } from '../../catalog/modalities.js';
 import type { ViewingHints } from '../../core/media.js';
-import { KB } from '../../core/units.js';
+import { formatBytes, KB, MB } from '../../core/units.js';
 import type { OfficeFacts, PdfFacts, TextFacts } from '../facts.js';
-import { misfitOf } from './misfit.js';
+import { misfitOf, tooLarge } from './misfit.js';
 import type { Room } from './room.js';
 import { forbidden, PASS, type PartPlan, type PlanContext } from './task.js';
 
@@ -13,6 +13,7 @@ const MIN_PDF_BYTES = 64 * KB;
 /** A table may fill this much of the context. A larger one is summarised, in a far smaller share. */
 const TABLE_SHARE = 0.7;
 const SUMMARY_SHARE = 0.1;
+const MAX_TEXT_BYTES = 64 * MB;
 const TABLE_TYPES = new Set(['text/csv', 'text/tab-separated-values']);
 
 export function planPdf(facts: PdfFacts, { detail }: ViewingHints, room: Room, context: PlanContext): PartPlan {
@@ -74,7 +75,9 @@ export function planText(facts: TextFacts, { profile, policy }: PlanContext): Pa
   // Digits and separators take about twice the tokens of prose.
   const tokens = facts.tokens * 2;
   if (policy.convert !== 'auto' || !TABLE_TYPES.has(facts.mime) || tokens <= profile.contextTokens * TABLE_SHARE) {
-    return { tasks: [{ do: 'decodeText', encoding: facts.encoding }] };
+    if (facts.bytes <= MAX_TEXT_BYTES) return { tasks: [{ do: 'decodeText', encoding: facts.encoding }] };
+    const refusal = tooLarge(`it is ${formatBytes(facts.bytes)} of text, which is more than any model reads`);
+    return { refusal, wayOut: 'Send the part of it that matters.' };
   }
   return {
     tasks: [{ do: 'summariseTable', recipe: { facts, maxTokens: Math.floor(profile.contextTokens * SUMMARY_SHARE) } }],

@@ -8,12 +8,14 @@ import { tooLarge, unsupported } from './misfit.js';
 import { planAudio, planVideo } from './recording.js';
 import { Room } from './room.js';
 import { type InputLimits, PASS, type PartPlan, type PlanContext } from './task.js';
+import { widened } from './uploads.js';
 
 /** Kept free for each image, which can be shrunk to this and still be read. */
 const IMAGE_RESERVE_BYTES = 150 * KB;
 
 /** Decides the least change that makes each part fit. Pure: serving, explaining and the docs all rest on it. */
-export function plan(subjects: readonly Pick<Subject, 'facts' | 'attachment'>[], context: PlanContext): PartPlan[] {
+export function plan(subjects: readonly Pick<Subject, 'facts' | 'attachment'>[], given: PlanContext): PartPlan[] {
+  const context = { ...given, profile: widened(given.profile, given.uploads) };
   let spokenFor = context.textBytes;
   for (const { facts } of subjects) {
     if (facts.kind === 'image') spokenFor += base64Length(Math.min(facts.bytes, IMAGE_RESERVE_BYTES));

@@ -1,17 +1,20 @@
 import type { ModelProfile } from '../../catalog/profile.js';
 import type { Detail, MediaKind } from '../../core/media.js';
 import { base64Length } from '../../core/payload.js';
-import { formatBytes } from '../../core/units.js';
+import { formatBytes, MB } from '../../core/units.js';
 import type { ImageLimits, PictureBudget } from '../convert/recipes.js';
 import { imageTokens, tokenRuleFor } from './image-tokens.js';
 import { type Misfit, maxBytesOf, tooLarge } from './misfit.js';
 import { fairShare, steadied } from './shares.js';
 import type { PlanContext } from './task.js';
+import { type UploadRules, uploadCap } from './uploads.js';
 
 /** A letter page at 150 dpi. */
 const PAGE_SIZE = { width: 1275, height: 1650 };
 /** Each costs a call to the describer. */
 const MAX_DESCRIBED = 20;
+/** A converter's result is held in memory. */
+const MAX_CONVERTED_BYTES = 128 * MB;
 
 export function imageLimits(profile: ModelProfile, detail?: Detail): ImageLimits {
   const { types, maxBytes, maxSide, maxPixels, minSide, minPixels } = profile.image;
@@ -27,6 +30,7 @@ export class Room {
   readonly viewer?: ModelProfile;
   youtubeLinks = 0;
   private readonly profile: ModelProfile;
+  private readonly uploads?: UploadRules;
   private readonly counts = { image: 0, audio: 0, video: 0, document: 0 };
   private readonly bytes = { image: 0, audio: 0, video: 0, document: 0 };
   private pages = 0;
@@ -34,10 +38,11 @@ export class Room {
 
   /** `requestBytes` is what is already spoken for. */
   constructor(
-    { profile, policy, describer }: PlanContext,
+    { profile, policy, describer, uploads }: PlanContext,
     private requestBytes: number,
   ) {
     this.profile = profile;
+    this.uploads = uploads;
     this.viewer = profile.input.includes('image') ? profile : policy.convert === 'auto' ? describer : undefined;
   }
 
@@ -51,8 +56,8 @@ export class Room {
 
   /** The most that a converter may make of one more file. */
   bytesFor(kind: MediaKind, mime: string): number {
-    const shared = Math.min(this.profile[kind].maxTotalBytes - this.bytes[kind], this.requestRoom * 0.9);
-    return Math.min(maxBytesOf(this.profile, kind, mime), steadied(shared));
+    const shared = Math.min(this.profile[kind].maxTotalBytes - this.bytes[kind], this.requestRoom(kind) * 0.9);
+    return Math.min(maxBytesOf(this.profile, kind, mime), steadied(shared), MAX_CONVERTED_BYTES);
   }
 
   /** Why one more file does not fit beside those before it, if it does not. */
@@ -64,7 +69,7 @@ export class Room {
     if (this.bytes[kind] + bytes > maxTotalBytes) {
       return tooLarge(`the model takes ${formatBytes(maxTotalBytes)} of ${kind} files in a request`);
     }
-    if (bytes <= Math.max(this.requestRoom, 0)) return undefined;
+    if (bytes <= Math.max(this.requestRoom(kind), 0)) return undefined;
     return tooLarge(
       `as base64 it would take the request past the model's ${formatBytes(this.profile.delivery.maxRequestBytes)}`,
     );
@@ -73,7 +78,7 @@ export class Room {
   take(kind: MediaKind, bytes: number, pages = 0): void {
     this.counts[kind]++;
     this.bytes[kind] += bytes;
-    this.requestBytes += base64Length(bytes);
+    if (!uploadCap(this.profile, kind, this.uploads)) this.requestBytes += base64Length(bytes);
     this.pages += pages;
   }
 
@@ -100,8 +105,9 @@ export class Room {
     for (const budget of this.budgets) budget.maxCount = Math.min(budget.maxCount, Math.max(share, 1));
   }
 
-  /** In raw bytes. */
-  private get requestRoom(): number {
+  /** In raw bytes. A file that can be uploaded needs no room in the body. */
+  private requestRoom(kind: MediaKind): number {
+    if (uploadCap(this.profile, kind, this.uploads)) return Number.POSITIVE_INFINITY;
     return ((this.profile.delivery.maxRequestBytes - this.requestBytes) * 3) / 4;
   }
 }

@@ -2,6 +2,7 @@ import type { ModelProfile } from '../../catalog/profile.js';
 import type { MediaPolicy, Step, ViewingHints } from '../../core/media.js';
 import type * as Recipes from '../convert/recipes.js';
 import type { Misfit } from './misfit.js';
+import type { UploadRules } from './uploads.js';
 
 /** Work whose result is cached. */
 export type Conversion =
@@ -61,6 +62,7 @@ export interface PlanContext {
   textBytes: number;
   canTranscribe: boolean;
   describer?: ModelProfile;
+  uploads?: UploadRules;
 }
 
 export const PASS: Work = { tasks: [{ do: 'pass' }] };

@@ -1,7 +1,8 @@
+import { untilAborted } from '../../core/concurrency.js';
 import { GatewayError } from '../../core/errors.js';
 import { Payload } from '../../core/payload.js';
 import { type BucketClient, BucketRefusal, type ObjectFacts } from './bucket-client.js';
-import { type FetchContext, failureName, tooLarge, untilAborted } from './fetched.js';
+import { type FetchContext, failureName, tooLarge } from './fetched.js';
 import type { BucketLocator } from './locator.js';
 
 export interface BucketAccess extends FetchContext {

@@ -34,13 +34,3 @@ export function failureName(error: unknown): string {
   const label = typeof code === 'string' ? code : name;
   return typeof label === 'string' && /^\w{1,60}$/.test(label) ? label : 'unknown error';
 }
-
-/** Stops waiting as soon as the signal fires, even for steps that ignore it, such as DNS or finding credentials. */
-export function untilAborted<T>(work: Promise<T>, signal: AbortSignal): Promise<T> {
-  return new Promise((resolve, reject) => {
-    const abort = (): void => reject(signal.reason);
-    if (signal.aborted) abort();
-    else signal.addEventListener('abort', abort, { once: true });
-    work.then(resolve, reject).finally(() => signal.removeEventListener('abort', abort));
-  });
-}

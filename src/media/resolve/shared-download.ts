@@ -1,4 +1,5 @@
-import { type FetchContext, type Fetched, untilAborted } from './fetched.js';
+import { untilAborted } from '../../core/concurrency.js';
+import type { FetchContext, Fetched } from './fetched.js';
 
 /** One download with any number of callers. Each pays for the bytes, and it stops when the last has left. */
 export class SharedDownload<T extends Fetched> {

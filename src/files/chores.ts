@@ -1,0 +1,52 @@
+import { hash } from 'node:crypto';
+import type { ObjectStore } from '../storage/object-store.js';
+import { DUE, hexTime, sharded } from './layout.js';
+import type { FileRecord } from './record.js';
+
+/** Enough of a record to find all that belongs to it. */
+export type FileHandle = Pick<FileRecord, 'id' | 'purpose' | 'sha256'>;
+
+/** Work for later. Each kind can be done twice, or by two replicas at once, without harm. */
+export type Chore =
+  /** Deletes a file and whatever only it needed. */
+  | { type: 'delete'; tenant: string; file: FileHandle }
+  /** The same, unless the file was stored after all. */
+  | { type: 'abandon'; tenant: string; file: FileHandle }
+  | { type: 'upload'; tenant: string; id: string }
+  /** Deletes a provider's copy, and the ledger's entry if that still names it. */
+  | { type: 'copy'; tenant: string; entry: string; account: string; id: string; giveUpAt?: number };
+
+export interface DueChore {
+  key: string;
+  dueAt: number;
+  chore: Chore;
+}
+
+/** A queue in the object store, by time. Writing a chore before a job of several steps lets the sweeper finish it. */
+export class Chores {
+  constructor(private readonly store: ObjectStore) {}
+
+  /** Resolves to the key that cancels it. */
+  async schedule(dueAt: number, chore: Chore): Promise<string> {
+    const key = this.keyOf(dueAt, chore);
+    await this.store.put(key, Buffer.from(JSON.stringify(chore)));
+    return key;
+  }
+
+  keyOf(dueAt: number, chore: Chore): string {
+    return DUE + sharded(`${hexTime(dueAt)}-${hash('sha256', JSON.stringify(chore)).slice(0, 24)}`);
+  }
+
+  cancel(key: string): Promise<void> {
+    return this.store.delete(key);
+  }
+
+  async *due(now: number): AsyncGenerator<DueChore> {
+    for await (const { key } of this.store.list(DUE)) {
+      const dueAt = Number.parseInt(key.slice(DUE.length).replaceAll('/', ''), 16);
+      if (dueAt > now) return;
+      const body = await this.store.get(key);
+      if (body) yield { key, dueAt, chore: JSON.parse(body.toString()) };
+    }
+  }
+}

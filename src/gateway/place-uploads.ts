@@ -1,0 +1,51 @@
+import { mapConcurrently } from '../core/concurrency.js';
+import type { RemoteFiles } from '../core/remote-files.js';
+import type { Copies } from '../files/copies.js';
+import type { PendingUpload } from '../media/deliver/unpack.js';
+import { ProviderFailure } from '../providers/failure.js';
+import type { CallContext } from './context.js';
+import type { Target } from './target.js';
+
+const PARALLEL_UPLOADS = 4;
+
+export interface UploadSite {
+  copies: Copies;
+  remote: RemoteFiles;
+  target: Target;
+}
+
+const refOf = ({ part: { delivery } }: PendingUpload): string =>
+  delivery.via === 'upload' ? delivery.id : delivery.via === 'inline' ? '' : delivery.uri;
+
+/** Points each part at its copy, making those that are missing. With `refusal`, the copies that it blames are made anew. */
+export async function placeUploads(
+  uploads: PendingUpload[],
+  { copies, remote, target }: UploadSite,
+  { tenant, signal }: CallContext,
+  refusal?: ProviderFailure,
+): Promise<void> {
+  const named = uploads.filter((upload) => refusal?.message.includes(refOf(upload).split('/').at(-1) as string));
+  await mapConcurrently(named.length > 0 ? named : uploads, PARALLEL_UPLOADS, async (upload) => {
+    const { part, payload, isStored, report } = upload;
+    const origin = await upload.origin.sha256();
+    const staleRef = refusal && refOf(upload);
+    const request = {
+      tenant,
+      remote,
+      account: target.account.name,
+      payload,
+      mime: part.mime,
+      filename: part.filename,
+      origin,
+      isStored,
+      staleRef,
+    };
+    const { ref, isNew } = await copies.obtain(request, signal).catch((error: unknown) => {
+      if (error instanceof ProviderFailure) error.param = part.param;
+      throw error;
+    });
+    part.delivery = remote.via === 'upload' ? { via: 'upload', id: ref } : { via: 'bucket', uri: ref };
+    report.detected.sha256 = origin;
+    if (report.cache !== 'miss') report.cache = isNew ? 'miss' : 'hit';
+  });
+}

@@ -1,0 +1,62 @@
+import type { Config } from './config/schema.js';
+import { Blobs } from './files/blobs.js';
+import { Chores } from './files/chores.js';
+import { Copies, type CopiesParts } from './files/copies.js';
+import { FileStore } from './files/file-store.js';
+import { Quota } from './files/quota.js';
+import { Sweeper } from './files/sweeper.js';
+import { Uploads } from './files/uploads.js';
+import { sniffType } from './media/inspect/sniff.js';
+import { type BlobCache, MemoryBlobCache } from './storage/blob-cache.js';
+import type { Cache } from './storage/cache.js';
+import type { ObjectStore } from './storage/object-store.js';
+import { openCache } from './storage/open-cache.js';
+import { openStore } from './storage/open-store.js';
+import { StoredBlobCache } from './storage/stored-blob-cache.js';
+
+/** All that the gateway keeps between requests. */
+export interface StorageServices {
+  store: ObjectStore;
+  cache: Cache;
+  memory: BlobCache;
+  conversions: BlobCache;
+  files: FileStore;
+  uploads: Uploads;
+  copies: Copies;
+  sweeper: Sweeper;
+  close(): Promise<void>;
+}
+
+export interface StorageHooks extends Pick<CopiesParts, 'remoteOf'> {
+  /** Hears of trouble that no request is told of. */
+  onError(error: unknown): void;
+  onRedisChange(isUp: boolean): void;
+}
+
+export function createStorageServices(
+  config: Config,
+  { remoteOf, onError, onRedisChange }: StorageHooks,
+): StorageServices {
+  const settings = config.storage;
+  const store = openStore(settings);
+  const cache = openCache(config.redis, { onChange: onRedisChange });
+  const memory = new MemoryBlobCache(config.media.cache.memoryBytes);
+  const conversions = new StoredBlobCache(memory, store, { onError });
+  const chores = new Chores(store);
+  const quota = new Quota(store, cache, settings);
+  const blobs = new Blobs(store, cache, quota);
+  const copies = new Copies({ store, cache, chores, blobs, remoteOf });
+  const forget = async (tenant: string, sha256: string): Promise<void> => {
+    await Promise.all([conversions.forget(tenant, `${sha256}/`), copies.forget(tenant, sha256)]);
+  };
+  const files = new FileStore({ store, blobs, quota, chores, settings, sniff: sniffType, forget });
+  const uploads = new Uploads({ store, cache, files, chores });
+  const sweeper = new Sweeper({ store, cache, chores, files, uploads, copies, conversions, settings, onError });
+
+  const close = async (): Promise<void> => {
+    sweeper.stop();
+    copies.close();
+    await Promise.all([cache.close(), store.close()]);
+  };
+  return { store, cache, memory, conversions, files, uploads, copies, sweeper, close };
+}
