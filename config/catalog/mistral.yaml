@@ -30,7 +30,6 @@ rules:
     audio: { types: [wav, mp3, flac, ogg], maxSeconds: 1200 }
     delivery:
       url: { kinds: [image, document, audio] }
-      upload: { kinds: [document], maxBytes: 50000000 }
     parameters:
       temperature: [0, 1]
       topP: [0, 1]

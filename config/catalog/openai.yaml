@@ -60,7 +60,8 @@ rules:
     delivery:
       maxRequestBytes: 512000000
       url: { kinds: [image] }
-      upload: { kinds: [image, document], maxBytes: 50000000, maxBytesByKind: { image: 20000000 } }
+      # Chat Completions takes no image by id.
+      upload: { kinds: [document], maxBytes: 50000000 }
     parameters:
       temperature: [0, 2]
       topP: [0, 1]

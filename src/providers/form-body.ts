@@ -17,7 +17,12 @@ export class FormBody {
   /** It is never all text. */
   readonly text = undefined;
 
-  constructor(fields: Record<string, string | number | undefined>, { payload, mime, sha256 }: FormFile) {
+  /** `filename` must be safe between quotes. */
+  constructor(
+    fields: Record<string, string | number | undefined>,
+    { payload, mime, sha256 }: FormFile,
+    filename = `file.${extensionOf(mime)}`,
+  ) {
     // A hash of all the content is the same every time, and is not something that the content can hold.
     const boundary = createHash('sha256')
       .update(JSON.stringify([fields, sha256]))
@@ -27,7 +32,7 @@ export class FormBody {
       value === undefined ? '' : `${opening(name)}\r\n\r\n${value}\r\n`,
     );
     // Providers go by the extension, and refuse one that does not match the bytes.
-    const head = `${texts.join('')}${opening('file')}; filename="file.${extensionOf(mime)}"\r\nContent-Type: ${mime}\r\n\r\n`;
+    const head = `${texts.join('')}${opening('file')}; filename="${filename}"\r\nContent-Type: ${mime}\r\n\r\n`;
     const tail = `\r\n--${boundary}--\r\n`;
     this.contentType = `multipart/form-data; boundary=${boundary}`;
     this.pieces = [head, payload, tail];

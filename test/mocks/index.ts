@@ -10,6 +10,7 @@ import { Mock } from './server.js';
 import { xai } from './xai.js';
 
 export { API_KEY } from './credentials.js';
+export type { FileFaults, MockFile } from './file-store.js';
 export type { Received, Script, ScriptSource, Seen, SeenMedia } from './types.js';
 export type { Mock };
 

@@ -4,6 +4,7 @@ import type { AddressInfo } from 'node:net';
 import { buffer } from 'node:stream/consumers';
 import { setTimeout } from 'node:timers/promises';
 import { API_KEY } from './credentials.js';
+import { type FileFaults, FileStore, type MockFile } from './file-store.js';
 import { isObject, tryJson } from './json.js';
 import { Rejection, reject } from './rejection.js';
 import { sendRaw, sendReply } from './respond.js';
@@ -13,6 +14,7 @@ import type { Answer, Provider, Received, ScriptSource } from './types.js';
 export class Mock {
   url = '';
   requests: Received[] = [];
+  readonly #store = new FileStore();
   #queue: ScriptSource[] = [];
   #fallback: ScriptSource = {};
   #keys = new Set([API_KEY]);
@@ -38,6 +40,24 @@ export class Mock {
     return request;
   }
 
+  /** By the id of the copy: a file's id or name, or a staged object's URI. */
+  get files(): Map<string, MockFile> {
+    return this.#store.files;
+  }
+
+  /** How many uploads have finished. */
+  get uploads(): number {
+    return this.#store.uploads;
+  }
+
+  get fileFaults(): FileFaults {
+    return this.#store.faults;
+  }
+
+  set fileFaults(faults: FileFaults) {
+    this.#store.faults = faults;
+  }
+
   /** Queues the reply to the next accepted request. */
   reply(script: ScriptSource): void {
     this.#queue.push(script);
@@ -51,9 +71,11 @@ export class Mock {
     this.#keys.add(key);
   }
 
-  /** Forgets requests, scripts and further keys. */
+  /** Forgets requests, scripts, further keys, file faults and the count of uploads. Files stay. */
   reset(): void {
     this.requests = [];
+    this.#store.faults = {};
+    this.#store.uploads = 0;
     this.#queue = [];
     this.#fallback = {};
     this.#keys = new Set([API_KEY]);
@@ -72,18 +94,20 @@ export class Mock {
   }
 
   async #handle(incoming: IncomingMessage, response: ServerResponse): Promise<void> {
-    const raw = await buffer(incoming);
-    const body = tryJson(raw.toString());
     const request: Received = {
       method: incoming.method ?? '',
       path: incoming.url ?? '',
       headers: incoming.headers,
-      raw,
-      body: isObject(body) ? body : {},
+      raw: Buffer.alloc(0),
+      body: {},
       status: 0,
       closedEarly: false,
       seen: emptySeen(),
     };
+    if (await this.#serveFileCall(request, incoming, response)) return;
+    request.raw = await buffer(incoming);
+    const body = tryJson(request.raw.toString());
+    if (isObject(body)) request.body = body;
     this.requests.push(request);
     let reset = false;
     response.on('close', () => {
@@ -91,6 +115,7 @@ export class Mock {
     });
     try {
       const answer = await this.#accept(request);
+      this.#resolveFiles(request);
       const source = this.#queue.shift() ?? this.#fallback;
       const script = typeof source === 'function' ? await source(request) : source;
       if (script.delayMs) await setTimeout(script.delayMs);
@@ -107,6 +132,41 @@ export class Mock {
       request.status = rejection.status;
       request.rejection = rejection.message;
       this.#sendError(response, rejection);
+    }
+  }
+
+  /** False if the request is not a file call. */
+  async #serveFileCall(request: Received, incoming: IncomingMessage, response: ServerResponse): Promise<boolean> {
+    const { files, authenticate } = this.#provider;
+    const [path = '', search] = request.path.split('?');
+    const route = files?.routes.find((route) => route.method === request.method && route.path.test(path));
+    if (!files || !route) return false;
+    const { status: fault, uploadDelayMs } = this.fileFaults;
+    const query = new URLSearchParams(search);
+    try {
+      (files.authenticate ?? authenticate)(request, this.#keys);
+      if (fault) reject(STATUS_CODES[fault] ?? 'Overloaded', { status: fault });
+      const beginsUpload = /^P/.test(request.method) && !query.has('upload_id') && !query.has('uploadId');
+      if (uploadDelayMs && beginsUpload) await setTimeout(uploadDelayMs);
+      const params = route.path.exec(path)?.groups ?? {};
+      const call = { request, body: incoming, params, query, owner: files.ownerOf(request), store: this.#store };
+      const { status = 200, headers, body = '' } = await route.answer(call);
+      const isJson = typeof body === 'object';
+      response.writeHead(status, { ...(isJson && { 'content-type': 'application/json' }), ...headers });
+      response.end(isJson ? JSON.stringify(body) : body);
+    } catch (error) {
+      if (!(error instanceof Rejection)) throw error;
+      if (!files.errorBody) this.#sendError(response, error);
+      else response.writeHead(error.status).end(files.errorBody(error.status, error.message, error.code));
+    }
+    return true;
+  }
+
+  #resolveFiles(request: Received): void {
+    const { files } = this.#provider;
+    for (const media of request.seen.media) {
+      const file = files?.resolve(media, this.#store, files.ownerOf(request));
+      if (file) Object.assign(media, { mime: media.mime || file.mime, bytes: file.bytes, sha256: file.sha256 });
     }
   }
 

@@ -1,4 +1,5 @@
 import type { IncomingHttpHeaders } from 'node:http';
+import type { FilesApi } from './file-store.js';
 import type { Rejection } from './rejection.js';
 
 export type Json = Record<string, unknown>;
@@ -10,6 +11,8 @@ export interface SeenMedia {
   bytes?: Buffer;
   uri?: string;
   fileId?: string;
+  /** Of an uploaded or staged file, whose `bytes` are kept only under 64 MB. */
+  sha256?: string;
   name?: string;
   inToolResult: boolean;
 }
@@ -110,5 +113,6 @@ export interface Provider {
   settings(url: string): { baseUrl: string } & Record<string, string>;
   authenticate(request: Received, keys: ReadonlySet<string>): void;
   routes: Route[];
+  files?: FilesApi;
   envelope(rejection: Rejection): { body: unknown; headers?: Record<string, string> };
 }

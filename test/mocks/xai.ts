@@ -3,6 +3,7 @@ import { chatAnswer } from './chat/reply.js';
 import { type ChatPart, chatShape } from './chat/shape.js';
 import { API_KEY, bearer } from './credentials.js';
 import { countPdfPages, MB, readImage } from './media.js';
+import { xaiFiles } from './openai/files.js';
 import { parse, rejectIf } from './rejection.js';
 import { readResponses } from './responses/read.js';
 import { responsesAnswer } from './responses/reply.js';
@@ -86,6 +87,7 @@ export const xai: Provider = {
     { method: 'POST', path: /^\/v1\/chat\/completions$/, accept: acceptChat },
     { method: 'POST', path: /^\/v1\/responses$/, accept: acceptResponses },
   ],
+  files: xaiFiles,
   envelope: ({ status, message, code }) => ({
     body:
       status === 400 ? { code: code ?? 'Client specified an invalid argument', error: message } : { error: message },

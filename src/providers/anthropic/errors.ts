@@ -54,7 +54,7 @@ function toFailure(status: number, error: ErrorBody, advice: FailureDetails): Pr
   const message = String(error.message ?? '');
   const kind =
     KINDS_BY_CODE[error.details?.error_code ?? ''] ??
-    (status === 404 && /\bfile/i.test(message) ? 'stale-file' : undefined) ??
+    (status === 404 && /^(?!model:).*\bfile/i.test(message) ? 'stale-file' : undefined) ??
     (status === 400 ? kindOfClaudeRefusal(message) : undefined) ??
     kindOfStatus(status);
   const path = error.details?.paths?.[0] ?? /^messages\.\d+\.content\.[\w.]*\d/.exec(message)?.[0];

@@ -3,6 +3,7 @@ import type { Headers, Provider } from '../provider.js';
 import { decodeReply } from './decode.js';
 import { encode, versionFor } from './encode.js';
 import { decodeError } from './errors.js';
+import { anthropicFiles } from './files.js';
 import { decodeStream } from './stream.js';
 
 export function createAnthropic(settings: SettingsOf<'anthropic'>): Provider {
@@ -19,5 +20,6 @@ export function createAnthropic(settings: SettingsOf<'anthropic'>): Provider {
       return key ? { 'x-api-key': key } : {};
     },
     decodeError,
+    files: (options) => anthropicFiles(settings, baseUrl, options),
   };
 }

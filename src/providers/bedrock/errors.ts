@@ -19,6 +19,7 @@ const KINDS_BY_EXCEPTION: ReadonlyMap<string, FailureKind> = new Map([
 const KINDS_BY_WORDING: readonly [RegExp, FailureKind][] = [
   [/input is too long|input tokens exceeded|too many input tokens|maximum context length/i, 'context-length'],
   [/model identifier is invalid/i, 'no-model'],
+  [/S3 ?(Location|object|URI).{0,200}(not found|does not exist)|specified key does not exist/i, 'stale-file'],
   [/reasoningContent/, 'stale-reasoning'],
   [/detected file MIME type|maximum document size|support the (image|video|audio|document) (content|field)/i, 'media'],
 ];
@@ -29,6 +30,13 @@ export function decodeError(status: number, headers: ReplyHeaders, text: string)
   const [exception = ''] = String(headers['x-amzn-errortype'] ?? parseObject(text)?.__type ?? '').split(':');
   const advice = retryAdvice({ 'retry-after-ms': headers['x-amz-retry-after'], ...headers });
   return toFailure(exception.slice(exception.indexOf('#') + 1), status, messageOf(text), advice);
+}
+
+/** The staging bucket answers in XML. */
+export function decodeS3Error(status: number, headers: ReplyHeaders, text: string): ProviderFailure {
+  const message = /<Message>([^<]*)/.exec(text)?.[1] ?? `HTTP ${status}`;
+  const kind = text.includes('<Code>RequestTimeout<') ? 'timeout' : kindOfStatus(status);
+  return new ProviderFailure(kind, `The staging bucket answered: ${message}`, retryAdvice(headers));
 }
 
 /** A frame of type `exception` or `error`. */

@@ -4,13 +4,15 @@ import { awsCredentials } from './credentials.js';
 import { decodeReply } from './decode.js';
 import { encode } from './encode.js';
 import { decodeError } from './errors.js';
+import { bedrockStaging } from './files.js';
 import { sealFormatOf } from './reasoning.js';
 import { requestSigner } from './sign.js';
 import { decodeStream } from './stream.js';
 
 export function createBedrock(settings: SettingsOf<'bedrock'>): Provider {
   const baseUrl = settings.baseUrl ?? `https://bedrock-runtime.${settings.region}.amazonaws.com`;
-  const sign = requestSigner(settings.region, awsCredentials(settings));
+  const credentials = awsCredentials(settings);
+  const sign = requestSigner(settings.region, credentials);
   return {
     encode(call) {
       const sealFormat = sealFormatOf(call.profile);
@@ -23,5 +25,6 @@ export function createBedrock(settings: SettingsOf<'bedrock'>): Provider {
     },
     authorize: (url, body, key = settings.apiKey) => (key ? { authorization: `Bearer ${key}` } : sign(url, body)),
     decodeError,
+    files: (options) => bedrockStaging(settings, credentials, options),
   };
 }

@@ -21,6 +21,8 @@ const REFUSALS: readonly [RegExp, FailureKind][] = [
   ],
 ];
 
+const MISSING_OBJECT = /No such object|gs:\/\/\S+ .{0,40}(not found|does not exist)/i;
+
 export function decodeError(status: number, headers: ReplyHeaders, text: string): ProviderFailure {
   return toFailure(status, errorIn(text) ?? { message: text }, retryAdvice(headers));
 }
@@ -41,7 +43,10 @@ function toFailure(status: number, error: ErrorBody, advice: FailureDetails): Pr
   const message = String(error.message ?? '');
   const details = Array.isArray(error.details) ? error.details : [];
   const refusal = status === 400 || status === 403 ? REFUSALS.find(([words]) => words.test(message))?.[1] : undefined;
-  const kind = details.some(({ reason }) => reason === 'API_KEY_INVALID') ? 'auth' : (refusal ?? kindOfStatus(status));
+  const missing = status < 500 && MISSING_OBJECT.test(message) ? 'stale-file' : undefined;
+  const kind = details.some(({ reason }) => reason === 'API_KEY_INVALID')
+    ? 'auth'
+    : (missing ?? refusal ?? kindOfStatus(status));
   const delay = Number.parseFloat(details.find(({ retryDelay }) => retryDelay)?.retryDelay ?? '');
   const place = /contents\[(\d+)\]\.parts\[(\d+)\]/.exec(message);
   return new ProviderFailure(kind, message, {

@@ -4,7 +4,11 @@ import { vertexCredentials } from './credentials.js';
 import { decodeReply } from './decode.js';
 import { encode } from './encode.js';
 import { decodeError } from './errors.js';
+import { geminiFiles } from './files.js';
+import { vertexStaging } from './staging.js';
 import { decodeStream } from './stream.js';
+
+const GEMINI_ORIGIN = 'https://generativelanguage.googleapis.com';
 
 type Settings = SettingsOf<'gemini' | 'vertex'>;
 
@@ -27,13 +31,17 @@ export function createGemini(settings: Settings): Provider {
       return key ? { 'x-goog-api-key': key } : {};
     },
     decodeError,
+    files(options) {
+      if (settings.type === 'gemini') return geminiFiles(settings, settings.baseUrl ?? GEMINI_ORIGIN, options);
+      // Express mode has only an API key, which Cloud Storage does not take.
+      return oauth && vertexStaging(settings, oauth, options);
+    },
   };
 }
 
 function modelsUrl(settings: Settings): string {
   const { baseUrl, apiVersion } = settings;
-  if (settings.type === 'gemini')
-    return `${baseUrl ?? 'https://generativelanguage.googleapis.com'}/${apiVersion}/models`;
+  if (settings.type === 'gemini') return `${baseUrl ?? GEMINI_ORIGIN}/${apiVersion}/models`;
   const { project, location } = settings;
   const scope = project ? `/projects/${project}/locations/${location}` : '';
   return `${baseUrl ?? vertexOrigin(project ? location : 'global')}/${apiVersion}${scope}/publishers/google/models`;

@@ -35,9 +35,8 @@ function thinkingChunk(text: string): JsonObject {
 
 function mediaChunk(part: MediaPart): JsonObject {
   const { delivery, kind } = part;
-  if (delivery.via === 'upload') return { type: 'file', file_id: delivery.id };
   if (kind === 'document')
     return { type: 'document_url', document_url: locatorOf(part), document_name: filenameOf(part) };
   if (kind !== 'audio') return encodeMedia(part);
-  return { type: 'input_audio', input_audio: delivery.via === 'inline' ? base64Of(delivery.payload) : delivery.uri };
+  return { type: 'input_audio', input_audio: delivery.via === 'inline' ? base64Of(delivery.payload) : locatorOf(part) };
 }

@@ -24,7 +24,7 @@ const KINDS_BY_WORDING: readonly [statuses: number[], wording: RegExp, kind: Fai
   [[400], /maximum (context|prompt) length|exceeds the context window/i, 'context-length'],
   [[400], /^Invalid model|^Model not found/i, 'no-model'],
   [[400], /decrypt the provided encrypted_content/i, 'stale-reasoning'],
-  [[400, 404], /^No such file|^Files? .{0,200}(not found|expired)/i, 'stale-file'],
+  [[400, 404], /^No such file|^(The )?files? .{0,200}(not found|expired|does not exist)/i, 'stale-file'],
 ];
 
 /** Reads the envelopes of OpenAI, xAI, Mistral and self-hosted servers, which differ in where the text stands. */

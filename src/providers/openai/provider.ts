@@ -3,6 +3,7 @@ import type { Headers, Provider } from '../provider.js';
 import { bearer } from './bearer.js';
 import { chatRequest } from './chat/encode.js';
 import { decodeError } from './errors.js';
+import { openAiFiles } from './files.js';
 import { needsResponses, responsesRequest } from './responses/encode.js';
 import { transcriptionRequest } from './transcription.js';
 
@@ -19,6 +20,8 @@ export function createOpenAi(settings: Settings): Provider {
       return key && settings.type === 'azure' ? { 'api-key': key } : bearer(key);
     },
     decodeError,
+    files: (options) =>
+      settings.type === 'openai' ? openAiFiles(settings, urlOf(settings, 'files'), options) : undefined,
   };
 }
 

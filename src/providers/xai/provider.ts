@@ -4,6 +4,7 @@ import { chatRequest } from '../openai/chat/encode.js';
 import { decodeError } from '../openai/errors.js';
 import { needsResponses, responsesRequest } from '../openai/responses/encode.js';
 import type { Provider } from '../provider.js';
+import { xaiFiles } from './files.js';
 
 export function createXai(settings: SettingsOf<'xai'>): Provider {
   const baseUrl = settings.baseUrl ?? 'https://api.x.ai/v1';
@@ -14,5 +15,6 @@ export function createXai(settings: SettingsOf<'xai'>): Provider {
         : chatRequest(`${baseUrl}/chat/completions`, call),
     authorize: (_url, _body, key = settings.apiKey) => bearer(key),
     decodeError,
+    files: (options) => xaiFiles(settings, baseUrl, options),
   };
 }

@@ -2,6 +2,7 @@ import { API_KEY, bearer, header } from '../credentials.js';
 import { rejectIf } from '../rejection.js';
 import type { Provider } from '../types.js';
 import { newId } from '../wire.js';
+import { anthropicFiles } from './files.js';
 import { acceptMessages } from './request.js';
 
 const ERROR_TYPES: Record<number, string> = {
@@ -16,7 +17,7 @@ const ERROR_TYPES: Record<number, string> = {
   504: 'timeout_error',
   529: 'overloaded_error',
 };
-const ERROR_CODES = ['image_dimensions_too_large', 'media_processing_failed'];
+const ERROR_CODES = ['image_dimensions_too_large', 'media_processing_failed', 'file_expired'];
 
 export const anthropic: Provider = {
   settings: (url) => ({ baseUrl: url, apiKey: API_KEY }),
@@ -24,6 +25,7 @@ export const anthropic: Provider = {
     rejectIf(!keys.has(header(request, 'x-api-key') || bearer(request)), 'invalid x-api-key', { status: 401 });
   },
   routes: [{ method: 'POST', path: /^\/v1\/messages$/, accept: acceptMessages }],
+  files: anthropicFiles,
   envelope: ({ status, message, code = '' }) => ({
     body: {
       type: 'error',

@@ -2,6 +2,7 @@ import { bearer } from '../credentials.js';
 import { rejectIf } from '../rejection.js';
 import type { Provider } from '../types.js';
 import { newId } from '../wire.js';
+import { bedrockFiles } from './files.js';
 import { acceptConverse } from './request.js';
 import { AWS_KEYS, verifySignature } from './signature.js';
 
@@ -30,6 +31,7 @@ export const bedrock: Provider = {
       accept: (request, { id = '', stream }) => acceptConverse(request, decodeURIComponent(id), stream !== undefined),
     },
   ],
+  files: bedrockFiles,
   envelope: ({ status, message }) => ({
     body: { message },
     headers: {

@@ -1,6 +1,7 @@
 import { API_KEY, bearer, header } from '../credentials.js';
 import { type Rejection, rejectIf } from '../rejection.js';
 import type { Provider, Route } from '../types.js';
+import { geminiFiles, vertexFiles } from './files.js';
 import type { Host } from './media.js';
 import { acceptGenerate } from './request.js';
 
@@ -36,6 +37,7 @@ export const gemini: Provider = {
     });
   },
   routes: [generateRoute('gemini', '/v1(beta)?')],
+  files: geminiFiles,
   envelope,
 };
 
@@ -46,5 +48,6 @@ export const vertex: Provider = {
     rejectIf(!keys.has(key), 'Request had invalid authentication credentials.', { status: 401 });
   },
   routes: [generateRoute('vertex', '/v1(beta1)?(/projects/[^/]+/locations/[^/]+)?/publishers/google')],
+  files: vertexFiles,
   envelope,
 };

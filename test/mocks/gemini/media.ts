@@ -2,6 +2,7 @@ import { countPdfPages, decodeBase64, MB, matchesType } from '../media.js';
 import { rejectIf } from '../rejection.js';
 import { count } from '../seen.js';
 import type { Seen, SeenMedia } from '../types.js';
+import { FILE_URI_PREFIX } from './files.js';
 import type { Part } from './shape.js';
 
 export type Host = 'gemini' | 'vertex';
@@ -74,5 +75,6 @@ function checkReference(host: Host, { kind, mime, uri = '', inToolResult }: Seen
     return;
   }
   rejectIf(inToolResult, 'Invalid JSON payload received. Unknown name "fileData" in function_response.parts');
+  if (uri.startsWith(`${FILE_URI_PREFIX}files/`)) return;
   rejectIf(!uri.startsWith('https://') || kind === 'audio' || /hei[cf]/.test(mime), 'Invalid or unsupported file uri.');
 }

@@ -3,6 +3,7 @@ import { API_KEY, bearer } from '../credentials.js';
 import { reject, rejectIf } from '../rejection.js';
 import { openAiTranscription, transcriptionRoute } from '../transcription.js';
 import type { Provider } from '../types.js';
+import { openAiFiles } from './files.js';
 import { type OpenAiModel, openAiModel } from './models.js';
 import { acceptResponses, checkChat } from './request.js';
 
@@ -26,6 +27,7 @@ export const openai: Provider = {
     { method: 'POST', path: /^\/v1\/responses$/, accept: (request) => acceptResponses(request, lookup) },
     transcriptionRoute(/^\/v1\/audio\/transcriptions$/, openAiTranscription),
   ],
+  files: openAiFiles,
   envelope: ({ status, message, param = null, code = CODES[status] ?? null }) => ({
     body: { error: { message, type: status >= 500 ? 'server_error' : 'invalid_request_error', param, code } },
   }),

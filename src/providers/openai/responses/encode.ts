@@ -30,7 +30,7 @@ export function needsResponses({ request, profile }: ModelCall): boolean {
   if (traits.toolsOnResponses && request.tools.length > 0 && isReasoning(request, profile)) return true;
   if (traits.maxEffortOnResponses && request.effort === 'max') return true;
   const hasNoChatPart = ({ kind, delivery: { via } }: MediaPart): boolean =>
-    kind === 'image' ? via === 'upload' : kind === 'document' && (traits.documentsOnResponses || via === 'url');
+    kind === 'document' && (traits.documentsOnResponses || via === 'url');
   return request.messages.some(({ parts }) => parts.some((part) => part.type === 'media' && hasNoChatPart(part)));
 }
 

@@ -61,7 +61,7 @@ function encodeMedia(part: MediaPart): JsonObject {
   if (part.kind === 'image') {
     return {
       type: 'input_image',
-      [via === 'upload' ? 'file_id' : 'image_url']: locatorOf(part),
+      image_url: locatorOf(part),
       detail: detail ?? 'auto',
     };
   }
