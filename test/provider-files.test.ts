@@ -2,6 +2,7 @@ import { createHash, randomBytes } from 'node:crypto';
 import { Agent, request } from 'undici';
 import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, it, vi } from 'vitest';
 import { providerSettingsSchema } from '../src/config/provider-settings.js';
+import { GatewayError } from '../src/core/errors.js';
 import { BytesPayload } from '../src/core/payload.js';
 import type { OutgoingFile, RemoteFiles } from '../src/core/remote-files.js';
 import { writeJson } from '../src/core/spliced-json.js';
@@ -29,7 +30,7 @@ const CHATS = {
   anthropic: (file_id: string) => [
     '/v1/messages',
     {
-      model: 'claude-sonnet-4-5',
+      model: 'claude-sonnet-5-5',
       max_tokens: 9,
       messages: user({ type: 'document', source: { type: 'file', file_id } }),
     },
@@ -125,6 +126,18 @@ describe.each(Object.keys(CHATS) as (keyof typeof CHATS)[])('%s files', (type) =
     const { id } = await store().upload(outgoing(), signal);
     mock.fileFaults = { status: 503 };
     await expect(store().remove(id, signal)).rejects.toMatchObject({ kind: 'overloaded', retryable: true });
+  });
+
+  it('keeps nothing when the source breaks midway, and passes its error on', async () => {
+    const broken = new GatewayError('file_not_found', 'The file was deleted.');
+    const file = outgoing(Buffer.alloc(20 * MB));
+    await file.payload.sha256();
+    file.payload.chunks = async function* () {
+      yield Buffer.alloc(12 * MB);
+      throw broken;
+    };
+    await expect(store().upload(file, signal)).rejects.toBe(broken);
+    expect(mock.uploads).toBe(0);
   });
 
   it('stops when told to', async () => {
