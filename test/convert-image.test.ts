@@ -119,6 +119,30 @@ describe('convertImage', () => {
     await expectColour(file, 42, 5, BLUE);
   });
 
+  test('shows white artwork on grey', async () => {
+    const svg = Buffer.from(
+      '<svg xmlns="http://www.w3.org/2000/svg" width="99" height="99"><circle cx="50" cy="50" r="30" fill="#fff"/></svg>',
+    );
+    for (const logo of [svg, await sharp(svg).webp({ lossless: true }).toBuffer()]) {
+      const { file } = await convert(logo);
+      await expectColour(file, 2, 2, [128, 128, 128]);
+      await expectColour(file, (file.width ?? 0) >> 1, (file.height ?? 0) >> 1, WHITE);
+    }
+  });
+
+  test.each([
+    ['the second view of a stereo JPEG', 0x020002, [64, 32]],
+    ['no gain map or preview', 0x010001, [64]],
+  ])('sends %s', async (_, type, widths) => {
+    const [first, second] = [await jpeg({ width: 64 }), await jpeg({ width: 32 })];
+    const index = Buffer.alloc(66);
+    index.write('ffe200404d5046004d4d002a000000080001b0020007000000200000001a', 'hex');
+    index.writeUInt32BE(type, 50);
+    index.writeUInt32BE(first.length + index.length - 10, 58);
+    const { files } = await convert(Buffer.concat([first.subarray(0, 2), index, first.subarray(2), second]));
+    expect(files.map(({ width }) => width)).toEqual(widths);
+  });
+
   test('keeps alpha in a PNG, and otherwise blends it on white', async () => {
     const clear = await picture().ensureAlpha(0).webp({ lossless: true }).toBuffer();
     expect((await sharp((await convert(clear)).file.bytes).metadata()).hasAlpha).toBe(true);
@@ -240,7 +264,7 @@ describe('convertImage', () => {
       ['three-images.heic', ['64x64', '64x64', '96x64']],
       ['exif-orientation-5-mirrored.jpg', ['1067x1600']],
       ['cmyk-map.jpg', ['640x682']],
-      ['two-picture-mpo.jpg', ['640x480']],
+      ['two-picture-mpo.jpg', ['640x480', '640x480']],
       ['cat.bmp', ['200x133']],
       ['fax-3-pages.tiff', Array(3).fill('1131x1600')],
     ])('%s', { timeout: 30_000 }, async (name, sizes) => {

@@ -1,11 +1,15 @@
 import { readFileSync } from 'node:fs';
 import { deflateRawSync } from 'node:zlib';
+import CFB from 'cfb';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { GatewayError } from '../src/core/errors.js';
 import { BytesPayload } from '../src/core/payload.js';
 import { estimateTextTokens } from '../src/core/text-tokens.js';
+import { readArchive, writeArchive } from '../src/media/convert/office/archive.js';
+import { prepareDoc } from '../src/media/convert/office/doc.js';
 import { officeToMarkdown } from '../src/media/convert/office/to-markdown.js';
+import { writeCompoundFile } from '../src/media/convert/office/write-compound-file.js';
 import type { OfficeRecipe, PictureBudget } from '../src/media/convert/recipes.js';
 import { inspect } from '../src/media/inspect/inspect.js';
 import { png } from './support/fixtures.js';
@@ -37,6 +41,7 @@ async function convert(file: Buffer, recipe: Partial<OfficeRecipe> = {}) {
     ...recipe,
     facts: recipe.facts ?? (await factsOf(file)),
   });
+  for (const { reason } of steps) expect(reason).toMatch(/^[a-z].*[^.]$/);
   const text = pieces
     .map((piece) => (piece.type === 'text' ? piece.text : `<${piece.width}x${piece.height}>`))
     .join('\n\n');
@@ -63,6 +68,73 @@ describe('documents', () => {
       docx(['Body'], { 'word/header1.xml': part('Draft'), 'word/comments.xml': part('Why?') }),
     );
     expect(text).toBe('Body\n\n## Page headers and footers\n\n- Draft\n\n## Comments\n\n- Why?');
+  });
+});
+
+describe('what lies outside the plain text', () => {
+  const withParts = async (file: Buffer, parts: Record<string, string>) =>
+    writeArchive(
+      new Map([
+        ...(await readArchive(file)),
+        ...Object.entries(parts).map(([name, xml]) => [name, Buffer.from(xml)] as const),
+      ]),
+    );
+  const compoundWith = (file: CFB.CFB$Container, streams: Record<string, Buffer>) => {
+    for (const [name, data] of Object.entries(streams)) CFB.utils.cfb_add(file, name, data);
+    return writeCompoundFile(file);
+  };
+
+  it('is kept from RTF', async () => {
+    const rtf = String.raw`{\rtf1\ansi{\header Draft}{\footer\pard\par}10{\super 6}{\deleted old}{\*\annotation Caf\'e9?}\par}`;
+    expect((await convert(Buffer.from(rtf))).text).toBe(
+      '10⁶~~old~~\n\n## Page headers and footers\n\nDraft\n\n## Comments\n\nCafé?',
+    );
+  });
+
+  it('is kept from docx: equations and powers', async () => {
+    const run = (text: string) => `<m:r><m:t>${text}</m:t></m:r>`;
+    const equation = `<m:oMathPara xmlns:m="m"><m:oMath><m:f><m:num>${run('π')}</m:num><m:den><m:sSup><m:e>${run('r')}</m:e><m:sup>${run('2')}</m:sup></m:sSup></m:den></m:f>${run('&lt;')}</m:oMath></m:oMathPara>`;
+    const power = '<w:r><w:t>10</w:t></w:r><w:r><w:rPr><w:vertAlign w:val="superscript"/></w:rPr><w:t>-6';
+    expect((await convert(docx([`If </w:t></w:r>${equation}${power}`]))).text).toMatch(
+      /\$\\frac\{π\}\{r\^\{2\}\}<\$10⁻⁶$/,
+    );
+  });
+
+  it('is kept from odt: headers, comments and the data of charts', async () => {
+    const body =
+      '<text:p>Body<office:annotation><text:p>Größe?</text:p></office:annotation></text:p><text:p><draw:frame><draw:object xmlns:xlink="x" xlink:href="./Object 1"/></draw:frame></text:p>';
+    const file = await withParts(openDocument('text', body), {
+      'styles.xml': '<styles><header><p>Draft</p></header></styles>',
+      'Object 1/content.xml':
+        '<chart:chart><chart:title><text:p>Sales</text:p></chart:title><table:table table:name="t"><table:table-row><table:table-cell><text:p>417</text:p></table:table-cell></table:table-row></table:table></chart:chart>',
+    });
+    expect((await convert(file)).text).toMatch(/^Body \[Comment: Größe\?\].*chart: Sales\].*417.*footers\n\n- Draft$/s);
+  });
+
+  it('is kept from ppt, or noted', async () => {
+    const file = CFB.parse(ppt(['One']));
+    const comment = Buffer.concat([
+      Buffer.from('0f00e02e100000001000ba0f08000000', 'hex'),
+      Buffer.from('Why?', 'utf16le'),
+    ]);
+    const object = Buffer.from('0f00cc0f00000000', 'hex');
+    const data = Buffer.concat([Buffer.from(CFB.find(file, 'PowerPoint Document')?.content ?? []), comment, object]);
+    const { text, actions } = await convert(compoundWith(file, { '/PowerPoint Document': data }));
+    expect(text).toMatch(/## Comments\n\n- Why\?\n\n\[Embedded charts.*: 1\.\]$/);
+    expect(actions).toEqual(['markdown', 'omit']);
+  });
+
+  it('is kept from doc, whose tracked deletions are struck out', () => {
+    const word = Buffer.alloc(2048);
+    word.write('106 old\r\x13PAGE\x14Draft\x15\rWhy?\r', 1024, 'latin1');
+    const header = { 2: 0xc1, 76: 8, 84: 13, 92: 5, 250: 21, 254: 12, 422: 21 };
+    for (const [at, value] of Object.entries(header)) word.writeUInt32LE(value, Number(at));
+    word.write('020400000304000007040000080a0000' + '03482a0103000801', 1536, 'hex');
+    word[2047] = 2;
+    const table = Buffer.from('0210000000000000001a0000000000000800400000' + '000000000000000003000000', 'hex');
+    const { file, blocks } = prepareDoc(compoundWith(CFB.utils.cfb_new(), { '/WordDocument': word, '/0Table': table }));
+    expect(blocks.filter((block) => block.startsWith('-'))).toEqual(['- Draft', '- Why?', '- 10^6']);
+    expect(file.includes('03370801', 0, 'hex')).toBe(true);
   });
 });
 

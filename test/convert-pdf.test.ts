@@ -67,6 +67,22 @@ describe('a PDF as text', () => {
       0,
       boxes(30, (n) => ({ x: 72 + (n % 3) * 150, y: 200 + Math.floor(n / 3) * 20, width: 150, height: 20 })),
     ],
+    [
+      'a flow chart',
+      1,
+      (page) => {
+        boxes(2, (n) => ({ x: 72 + n * 200, y: 500, width: 120, height: 50 }))(page);
+        page.drawLine({ start: { x: 192, y: 525 }, end: { x: 264, y: 525 } });
+      },
+    ],
+    [
+      'a striped and ruled table',
+      0,
+      (page) => {
+        boxes(8, (n) => ({ x: 72 + (n % 2) * 150, y: 200 + (n >> 1) * 40, width: 150, height: 20 }))(page);
+        for (let y = 200; y < 340; y += 20) page.drawLine({ start: { x: 222, y }, end: { x: 222, y: y + 20 } });
+      },
+    ],
     ['a photo', 1, image(300, 200)],
     ['a bar chart', 1, boxes(4, (n) => ({ x: 72 + n * 60, y: 200, width: 40, height: 50 + n * 40 }))],
     ['a line chart', 1, (page) => page.drawSvgPath('M0 0 L100 80 L200 30 L300 150', { x: 72, y: 500 })],

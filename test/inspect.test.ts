@@ -176,6 +176,15 @@ describe('text', () => {
     expect(await decodeText(new BytesPayload(bytes), facts)).toBe(text.replace('\ufeff', ''));
   });
 
+  test('a stray byte does not spoil UTF-8', async () => {
+    const bytes = Buffer.concat([Buffer.from('It’s a '), Buffer.from('café\n', 'latin1')]);
+    expect(await decodeText(new BytesPayload(bytes), (await factsOf(bytes)) as TextFacts)).toBe('It’s a café\n');
+  });
+
+  test('an AMR whose frames could pass for text is audio', async () => {
+    expect(await factsOf(`#!AMR\n${'<'.repeat(320)}`)).toMatchObject({ mime: 'audio/amr' });
+  });
+
   test('one accent deep in a long file survives', async () => {
     const text = `${'a,b\n'.repeat(20_000)}café\n${'a,b\n'.repeat(500_000)}`;
     const bytes = Buffer.from(text, 'latin1');
@@ -232,6 +241,18 @@ describe('recordings', () => {
 
     test.each(['mov', 'mkv', 'avi', 'mpg', 'm2ts', 'flv', 'wmv', 'ogv', '3gp'])('%s is video', async (type) => {
       expect(await factsOf(await ffmpeg(type, card))).toMatchObject({ kind: 'video', mime: mimeOfExtension(type) });
+    });
+
+    test.each(['avi', 'flv', 'mpg', 'ts'])('%s with sound alone is audio', async (type) => {
+      expect(await factsOf(await ffmpeg(type, tone))).toMatchObject({
+        kind: 'audio',
+        mime: expect.stringMatching(/^audio/),
+      });
+    });
+
+    test.each(['avi', 'flv', 'wmv'])('%s tells whether it has a soundtrack', async (type) => {
+      expect(await factsOf(await ffmpeg(type, card))).toMatchObject({ kind: 'video', sound: false });
+      expect(await factsOf(await ffmpeg(type, [...card, ...tone]))).toMatchObject({ kind: 'video', sound: true });
     });
 
     test('a video in a codec that is not read is still a video', async () => {

@@ -1,4 +1,5 @@
 import type { AudioFacts, VideoFacts } from '../facts.js';
+import { asfTracks, aviTracks, flvTracks, type Listed, mpegTracks } from './listed-tracks.js';
 import { hasText, type Reader, truncated, WINDOW_BYTES } from './reader.js';
 
 export interface Container {
@@ -8,11 +9,11 @@ export interface Container {
   video?: string;
   /** Whether its tracks are read, and if so whether a file with none to read is corrupt or of a rare codec. */
   tracks?: 'required' | 'optional';
+  /** It is known to hold no sound. */
+  silent?: boolean;
 }
 
 const ASF = '\x30\x26\xb2\x75\x8e\x66\xcf\x11';
-const ASF_VIDEO_STREAM = Buffer.from('c0ef19bc4d5bcf11a8fd00805f5c442b', 'hex');
-const MAX_ASF_HEADER_BYTES = 1024 * 1024;
 const MP3: Container = { name: 'MP3', audio: 'audio/mpeg', tracks: 'required' };
 const BOXED = ['ftyp', 'moov', 'mdat', 'wide', 'free', 'skip'];
 
@@ -22,6 +23,9 @@ const both = (name: string, video: string, tracks?: Container['tracks'], audio =
   video,
   tracks,
 });
+
+const holding = ({ picture, sound }: Listed, container: Container): Container =>
+  picture ? { ...container, silent: !sound } : { name: container.name, audio: container.audio };
 
 /** The audio or video container that a file starts as. */
 export async function containerOf(reader: Reader, head: Buffer): Promise<Container | undefined> {
@@ -36,7 +40,8 @@ export async function containerOf(reader: Reader, head: Buffer): Promise<Contain
     if (!head.includes('data') && reader.size === head.length) throw truncated('WAV');
     return { name: 'WAV', audio: 'audio/wav', tracks: 'optional' };
   }
-  if (at(0, 'RIFF') && at(8, 'AVI ')) return both('AVI', 'video/x-msvideo');
+  if (at(0, 'RIFF') && at(8, 'AVI '))
+    return holding(await aviTracks(reader, head), both('AVI', 'video/x-msvideo', undefined, 'audio/x-msvideo'));
   if (at(0, 'OggS\0')) {
     if (head.includes('\x80theora', 0, 'latin1')) return both('Ogg', 'video/ogg');
     return {
@@ -48,14 +53,15 @@ export async function containerOf(reader: Reader, head: Buffer): Promise<Contain
   if (at(0, 'FORM') && at(8, 'AIFF', 'AIFC')) return { name: 'AIFF', audio: 'audio/aiff' };
   if (at(0, '#!AMR')) return { name: 'AMR', audio: 'audio/amr' };
   if (at(0, 'caff\0')) return { name: 'CAF', audio: 'audio/x-caf' };
-  if (at(0, 'FLV\x01')) return both('FLV', 'video/x-flv');
-  if (at(0, '\0\0\x01\xba', '\0\0\x01\xb3')) return both('MPEG', 'video/mpeg');
-  if (at(0, ASF)) {
-    const header = await reader.upTo(0, Math.min(head.readUInt32LE(16), MAX_ASF_HEADER_BYTES));
-    return header.includes(ASF_VIDEO_STREAM) ? both('WMV', 'video/x-ms-wmv') : { name: 'WMA', audio: 'audio/x-ms-wma' };
-  }
+  if (at(0, 'FLV\x01')) return holding(await flvTracks(reader), both('FLV', 'video/x-flv', undefined, 'audio/x-flv'));
+  if (at(0, '\0\0\x01\xb3')) return { ...both('MPEG', 'video/mpeg'), silent: true };
+  if (at(0, '\0\0\x01\xba'))
+    return holding(await mpegTracks(reader), both('MPEG', 'video/mpeg', undefined, 'audio/mp2p'));
+  if (at(0, ASF))
+    return holding(await asfTracks(reader, head), both('ASF', 'video/x-ms-wmv', undefined, 'audio/x-ms-wma'));
   const packets = (first: number, stride: number): boolean => [0, 1, 2, 3].every((n) => at(first + n * stride, 'G'));
-  if (packets(0, 188) || packets(4, 192)) return both('MPEG-TS', 'video/mp2t', 'optional');
+  if (packets(0, 188) || packets(4, 192))
+    return holding(await mpegTracks(reader), both('MPEG-TS', 'video/mp2t', 'optional', 'audio/mp2t'));
   if (!at(0, 'ID3\x02', 'ID3\x03', 'ID3\x04')) return bareAudio(head);
   const tagBytes = head.subarray(6, 10).reduce((size, byte) => size * 128 + (byte & 0x7f), 0) + 10;
   if (tagBytes >= reader.size) throw truncated('MP3');
@@ -92,6 +98,6 @@ function bareAudio(head: Buffer): Container | undefined {
 }
 
 /** All that can be said when the tracks are not read. */
-export function containerFacts({ audio, video }: Container, bytes: number): AudioFacts | VideoFacts {
-  return video ? { kind: 'video', mime: video, bytes, sound: true } : { kind: 'audio', mime: audio, bytes };
+export function containerFacts({ audio, video, silent }: Container, bytes: number): AudioFacts | VideoFacts {
+  return video ? { kind: 'video', mime: video, bytes, sound: !silent } : { kind: 'audio', mime: audio, bytes };
 }

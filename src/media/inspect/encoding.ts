@@ -28,6 +28,9 @@ const SUPERSETS: Record<string, string> = {
 const MISREAD = /(?:[^\P{Ll}a-z][^\P{Lu}A-Z].*?){2}|[^\P{L}a-zA-Z][\u2552-\u256c]/su;
 /** Runs of bytes outside ASCII, or of the pairs of Shift-JIS and Big5, whose second byte may be inside it. */
 const WORDS = /[\x80-\xff]{3,}|(?:[\x81-\x9f][\x40-\xfc]){2,}|(?:[\xa4-\xc6][\x40-\x7e\xa1-\xfe]){3,}/g;
+/** Read as UTF-8, the first hardly ever comes about by chance, and the second always does in a double-byte script. */
+const WESTERN_SIGN = /[\xa0-\xff\u2010-\u2026\u20ac]/;
+const DAMAGED_WORD = /\ufffd\P{ASCII}|\P{ASCII}\ufffd/u;
 const SAMPLE_BYTES = 4096;
 
 const isStrayControl = (code: number): boolean => code < 32 && !CONTROLS_OF_TEXT.has(code);
@@ -88,6 +91,7 @@ export async function legacyEncoding(bytes: Buffer, stated?: string): Promise<st
   const asUtf8 = sample.toString();
   const damaged = asUtf8.split('\ufffd').length - 1;
   if (asUtf8.replace(/\p{ASCII}/gu, '').length > damaged * 5) return 'utf-8';
+  if (!stated && WESTERN_SIGN.test(asUtf8) && !DAMAGED_WORD.test(asUtf8)) return 'utf-8';
 
   const widen = (name: string): string => (Object.hasOwn(SUPERSETS, name) && SUPERSETS[name]) || name;
   // The last character is spared, since the sample may end inside it.

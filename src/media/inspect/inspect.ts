@@ -88,7 +88,9 @@ async function inspectOther(subject: Subject): Promise<Facts> {
   const raw = isLabelledPcm(labels);
   // Raw samples can pass for text, or for the first frame of an MP3.
   if (raw && head[0] === 0xff) return pcmFacts(payload.size, labels);
-  const encoding = raw ? undefined : sniffEncoding(head, parameterOf(labels, 'charset'));
+  // So can the frames of a quiet AMR.
+  const encoding =
+    raw || startsWith('#!AMR\n', '#!AMR-WB\n')(head) ? undefined : sniffEncoding(head, parameterOf(labels, 'charset'));
   if (encoding) {
     const facts = await inspectText(payload, encoding, labels);
     return facts.mime === 'image/svg+xml' ? heavy('inspectSvg', payload, { encoding: facts.encoding }) : facts;

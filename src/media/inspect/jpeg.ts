@@ -1,6 +1,7 @@
 import type { ImageFacts } from '../facts.js';
 import { exifOrientation } from './exif.js';
 import { type ImageTraits, imageFacts } from './image-facts.js';
+import { furtherViews } from './mpo.js';
 import { corrupt, hasText, type Reader, truncated } from './reader.js';
 
 export interface JpegSegment {
@@ -56,6 +57,8 @@ export async function inspectJpeg(reader: Reader): Promise<ImageFacts> {
     traits.metadata ||= isJpegMetadata(segment);
     if (marker === APP1 && hasText(lead, 0, 'Exif\0')) {
       traits.orientation ??= await exifOrientation(reader, start + 4, end);
+    } else if (marker === APP2) {
+      traits.pages = Math.max(traits.pages ?? 1, 1 + (await furtherViews(reader, segment)).length);
     } else if (FRAME_MARKERS.has(marker)) {
       traits.height = lead.readUInt16BE(1);
       traits.width = lead.readUInt16BE(3);

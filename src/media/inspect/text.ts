@@ -11,6 +11,7 @@ import { essenceOf, parameterOf, typeOfFilename } from './labels.js';
 const SAMPLE_BYTES = 64 * KB;
 /** A longer file is judged by this many pieces, spread evenly through it. */
 const MAX_PIECES = 8;
+const LONE_BYTE = /(?<![\x80-\xff])[\x80-\xff](?![\x80-\xff])/g;
 const TEXT_TYPES = new Set([
   'text/markdown',
   'text/csv',
@@ -42,8 +43,19 @@ export async function inspectText(payload: Payload, sniffed: string, labels: Lab
 /** The whole text, without a byte-order mark. */
 export async function decodeText(payload: Payload, { encoding }: Pick<TextFacts, 'encoding'>): Promise<string> {
   const bytes = await payload.bytes();
+  if (encoding !== 'utf-8' || isUtf8(bytes)) return decode(bytes, encoding);
   // A long file was only sampled, and its few accented letters may have been missed.
-  return decode(bytes, encoding === 'utf-8' && !isUtf8(bytes) ? await legacyEncoding(bytes) : encoding);
+  const actual = await legacyEncoding(bytes);
+  return decode(actual === 'utf-8' ? await withStraysMended(bytes) : bytes, actual);
+}
+
+/** A lone byte among ASCII is never UTF-8. It was pasted in from Windows-1252. */
+async function withStraysMended(bytes: Buffer): Promise<Buffer> {
+  const { default: iconv } = await import('iconv-lite');
+  const upperHalf = iconv.decode(Buffer.from(Array.from({ length: 128 }, (_, n) => 128 + n)), 'windows-1252');
+  const asUtf8 = [...upperHalf].map((character) => Buffer.from(character).toString('latin1'));
+  const mended = bytes.toString('latin1').replace(LONE_BYTE, (byte) => asUtf8[byte.charCodeAt(0) - 128] ?? byte);
+  return Buffer.from(mended, 'latin1');
 }
 
 async function decode(bytes: Buffer, encoding: string): Promise<string> {

@@ -60,12 +60,13 @@ function changes(facts: ImageFacts, outcomes: Outcome[], limits: ImageLimits): S
   const resized = outcomes.find(({ from, piece }) => dimensions(from) !== dimensions(piece));
   const drawn = facts.mime === 'image/svg+xml';
 
-  if (drawn) add('convert', `${facts.mime} drawn on white as ${types}`);
+  if (drawn) add('convert', `${facts.mime} drawn as ${types}`);
   else if (facts.unusualSamples) add('convert', `${facts.mime} in CMYK or over 8 bits to 8-bit sRGB ${types}`);
   else if (types !== facts.mime) add('convert', `${facts.mime} to ${types}`);
   if (facts.orientation !== 1) add('rotate', `turned upright from EXIF orientation ${facts.orientation}`);
   if (resized && !drawn) add('resize', `${dimensions(resized.from)} to ${dimensions(resized.piece)}`);
-  if (outcomes.some(({ flattened }) => flattened)) add('flatten', 'transparency blended on white');
+  const backdrop = outcomes.find(({ flattened }) => flattened)?.flattened;
+  if (backdrop) add('flatten', `transparency blended on ${backdrop}`);
   if (outcomes.some(({ compressed }) => compressed) || (steps.length === 0 && facts.bytes > limits.maxBytes)) {
     const largest = Math.max(...outcomes.map(({ piece }) => piece.bytes.length));
     add('compress', `to ${formatBytes(largest)}, for a limit of ${formatBytes(limits.maxBytes)}`);

@@ -5,6 +5,8 @@ import { type Size, scaled } from '../../plan/image-tokens.js';
 import type { FilePiece } from '../piece.js';
 import type { ImageLimits } from '../recipes.js';
 import {
+  type Backdrop,
+  backdropFor,
   draw,
   encodedPicture,
   fromPixels,
@@ -20,8 +22,8 @@ export type Look = 'photo' | 'graphic';
 
 export interface Fitted {
   piece: FilePiece & Size;
-  /** Transparent parts were blended on white. */
-  flattened: boolean;
+  /** What transparent parts were blended on, if they were. */
+  flattened?: Backdrop;
   /** Quality or size was given up to meet `maxBytes`. */
   compressed: boolean;
 }
@@ -50,11 +52,14 @@ export async function fitPicture(source: Buffer | Pixels, limits: ImageLimits, l
 
 /** As `fitPicture`, and tells what it took. */
 export async function fit(picture: Picture, limits: ImageLimits, look: Look): Promise<Fitted> {
-  const pixels = await drawPadded(picture, fitSize(picture, limits));
-  const transparent = hasTransparency(pixels);
+  const drawn = await drawPadded(picture, fitSize(picture, limits));
+  const backdrop = hasTransparency(drawn) ? backdropFor(drawn) : undefined;
+  // A provider may blend on white too, so white artwork gets its backdrop whatever the format.
+  const transparent = backdrop === 'white';
+  const pixels = backdrop === 'grey' ? await toPixels(fromPixels(drawn).flatten({ background: backdrop })) : drawn;
   const fitted = (file: Encoded, { width, height }: Size, compressed: boolean): Fitted => ({
     piece: { type: 'file', ...file, width, height },
-    flattened: transparent && file.mime === JPEG,
+    flattened: transparent && file.mime !== JPEG ? undefined : backdrop,
     compressed,
   });
   const encode = (mime: string, quality: number, size: Size = pixels): Promise<Encoded> => {

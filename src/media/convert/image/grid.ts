@@ -4,7 +4,7 @@ import { fitSize, longSide } from '../../plan/image-size.js';
 import { type Size, scaled } from '../../plan/image-tokens.js';
 import type { ImageLimits } from '../recipes.js';
 import { DIGIT_ROWS, drawNumber } from './digits.js';
-import { draw, fromPixels, type Picture, type Pixels, rawPicture, toPixels, WHITE } from './pixels.js';
+import { backdropFor, draw, fromPixels, type Picture, type Pixels, rawPicture, toPixels } from './pixels.js';
 
 export interface Grid {
   sheet: Size;
@@ -64,7 +64,11 @@ export async function drawGrid(pictures: Picture[], limits: ImageLimits, firstNu
     const top = Math.floor(index / columns) * cell.height + GAP / 2;
     const pixels = await draw(picture, sizeIn(grid, picture));
     place(drawNumber(firstNumber + index, dot), left, top);
-    place(await toPixels(fromPixels(pixels).flatten({ background: WHITE })), left, top + labelHeight(dot));
+    place(
+      await toPixels(fromPixels(pixels).flatten({ background: backdropFor(pixels) })),
+      left,
+      top + labelHeight(dot),
+    );
   }
   const canvas = sharp({ create: { ...sheet, channels: 3, background: BACKGROUND } });
   return rawPicture(await toPixels(canvas.composite(layers)));

@@ -5,6 +5,7 @@ import type { Source } from './source.js';
 
 export function openImage(input: Buffer, facts: ImageFacts): Promise<Source> {
   return decoding(async () => {
+    if (facts.mime === 'image/jpeg' && facts.pages > 1) return (await import('./mpo.js')).openMpo(input);
     switch (facts.mime) {
       case 'image/heic':
         return (await import('./heic.js')).openHeic(input);

@@ -15,6 +15,12 @@ export interface Picture extends Size {
 }
 
 export const WHITE = '#ffffff';
+/** Colours by their CSS names. Both black and white show on this grey. */
+export type Backdrop = 'white' | 'grey';
+
+const PALE = 230;
+const PALE_SHARE = 0.5;
+const SPARSE_SHARE = 0.6;
 
 // Every picture is read once, so the cache would only hold memory.
 sharp.cache(false);
@@ -66,4 +72,18 @@ export function hasTransparency({ data, channels }: Pixels): boolean {
   if (channels !== 4) return false;
   for (let at = 3; at < data.length; at += 4) if (data[at] !== 255) return true;
   return false;
+}
+
+/** What to show behind transparent parts: white, unless most that is drawn would vanish on it. */
+export function backdropFor({ data, channels }: Pixels): Backdrop {
+  if (channels !== 4) return 'white';
+  let [drawn, pale] = [0, 0];
+  for (let at = 0; at < data.length; at += 4) {
+    const alpha = data[at + 3] as number;
+    drawn += alpha;
+    if (Math.min(data[at] as number, data[at + 1] as number, data[at + 2] as number) >= PALE) pale += alpha;
+  }
+  // A white card with rounded corners or a shadow is not artwork on nothing.
+  const isSparse = drawn < (data.length / 4) * 255 * SPARSE_SHARE;
+  return isSparse && pale > drawn * PALE_SHARE ? 'grey' : 'white';
 }

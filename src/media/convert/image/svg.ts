@@ -2,7 +2,7 @@ import type { ImageFacts } from '../../facts.js';
 import { svgAsUtf8 } from '../../inspect/svg.js';
 import { area, longSide } from '../../plan/image-size.js';
 import { scaled } from '../../plan/image-tokens.js';
-import { encodedPicture, type Picture, WHITE } from './pixels.js';
+import { backdropFor, draw, encodedPicture, fromPixels, type Picture } from './pixels.js';
 import type { Source } from './source.js';
 
 /** A drawing has no resolution of its own, and the size it asks for is often too small for its text. */
@@ -20,7 +20,10 @@ export async function openSvg(input: Buffer, facts: ImageFacts): Promise<Source>
   const scale = Math.min(Math.max(USEFUL_SIDE / side, 1), MAX_SIDE / side, Math.sqrt(MAX_PIXELS / area(drawing)));
   const picture: Picture = {
     ...scaled(drawing, scale),
-    open: async (size) => (await drawing.open(size)).flatten({ background: WHITE }),
+    open: async (size) => {
+      const pixels = await draw(drawing, size);
+      return fromPixels(pixels).flatten({ background: backdropFor(pixels) });
+    },
   };
   return { pictures: [picture], remarks: remarksOn(markup.toString()) };
 }

@@ -57,3 +57,13 @@ export function writeArchive(archive: Archive): Buffer {
   end.writeUInt32LE(offset, 16);
   return Buffer.concat([...body, listing, end]);
 }
+
+/** `change` sees one character for each byte, so the part keeps its encoding. */
+export function editXml(archive: Archive, name: string, change: (xml: string) => string): void {
+  const xml = archive.get(name);
+  if (xml) archive.set(name, Buffer.from(change(xml.toString('latin1')), 'latin1'));
+}
+
+/** Text in the form that `editXml` works in. */
+export const escapeXml = (text: string): string =>
+  Buffer.from(text.replace(/[&<>]/g, (sign) => `&#${sign.charCodeAt(0)};`)).toString('latin1');

@@ -9,3 +9,6 @@ export interface Content {
   /** Whether it has any words of its own, apart from the headings that number its slides or sheets. */
   hasText: boolean;
 }
+
+/** A step's reason, as a note for the model. */
+export const noteOf = (reason: string): string => `[${reason.charAt(0).toUpperCase()}${reason.slice(1)}.]`;

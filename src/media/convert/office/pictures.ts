@@ -75,10 +75,10 @@ function report(outcomes: Outcome[], sent: number): Step[] {
   const steps = Object.entries(OMISSIONS).flatMap(([omission, why]) => {
     const count = outcomes.filter((outcome) => outcome === omission).length;
     return count > 0
-      ? [{ action: 'omit', reason: `Left out ${count} of ${outcomes.length} embedded pictures or objects: ${why}.` }]
+      ? [{ action: 'omit', reason: `left out ${count} of ${outcomes.length} embedded pictures or objects: ${why}` }]
       : [];
   });
   return sent > 0
-    ? [{ action: 'pictures', reason: `Included ${sent} of ${outcomes.length} embedded pictures.` }, ...steps]
+    ? [{ action: 'pictures', reason: `included ${sent} of ${outcomes.length} embedded pictures` }, ...steps]
     : steps;
 }

@@ -1,5 +1,5 @@
 import CFB from 'cfb';
-import type { Archive } from './archive.js';
+import { type Archive, editXml } from './archive.js';
 import { writeCompoundFile } from './write-compound-file.js';
 
 // anydoc runs a deck's slides together. So it reads a copy in which this text comes before each of them.
@@ -12,21 +12,18 @@ const MARK_SLIDE =
 const MARK_LINK = `<Relationship xmlns="${OOXML}/package/2006/relationships" Id="${SLIDE_MARK}" Type="${OOXML}/officeDocument/2006/relationships/slide" Target="slides/${SLIDE_MARK}.xml"/>`;
 const MARK_PAGE = `<draw:page><draw:frame><draw:text-box><text:p>${SLIDE_MARK}</text:p></draw:text-box></draw:frame></draw:page>`;
 
-function edit(archive: Archive, name: string, change: (xml: string) => string): void {
-  const xml = archive.get(name);
-  if (xml) archive.set(name, Buffer.from(change(xml.toString('latin1')), 'latin1'));
-}
-
 export function markPptx(archive: Archive): void {
   archive.set(`ppt/slides/${SLIDE_MARK}.xml`, Buffer.from(MARK_SLIDE));
-  edit(archive, 'ppt/_rels/presentation.xml.rels', (xml) => xml.replace(/<\/(\w+:)?Relationships>/, `${MARK_LINK}$&`));
-  edit(archive, 'ppt/presentation.xml', (xml) =>
+  editXml(archive, 'ppt/_rels/presentation.xml.rels', (xml) =>
+    xml.replace(/<\/(\w+:)?Relationships>/, `${MARK_LINK}$&`),
+  );
+  editXml(archive, 'ppt/presentation.xml', (xml) =>
     xml.replace(/(<(?:\w+:)?sldId\s[^<>]*?\w:id=)["'][^<>]*>/g, `$1"${SLIDE_MARK}"/>$&`),
   );
 }
 
 export function markOdp(archive: Archive): void {
-  edit(archive, 'content.xml', (xml) => xml.replace(/<draw:page[\s/>]/g, `${MARK_PAGE}$&`));
+  editXml(archive, 'content.xml', (xml) => xml.replace(/<draw:page[\s/>]/g, `${MARK_PAGE}$&`));
 }
 
 const PPT = { slide: 0x03f3, textHeader: 0x0f9f, textBytes: 0x0fa8, slideList: 0x0ff0 };

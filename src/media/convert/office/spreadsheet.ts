@@ -1,7 +1,7 @@
 import { toDocument } from '@firecrawl/anydoc';
 import { isPicture } from '../../inspect/zip.js';
 import { type Archive, writeArchive } from './archive.js';
-import type { Content } from './content.js';
+import { type Content, noteOf } from './content.js';
 import { MarkdownWriter, withoutMarks } from './markdown.js';
 import { readOds } from './ods.js';
 import type { Sheet } from './sheet.js';
@@ -9,7 +9,7 @@ import { type Grid, renderWorkbook } from './workbook.js';
 import { readXls } from './xls.js';
 import { readXlsx } from './xlsx.js';
 
-const UNFORMATTED = 'Number formats cannot be read from this kind of workbook, so 12.5% appears as 0.125.';
+const UNFORMATTED = 'number formats cannot be read from this kind of workbook, so 12.5% appears as 0.125';
 
 /** anydoc drops number formats, so it reads only the rare kinds: xlsb, and Excel 95 and older. */
 export async function readSpreadsheet(
@@ -22,15 +22,15 @@ export async function readSpreadsheet(
   const grids = sheets?.map(gridOf) ?? (await unformattedGrids(archive ? writeArchive(archive) : input));
   const { blocks, steps } = renderWorkbook(grids, maxTokens);
   const omit = (reason: string): void => {
-    blocks.push(`[${reason}]`);
+    blocks.push(noteOf(reason));
     steps.push({ action: 'omit', reason });
   };
   const entries = [...(archive ?? [])];
   const charts = entries.filter(([name]) => /^(xl\/charts\/chart[^/]*|Object \d+\/content)\.xml$/.test(name)).length;
   if (!sheets) omit(UNFORMATTED);
-  if (charts > 0) omit(`Charts are not drawn; the workbook has ${charts}.`);
+  if (charts > 0) omit(`the workbook's charts are not drawn: ${charts}`);
   if (sheets?.some(({ hasDrawings }) => hasDrawings))
-    omit("The workbook's pictures, charts, shapes and comments are not included.");
+    omit("the workbook's pictures, charts, shapes and comments are not included");
   return {
     blocks: blocks.map(withoutMarks),
     assets: entries.filter(([name]) => isPicture(name)).map(([, data]) => data),

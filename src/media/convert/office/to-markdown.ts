@@ -22,7 +22,7 @@ export async function officeToMarkdown(input: Buffer, recipe: OfficeRecipe): Pro
   if (!content.hasText && !pieces.some(({ type }) => type === 'file')) throw nothingToSend(format, content, recipe);
   return {
     pieces,
-    steps: [{ action: 'markdown', reason: `The ${format} file became Markdown.` }, ...content.steps, ...steps],
+    steps: [{ action: 'markdown', reason: `the ${format} file became Markdown` }, ...content.steps, ...steps],
   };
 }
 
@@ -31,7 +31,7 @@ async function readContent(input: Buffer, extension: string, maxTokens: number):
   const content = SPREADSHEETS.has(extension)
     ? await (await import('./spreadsheet.js')).readSpreadsheet(input, extension, archive, maxTokens)
     : await readDocument(input, extension, archive);
-  const extra = archive ? sideText(archive) : [];
+  const extra = archive ? sideText(archive, extension) : [];
   return { ...content, blocks: [...content.blocks, ...extra], hasText: content.hasText || extra.length > 0 };
 }
 

@@ -35,7 +35,7 @@ export function renderWorkbook(grids: Grid[], maxTokens: number): { blocks: stri
       `The spreadsheet is ${figures}: too few for a summary. Send fewer sheets, or use a model with a larger context.`,
     );
   }
-  const reason = `The spreadsheet is ${figures}: ${summarised} of ${sheets.length} sheets became a summary.`;
+  const reason = `the spreadsheet is ${figures}: ${summarised} of ${sheets.length} sheets became a summary`;
   return {
     blocks: sheets.flatMap(({ heading, body }) => [heading, body]),
     steps: summarised > 0 ? [{ action: 'summarise', reason }] : [],

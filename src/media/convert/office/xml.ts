@@ -61,3 +61,27 @@ export function texts(xml: Buffer | undefined, unit: string): string[] {
   });
   return found;
 }
+
+/** The paragraphs of an OpenDocument part that lie inside the elements named by `within`. */
+export function paragraphs(xml: Buffer | undefined, within: RegExp): string[] {
+  const found: string[] = [];
+  let [inside, depth, current] = [0, 0, ''];
+  walkXml(xml, {
+    open(name) {
+      if (within.test(name)) inside++;
+      else if (inside > 0 && (name === 'p' || name === 'h')) depth++;
+      else if (depth > 0 && (name === 's' || name === 'tab' || name === 'line-break')) current += ' ';
+    },
+    text(text) {
+      if (depth > 0) current += text;
+    },
+    close(name) {
+      if (within.test(name)) inside--;
+      if (inside === 0 || (name !== 'p' && name !== 'h')) return;
+      depth--;
+      found.push(current);
+      current = '';
+    },
+  });
+  return found;
+}

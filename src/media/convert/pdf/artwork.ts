@@ -1,4 +1,5 @@
 import { type OpenPage, withMemory } from '../../pdf-engine.js';
+import { type Box, connectedBoxes, type Point } from './connectors.js';
 
 const TEXT = 1;
 const PATH = 2;
@@ -11,11 +12,13 @@ const MAX_SEGMENTS = 200;
 const SLANTED_SHARE = 0.2;
 const MIN_BAR_POINTS = 4;
 const MIN_BARS = 3;
+/** The box of a diagram has room for a word, and is narrower than the shaded row of a table. */
+const MIN_NODE_POINTS = 12;
+const MAX_NODE_WIDTH_SHARE = 0.6;
 
 type Matrix = [a: number, b: number, c: number, d: number, e: number, f: number];
-type Box = [left: number, bottom: number, right: number, top: number];
 
-/** The share of a page, from 0 to 1, under images, curves and the bars of charts. Rules and boxes do not count. */
+/** The share of a page, from 0 to 1, under images, curves, bar charts and diagrams. Tables do not count. */
 export function artworkShare(open: OpenPage): number {
   return withMemory(open.pdfium, 24, (scratch) => new Survey(open, scratch).share());
 }
@@ -24,6 +27,8 @@ class Survey {
   private readonly cells = new Set<number>();
   /** Boxes by their baseline and thickness, then by their length. */
   private readonly bars = new Map<string, Map<number, Box>>();
+  private readonly nodes: Box[] = [];
+  private readonly lines: [Point, Point][] = [];
 
   constructor(
     private readonly open: OpenPage,
@@ -37,6 +42,8 @@ class Survey {
     for (const group of this.bars.values()) {
       if (group.size >= MIN_BARS) this.cover(hull([...group.values()].flatMap(corners)));
     }
+    const connected = connectedBoxes(this.nodes, this.lines);
+    if (connected.length > 0) this.cover(hull(connected.flatMap(corners)));
     return Math.min(1, this.cells.size / GRID ** 2);
   }
 
@@ -55,7 +62,22 @@ class Survey {
       const box = outer.reduce(transform, this.floats(4) as Box);
       if (type !== PATH || this.isSlanted(object)) this.cover(box);
       else this.addBar(box);
+      if (type === PATH) this.addToDiagram(object, box, outer);
     }
+  }
+
+  private addToDiagram(path: number, box: Box, outer: Matrix[]): void {
+    const { pdfium, width } = this.open;
+    pdfium._FPDFPageObj_GetMatrix(path, this.scratch);
+    const matrices = [this.floats(6) as Matrix, ...outer];
+    const point = (index: number): Point => {
+      pdfium._FPDFPathSegment_GetPoint(pdfium._FPDFPath_GetPathSegment(path, index), this.scratch, this.scratch + 4);
+      return matrices.reduce(move, this.floats(2) as Point);
+    };
+    const [from, to] = [point(0), point(pdfium._FPDFPath_CountSegments(path) - 1)];
+    const [across, up] = [box[2] - box[0], box[3] - box[1]];
+    if (Math.hypot(to[0] - from[0], to[1] - from[1]) > 1) this.lines.push([from, to]);
+    else if (Math.min(across, up) >= MIN_NODE_POINTS && across < width * MAX_NODE_WIDTH_SHARE) this.nodes.push(box);
   }
 
   private isSlanted(path: number): boolean {
@@ -103,8 +125,6 @@ class Survey {
   }
 }
 
-type Point = [x: number, y: number];
-
 function corners([left, bottom, right, top]: Box): Point[] {
   return [
     [left, bottom],
@@ -119,6 +139,10 @@ function hull(points: Point[]): Box {
   return [Math.min(...xs), Math.min(...ys), Math.max(...xs), Math.max(...ys)];
 }
 
-function transform(box: Box, [a, b, c, d, e, f]: Matrix): Box {
-  return hull(corners(box).map(([x, y]) => [a * x + c * y + e, b * x + d * y + f]));
+function move([x, y]: Point, [a, b, c, d, e, f]: Matrix): Point {
+  return [a * x + c * y + e, b * x + d * y + f];
+}
+
+function transform(box: Box, matrix: Matrix): Box {
+  return hull(corners(box).map((corner) => move(corner, matrix)));
 }

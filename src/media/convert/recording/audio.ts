@@ -70,7 +70,7 @@ function report({ facts, types, maxBytes }: AudioRecipe, span: Span, piece: File
   const steps: Step[] = [];
   if (facts.kind === 'video') steps.push({ action: 'extract-audio', reason: `the soundtrack is ${result}` });
   else if (!types.includes(facts.mime)) {
-    steps.push({ action: 'transcode', reason: `the model does not take ${facts.mime}; ${result}` });
+    steps.push({ action: 'transcode', reason: `${facts.mime} ${result}` });
   } else if (facts.bytes > maxBytes) {
     const reason = `${formatBytes(facts.bytes)} is over the limit of ${formatBytes(maxBytes)}; ${result}`;
     steps.push({ action: 'compress', reason });

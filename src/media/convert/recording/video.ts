@@ -59,7 +59,7 @@ export async function convertVideo(
           }
         : {
             action: 'transcode',
-            reason: types.includes(facts.mime) ? result : `the model does not take ${facts.mime}; ${result}`,
+            reason: types.includes(facts.mime) ? result : `${facts.mime} ${result}`,
           };
     return withClipNote(span, { pieces: [piece], steps: [step] });
   });
