@@ -1,23 +1,32 @@
 import { spawnSync } from 'node:child_process';
 import type { ProviderSettings } from '../config/provider-settings.js';
+import type { Config } from '../config/schema.js';
+import { ConfigError, GatewayError } from '../core/errors.js';
 import { readConfig } from '../read-config.js';
+import { readFormat } from '../storage/format.js';
+import { openCache } from '../storage/open-cache.js';
+import { openStore } from '../storage/open-store.js';
 import { CONFIG_HELP, CONFIG_OPTION, type Command, parseCommandLine } from './command.js';
 
 export const check: Command = {
   usage: `Usage: modalgate check [--config FILE]
 
-Validates the config and says what is usable. It calls no provider. The exit code is 1 if something is wrong.
+Validates the config and says what is usable. It calls no provider and creates nothing.
+The exit code is 1 if something is wrong.
 
 ${CONFIG_HELP}`,
 
   async run(args) {
     const config = readConfig(parseCommandLine({ args, options: CONFIG_OPTION }).values.config);
     const providers = Object.entries(config.providers);
+    const [storage, redis] = await Promise.all([examine(describeStorage(config)), examine(describeRedis(config))]);
     const rows = [
       ['config', 'valid'],
       ['keys', config.keys.length > 0 ? String(config.keys.length) : 'none, so only this machine can call'],
       ...providers.map(([name, settings]) => [`provider ${name}`, describeCredential(settings)]),
       ...(providers.length > 0 ? [] : [['providers', 'none, so only preview/ models answer']]),
+      ['storage', storage.state],
+      ['redis', redis.state],
       [
         'ffmpeg',
         spawnSync(config.media.converters.ffmpeg, ['-version']).status === 0
@@ -27,7 +36,7 @@ ${CONFIG_HELP}`,
     ] as [string, string][];
     const width = Math.max(...rows.map(([name]) => name.length));
     for (const [name, state] of rows) console.log(`${name.padEnd(width)}  ${state}`);
-    return 0;
+    return storage.isUsable && redis.isUsable ? 0 : 1;
   },
 };
 
@@ -36,4 +45,32 @@ function describeCredential(settings: ProviderSettings): string {
   if (settings.type === 'bedrock')
     return `configured, with ${settings.accessKeyId ? 'AWS keys' : 'the AWS credential chain'}`;
   return settings.type === 'vertex' ? 'configured, with Google credentials' : 'configured, with no key';
+}
+
+async function examine(description: Promise<string>): Promise<{ isUsable: boolean; state: string }> {
+  try {
+    return { isUsable: true, state: await description };
+  } catch (error) {
+    if (!(error instanceof GatewayError || error instanceof ConfigError)) throw error;
+    return { isUsable: false, state: `not usable: ${error.message.replace(/^storage: /, '')}` };
+  }
+}
+
+async function describeStorage({ storage }: Config): Promise<string> {
+  const store = openStore(storage);
+  try {
+    await store.check();
+    const version = await readFormat(store);
+    const place = storage.s3 ? `bucket ${storage.s3.bucket}` : `directory ${storage.dir}`;
+    return `usable: ${place}, ${version === undefined ? 'not used yet' : `format version ${version}`}`;
+  } finally {
+    await store.close();
+  }
+}
+
+async function describeRedis({ redis }: Config): Promise<string> {
+  if (!redis?.url) return 'not configured, so the cache is in memory';
+  const cache = openCache(redis);
+  await cache.check().finally(() => cache.close());
+  return 'usable';
 }

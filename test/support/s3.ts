@@ -7,7 +7,8 @@ export async function startS3(bucket = 'modalgate') {
   const endpoint = await app.listen({ host: '127.0.0.1', port: 0 });
   const credentials = { accessKeyId: 'test', secretAccessKey: 'test' };
   const place = { endpoint, region: 'us-east-1', forcePathStyle: true };
-  const client = new S3({ ...place, credentials });
+  // The SDK adds fields to the credentials that it is given.
+  const client = new S3({ ...place, credentials: { ...credentials } });
   await client.createBucket({ Bucket: bucket });
   return {
     settings: { bucket, ...place, ...credentials },
