@@ -9,7 +9,7 @@ let dir: string;
 beforeEach(async () => {
   dir = scratchDirectory();
   const keys = ['first', 'second'].map((name) => ({ name, key: name }));
-  gateway = await startGateway({ keys, storage: { dir }, files: { maxBytes: 1_000_000 } }, 'first');
+  gateway = await startGateway({ keys, storage: { dir, maxFileBytes: 1_000_000 } }, 'first');
 });
 afterEach(() => {
   vi.useRealTimers();
