@@ -1,18 +1,23 @@
 import { once } from 'node:events';
 import { type AddressInfo, connect, createServer, type Socket } from 'node:net';
+import { Transform } from 'node:stream';
 
-/** Stands before a loopback server, so that a test can take the server away and bring it back with its data. */
+/** Stands before a loopback server, so that a test can delay it, or take it away and bring it back with its data. */
 export async function startRelay(targetUrl: string) {
   const sockets = new Set<Socket>();
   let isCut = false;
+  let held: (() => void)[] | undefined;
+  const join = (from: Socket, to: Socket) => {
+    sockets.add(from);
+    from.on('error', () => to.destroy()).on('close', () => sockets.delete(from));
+    const gate = new Transform({
+      transform: (chunk, _, pass) => (held ? held.push(() => pass(null, chunk)) : pass(null, chunk)),
+    });
+    from.pipe(gate).pipe(to);
+  };
   const server = createServer({ noDelay: true }, (near) => {
     if (isCut) return void near.resetAndDestroy();
     const far = connect({ host: '127.0.0.1', port: Number(new URL(targetUrl).port), noDelay: true });
-    const join = (from: Socket, to: Socket) => {
-      sockets.add(from);
-      from.on('error', () => to.destroy()).on('close', () => sockets.delete(from));
-      from.pipe(to);
-    };
     join(near, far);
     join(far, near);
   });
@@ -24,8 +29,17 @@ export async function startRelay(targetUrl: string) {
   return {
     url: `http://127.0.0.1:${(server.address() as AddressInfo).port}`,
     cut,
-    mend() {
+    /** Nothing passes until `restore`. */
+    hold() {
+      held = [];
+    },
+    /** How many connections have something held. */
+    waiting: () => held?.length ?? 0,
+    restore() {
+      const passes = held ?? [];
       isCut = false;
+      held = undefined;
+      for (const pass of passes) pass();
     },
     async close() {
       cut();
@@ -33,3 +47,5 @@ export async function startRelay(targetUrl: string) {
     },
   };
 }
+
+export type Relay = Awaited<ReturnType<typeof startRelay>>;
