@@ -61,7 +61,7 @@ describe.skipIf(!hasRedis)('two replicas on S3 and Redis', () => {
     const path = join(scratchDirectory(), 'config.yaml');
     const config = {
       providers: { anthropic: { ...mock.settings, baseUrl: mock.settings.baseUrl.replace(mock.url, toProvider.url) } },
-      storage: { s3: { ...s3.settings, endpoint: toS3.url }, sweepSeconds: 1 },
+      storage: { s3: { ...s3.settings, endpoint: toS3.url }, sweepSeconds: 3600 },
       redis: { url: redis.url },
       media: { uploadThresholdBytes: 100 },
     };
@@ -110,10 +110,13 @@ describe.skipIf(!hasRedis)('two replicas on S3 and Redis', () => {
   });
 
   it('uploads once for twenty requests, the first of which leaves', async () => {
+    // A replica's first upload is slow, which would hide a race.
+    for (const replica of [one, two]) await replica.ask(await replica.upload(await newPdf()));
+    mock.reset();
     const id = await one.upload(await newPdf());
     const leaving = new AbortController();
     const left = () => one.output.stdout.match(/"status":499/g)?.length ?? 0;
-    toProvider.hold();
+    toProvider.hold(/^POST \/v1\/files/);
     const first = one.ask(id, leaving.signal).catch((error) => error);
     await expect.poll(toProvider.waiting, PATIENT).toBe(1);
     const rest = Promise.all(Array.from({ length: 19 }, (_, n) => either(n).ask(id)));
@@ -121,7 +124,7 @@ describe.skipIf(!hasRedis)('two replicas on S3 and Redis', () => {
     expect(await first).toBeInstanceOf(OpenAI.APIUserAbortError);
     await expect.poll(left, PATIENT).toBe(1);
     // Once the other replica has answered later calls, its own have had the time to start an upload.
-    for (let n = 0; n < 10; n++) await two.read(id);
+    for (let n = 0; n < 20; n++) await two.read(id);
     expect(toProvider.waiting()).toBe(1);
     toProvider.restore();
     await rest;
@@ -129,27 +132,46 @@ describe.skipIf(!hasRedis)('two replicas on S3 and Redis', () => {
     expect(copiesUsed()).toEqual(Array(19).fill(expect.any(String)));
   });
 
-  it.each(['up', 'down'])('keeps a new id whole while its twin is deleted, with Redis %s', async (state) => {
-    if (state === 'down') {
-      await redis.kill();
-      onTestFinished(() => redis.restartEmpty());
-    }
+  it('keeps each new id whole while its twin is deleted, and nothing after the last', async () => {
     const keysBefore = await storedKeys();
     const bytes = randomBytes(2000);
     let id = await one.upload(bytes);
-    for (let round = 0; round < 24; round++) {
-      const old = id;
-      // The delete starts a little later each round, so that it meets each step of the upload.
-      const remove = async () => {
-        for (let n = 0; n < round >> 2; n++) await either(round).openai.files.retrieve(old);
-        await either(round).openai.files.delete(old);
-      };
-      [id] = await Promise.all([either(round + 1).upload(bytes), remove()]);
+    for (let round = 0; round < 10; round++) {
+      [id] = await Promise.all([either(round + 1).upload(bytes), either(round).openai.files.delete(id)]);
       expect(await either(round).read(id)).toEqual(bytes);
     }
     expect(await two.ids()).toEqual([id]);
     await two.openai.files.delete(id);
-    await expect.poll(async () => (await storedKeys()).filter((key) => !keysBefore.includes(key)), PATIENT).toEqual([]);
+    expect(await storedKeys()).toEqual(keysBefore);
+  });
+
+  it('does so with no lock, wherever one call overtakes the other', async () => {
+    await redis.kill();
+    onTestFinished(() => redis.restartEmpty());
+    const pauses = [
+      ['delete', /^DELETE \S+\/refs\//],
+      ['delete', /^PUT \S+\/deleting\//],
+      ['delete', /^DELETE \S+\/blobs\//],
+      ['delete', /^DELETE \S+\/deleting\//],
+      ['upload', /^PUT \S+\/refs\//],
+      ['upload', /^PUT \S+\/files\//],
+    ] as const;
+    const keysBefore = await storedKeys();
+    for (const [slow, step] of pauses) {
+      const bytes = randomBytes(2000);
+      const twin = await one.upload(bytes);
+      const calls = { delete: () => one.openai.files.delete(twin), upload: () => two.upload(bytes) };
+      toS3.hold(step);
+      const overtaken = calls[slow]();
+      await expect.poll(toS3.waiting, PATIENT).toBe(1);
+      await calls[slow === 'delete' ? 'upload' : 'delete']();
+      toS3.restore();
+      await overtaken;
+      const [survivor = ''] = await one.ids();
+      expect(await one.read(survivor), String(step)).toEqual(bytes);
+      await one.openai.files.delete(survivor);
+      expect(await storedKeys(), String(step)).toEqual(keysBefore);
+    }
   });
 
   it.each(['kill', 'pause'] as const)('goes on without Redis (%s), and loses nothing with its data', async (fail) => {

@@ -6,12 +6,14 @@ import { Transform } from 'node:stream';
 export async function startRelay(targetUrl: string) {
   const sockets = new Set<Socket>();
   let isCut = false;
-  let held: (() => void)[] | undefined;
+  let holding: RegExp | undefined;
+  const held: (() => void)[] = [];
   const join = (from: Socket, to: Socket) => {
     sockets.add(from);
     from.on('error', () => to.destroy()).on('close', () => sockets.delete(from));
     const gate = new Transform({
-      transform: (chunk, _, pass) => (held ? held.push(() => pass(null, chunk)) : pass(null, chunk)),
+      transform: (chunk, _, pass) =>
+        holding?.test(chunk.toString('latin1')) ? held.push(() => pass(null, chunk)) : pass(null, chunk),
     });
     from.pipe(gate).pipe(to);
   };
@@ -29,17 +31,16 @@ export async function startRelay(targetUrl: string) {
   return {
     url: `http://127.0.0.1:${(server.address() as AddressInfo).port}`,
     cut,
-    /** Nothing passes until `restore`. */
-    hold() {
-      held = [];
+    /** A connection that sends something that matches stands still until `restore`. */
+    hold(pattern: RegExp) {
+      holding = pattern;
     },
     /** How many connections have something held. */
-    waiting: () => held?.length ?? 0,
+    waiting: () => held.length,
     restore() {
-      const passes = held ?? [];
       isCut = false;
-      held = undefined;
-      for (const pass of passes) pass();
+      holding = undefined;
+      for (const pass of held.splice(0)) pass();
     },
     async close() {
       cut();
