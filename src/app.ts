@@ -1,18 +1,25 @@
 import type { AddressInfo } from 'node:net';
+import { isDeepStrictEqual } from 'node:util';
 import type { DestinationStream } from 'pino';
 import { Keyring } from './access/keyring.js';
 import { isLoopback } from './access/local-only.js';
+import { SpendLedger } from './access/spend-ledger.js';
 import type { Config } from './config/schema.js';
 import { ConfigError } from './core/errors.js';
 import { createEngine, type Engine } from './engine.js';
 import { createServer } from './http/server.js';
+import type { Services } from './http/services.js';
 import { ensureFormat } from './storage/format.js';
 import { createStorageServices } from './storage-services.js';
 import { createLogger, logRequest, logTrouble } from './telemetry/log.js';
 
+const NEED_RESTART = ['server', 'storage', 'redis', 'media', 'log'] as const;
+
 export interface App {
   /** Starts to accept requests, and resolves to the base URL. */
   listen(): Promise<string>;
+  /** Takes up new keys, aliases, providers, catalog facts and routing. If `read` throws, that is logged and nothing changes. */
+  reload(read: () => Config): void;
   close(): Promise<void>;
 }
 
@@ -24,28 +31,35 @@ export interface AppOptions {
 /** Wires the whole gateway together. Nothing listens until `listen` is called. */
 export function createApp(config: Config, options: AppOptions = {}): App {
   const { host, port, allowAnonymous } = config.server;
-  const keyring = new Keyring(config.keys);
-  if (keyring.isOpen && !isLoopback(host) && !allowAnonymous) {
+  if (config.keys.length === 0 && !isLoopback(host) && !allowAnonymous) {
     throw new ConfigError(
       `With no client keys, anyone who can reach ${host} could spend the providers' credit. Set MODALGATE_API_KEY or add \`keys\`; or set server.allowAnonymous if something in front of the gateway checks callers.`,
     );
   }
   const logger = createLogger(config.log.level, options.logTo);
+  const onError = (error: unknown): void => logTrouble(logger, error);
   const storage = createStorageServices(config, {
-    remoteOf: (account) => engine.gateway.remoteFiles(account),
-    onError: (error) => logTrouble(logger, error),
+    remoteOf(name) {
+      const { models, transport } = engine.gateway.parts;
+      const account = models.account(name);
+      return account?.isConfigured ? transport.filesOf(account) : undefined;
+    },
+    onError,
     onRedisChange: (isUp) =>
       isUp ? logger.info('Redis is back') : logger.warn('Redis is down; each replica counts alone'),
   });
   const engine: Engine = createEngine(config, storage);
-  const server = createServer({
+  const ledger = new SpendLedger(storage.store, onError);
+  const services: Services = {
     settings: config.server,
-    keyring,
+    keyring: new Keyring(config.keys),
+    counters: { cache: storage.cache, ledger },
     gateway: engine.gateway,
     files: storage.files,
     uploads: storage.uploads,
     record: (record) => logRequest(logger, record),
-  });
+  };
+  const server = createServer(services);
 
   return {
     async listen() {
@@ -58,9 +72,27 @@ export function createApp(config: Config, options: AppOptions = {}): App {
       logger.info({ url }, 'listening');
       return url;
     },
+    reload(read) {
+      try {
+        const next = read();
+        if (next.keys.length === 0 && !services.keyring.isOpen) {
+          throw new ConfigError(
+            'keys: it has none, which would open the gateway to anyone. Restart it if that is meant.',
+          );
+        }
+        engine.reload(next);
+        services.keyring = new Keyring(next.keys);
+        const ignored = NEED_RESTART.filter((section) => !isDeepStrictEqual(next[section], config[section]));
+        logger[ignored.length > 0 ? 'warn' : 'info']({ needs_restart: ignored }, 'config reloaded');
+      } catch (error) {
+        if (error instanceof ConfigError)
+          logger.error({ problem: error.message }, 'config not reloaded; the old one stays');
+        else onError(error);
+      }
+    },
     async close() {
       await server.close();
-      await engine.close();
+      await Promise.all([engine.close(), ledger.close()]);
       await storage.close();
     },
   };

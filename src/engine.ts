@@ -1,6 +1,8 @@
 import type { Config } from './config/schema.js';
 import { Gateway } from './gateway/gateway.js';
+import type { GatewayParts } from './gateway/job.js';
 import { ModelDirectory } from './gateway/models.js';
+import { Router } from './gateway/router.js';
 import { Transport } from './gateway/transport.js';
 import { MediaPipeline } from './media/pipeline.js';
 import { MemoryBlobCache } from './storage/blob-cache.js';
@@ -9,6 +11,8 @@ import type { StorageServices } from './storage-services.js';
 /** The gateway without its HTTP server, which is all that the one-line commands need. */
 export interface Engine {
   gateway: Gateway;
+  /** Takes up new providers, aliases, catalog facts and routing. */
+  reload(config: Config): void;
   close(): Promise<void>;
 }
 
@@ -21,8 +25,19 @@ export function createEngine(config: Config, storage?: StorageServices): Engine 
     files: storage?.files,
   });
   const transport = new Transport();
+  const partsFor = (current: Config): GatewayParts => ({
+    models: new ModelDirectory(current),
+    router: new Router(current.routing),
+    media,
+    transport,
+    copies: storage?.copies,
+  });
+  const gateway = new Gateway(partsFor(config));
   return {
-    gateway: new Gateway(new ModelDirectory(config), { media, transport, copies: storage?.copies }),
+    gateway,
+    reload(next) {
+      gateway.parts = partsFor(next);
+    },
     async close() {
       await Promise.all([media.close(), transport.close()]);
     },

@@ -1,17 +1,20 @@
 import { hash, timingSafeEqual } from 'node:crypto';
 import type { KeySettings } from '../config/schema.js';
 import { GatewayError } from '../core/errors.js';
+import { globs } from '../core/globs.js';
 
-/** Who is calling. */
-export interface Caller {
-  /** The key's name, absent on a gateway without keys. */
+/** Who is calling, and within what limits. */
+export interface Caller extends Pick<KeySettings, 'rpm' | 'tpm' | 'budget'> {
+  /** The key's name, absent on a gateway without keys. Limits are counted by it, so they outlast a new secret. */
   keyName?: string;
   tenant: string;
+  /** Matches the models that it may use. All, when absent. */
+  models?: RegExp;
 }
 
 const ANONYMOUS: Caller = { tenant: 'default' };
 
-export function digestOf(settings: Pick<KeySettings, 'key' | 'sha256'>): Buffer {
+function digestOf(settings: Pick<KeySettings, 'key' | 'sha256'>): Buffer {
   return settings.sha256 ? Buffer.from(settings.sha256, 'hex') : hash('sha256', settings.key ?? '', 'buffer');
 }
 
@@ -21,12 +24,11 @@ export class Keyring {
 
   constructor(keys: readonly KeySettings[]) {
     for (const settings of keys) {
+      const { name, tenant = name, models, rpm, tpm, budget } = settings;
+      const caller = { keyName: name, tenant, models: models && globs(models), rpm, tpm, budget };
       const digest = digestOf(settings);
-      const caller = { keyName: settings.name, tenant: settings.tenant ?? settings.name };
-      this.entries.set(digest.readUInt32BE(0), [
-        ...(this.entries.get(digest.readUInt32BE(0)) ?? []),
-        { digest, caller },
-      ]);
+      const start = digest.readUInt32BE(0);
+      this.entries.set(start, [...(this.entries.get(start) ?? []), { digest, caller }]);
     }
   }
 

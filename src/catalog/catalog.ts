@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { parse } from 'yaml';
+import { globs } from '../core/globs.js';
 import { isObject, type JsonObject } from '../core/json.js';
 import { type ModelProfile, profileSchema } from './profile.js';
 
@@ -49,12 +50,6 @@ function builtIn(type: string): Vendor {
     files.set(type, loaded);
   }
   return loaded;
-}
-
-/** Matches any of the patterns, in which `*` stands for any text. */
-export function globs(patterns: readonly string[]): RegExp {
-  const sources = patterns.map((glob) => glob.replace(/[^\w*]/g, '\\$&').replaceAll('*', '.*'));
-  return new RegExp(`^(?:${sources.join('|')})$`);
 }
 
 /** Objects merge and anything else replaces. `null` takes a fact back, and a token formula is replaced whole. */

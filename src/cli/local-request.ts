@@ -1,5 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import { basename } from 'node:path';
+import { UNLIMITED } from '../core/allowance.js';
 import type { ChatRequest, Content } from '../core/conversation.js';
 import { GatewayError } from '../core/errors.js';
 import type { Attachment } from '../core/media.js';
@@ -19,7 +20,7 @@ export async function localRequest(
 }
 
 export function localContext(signal: AbortSignal = new AbortController().signal): CallContext {
-  return { tenant: 'default', signal, policy: {}, trace: new Trace() };
+  return { tenant: 'default', signal, policy: {}, allowance: UNLIMITED, trace: new Trace() };
 }
 
 async function attach(name: string): Promise<Attachment> {

@@ -8,6 +8,7 @@ const COMMANDS = new Map<string, () => Promise<Command>>([
   ['serve', async () => (await import('./serve.js')).serve],
   ['explain', async () => (await import('./explain.js')).explain],
   ['check', async () => (await import('./check.js')).check],
+  ['keys', async () => (await import('./keys.js')).keys],
 ]);
 
 const USAGE = `modalgate: any file, any model, one request.
@@ -17,6 +18,7 @@ Usage: modalgate COMMAND [OPTIONS]
   serve                  Run the gateway
   explain MODEL FILE...  Show what each file would become for a model
   check                  Validate the config and say what is usable
+  keys new               Make a client key
 
   -h, --help             Show this, or a command's own help
   -v, --version          Show the version`;

@@ -1,4 +1,5 @@
 import { createApp } from '../app.js';
+import type { Config } from '../config/schema.js';
 import { ConfigError } from '../core/errors.js';
 import { readConfig } from '../read-config.js';
 import { CONFIG_HELP, CONFIG_OPTION, type Command, parseCommandLine, UsageError } from './command.js';
@@ -18,11 +19,14 @@ ${CONFIG_HELP}
     if (values.port !== undefined && !(/^\d+$/.test(values.port) && Number(values.port) <= 65535)) {
       throw new UsageError('--port must be a number from 0 to 65535.');
     }
-    const config = readConfig(values.config);
-    config.server.host = values.host ?? config.server.host;
-    config.server.port = Number(values.port ?? config.server.port);
-
+    const read = (): Config => {
+      const config = readConfig(values.config);
+      const { host = config.server.host, port = config.server.port } = values;
+      return { ...config, server: { ...config.server, host, port: Number(port) } };
+    };
+    const config = read();
     const app = createApp(config);
+    process.on('SIGHUP', () => app.reload(read));
     const url = await app.listen().catch(async (error: NodeJS.ErrnoException) => {
       await app.close();
       if (!error.syscall) throw error;

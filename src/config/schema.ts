@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { EFFORTS } from '../core/conversation.js';
 import { isObject } from '../core/json.js';
 import { KB, MB } from '../core/units.js';
 import { providerSettingsSchema } from './provider-settings.js';
@@ -38,10 +39,47 @@ const clientKey = z
       .string()
       .regex(/^[0-9a-f]{64}$/i, 'must be the 64 hex digits of a SHA-256 hash')
       .optional(),
+    /** Aliases and `provider/model` ids, which may hold `*`. */
+    models: z.array(text).optional(),
+    rpm: z.int().positive().optional(),
+    tpm: z.int().positive().optional(),
+    budget: z
+      .strictObject({ usd: z.number().nonnegative(), per: z.enum(['day', 'week', 'month']).default('month') })
+      .optional(),
   })
   .refine((entry) => (entry.key === undefined) !== (entry.sha256 === undefined), 'needs either `key` or `sha256`');
 
-export const s3Connection = {
+const alias = z.strictObject({
+  targets: z.array(text).min(1),
+  system: text.optional(),
+  defaults: z
+    .strictObject({
+      max_tokens: z.int().positive(),
+      max_completion_tokens: z.int().positive(),
+      temperature: z.number(),
+      top_p: z.number(),
+      top_k: z.int(),
+      presence_penalty: z.number(),
+      frequency_penalty: z.number(),
+      seed: z.int(),
+      stop: z.union([z.string(), z.array(z.string())]),
+      reasoning_effort: z.enum(EFFORTS),
+      parallel_tool_calls: z.boolean(),
+    })
+    .partial()
+    .default({}),
+});
+
+const routing = z.strictObject({
+  /** For each target, after the first try. */
+  retries: z.int().nonnegative().default(2),
+  backoffSeconds: z.number().nonnegative().default(0.5),
+  /** A provider that asks for a longer wait is not retried. */
+  maxWaitSeconds: positive.default(10),
+  cooldownSeconds: z.number().nonnegative().default(30),
+});
+
+const s3Connection = {
   region: text.optional(),
   endpoint: z.url().optional(),
   forcePathStyle: z.boolean().optional(),
@@ -118,6 +156,8 @@ const redis = z.strictObject({ url: z.url({ protocol: /^rediss?$/ }), prefix: te
 export const configSchema = z.strictObject({
   server: server.prefault({}),
   providers: providers.default({}),
+  models: z.record(z.string().regex(/^(?!preview\/)\w[\w.:/@+-]*$/), alias).default({}),
+  routing: routing.prefault({}),
   catalog: z.record(z.string().regex(/^[^/]+\/./), z.record(z.string(), z.unknown())).default({}),
   keys: z.array(clientKey).default([]),
   storage: storage.prefault({}),
@@ -128,3 +168,4 @@ export const configSchema = z.strictObject({
 
 export type Config = z.output<typeof configSchema>;
 export type KeySettings = Config['keys'][number];
+export type AliasSettings = z.output<typeof alias>;

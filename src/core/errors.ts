@@ -16,6 +16,7 @@ const STATUS_BY_CODE = {
   request_too_large: 413,
   storage_quota_exceeded: 413,
   rate_limit_exceeded: 429,
+  budget_exceeded: 429,
   client_closed: 499,
   internal_error: 500,
   upstream_error: 502,
@@ -29,6 +30,8 @@ export interface ErrorDetails {
   /** The place in the caller's request, such as `messages[2].content[1]`. */
   param?: string;
   retryAfterMs?: number;
+  /** Whether a client should not retry: it cannot help, or the gateway has done so already. */
+  isFinal?: boolean;
   cause?: unknown;
 }
 
@@ -37,6 +40,7 @@ export class GatewayError extends Error {
   readonly status: number;
   readonly param?: string;
   readonly retryAfterMs?: number;
+  isFinal?: boolean;
 
   constructor(
     readonly code: ErrorCode,
@@ -47,6 +51,7 @@ export class GatewayError extends Error {
     this.status = STATUS_BY_CODE[code];
     this.param = details.param;
     this.retryAfterMs = details.retryAfterMs;
+    this.isFinal = details.isFinal;
   }
 
   /** The same error, naming the part that it is about. */

@@ -39,3 +39,11 @@ export type ReplyEvent =
    * the provider speaks the caller's dialect, and the dialect then forwards these in place of the other events.
    */
   | { type: 'relay'; frame: JsonObject };
+
+export function addUsage(first: Usage, second: Usage): Usage {
+  const sum = { ...first };
+  for (const [name, count] of Object.entries(second) as [keyof Usage, number | undefined][]) {
+    if (count !== undefined) sum[name] = (sum[name] ?? 0) + count;
+  }
+  return sum;
+}

@@ -1,30 +1,48 @@
-import type { Usage } from './events.js';
+import { addUsage, type Usage } from './events.js';
 import type { PartReport } from './media.js';
 import type { Warning } from './warnings.js';
 
-/** One call to a provider that failed. The provider's own words are left out, since they may echo the prompt. */
-export interface FailedAttempt {
+/** One try at one model, with any uploads that it needed. Times are on the clock of `performance.now()`. */
+export interface ProviderCall {
+  /** `provider/model`. */
   model: string;
-  kind: string;
-  status?: number;
+  startedAt: number;
+  /** Absent if the caller left first. */
+  endedAt?: number;
+  /** The provider's own words are left out, since they may echo the prompt. */
+  failure?: { kind: string; status?: number };
 }
 
 /** What one call to a model used. */
 export interface Charge {
   /** `provider/model`. */
-  model: string;
-  usage: Usage;
+  readonly model: string;
+  readonly usage: Usage;
   /** Absent when the price is not known. */
-  costUsd?: number;
+  readonly costUsd?: number;
+  /** Whether the provider never gave its count, as when the caller left. */
+  readonly isEstimate?: boolean;
 }
 
-/** What happened while a request was served. The gateway fills it in; headers and telemetry read it. */
-export class Trace {
-  provider?: string;
+/** The model that was tried last. */
+export interface TracedTarget {
   /** `provider/model`. */
-  model?: string;
-  attempts = 0;
-  readonly failures: FailedAttempt[] = [];
+  id: string;
+  /** The provider's name in the config, and its vendor. */
+  provider: string;
+  providerType: string;
+  model: string;
+  /** Whether the catalog or the config names it. Any other id is a caller's own text. */
+  isListed: boolean;
+}
+
+/** What happened while a request was served. The gateway fills it in; headers, limits and telemetry read it. */
+export class Trace {
+  target?: TracedTarget;
+  isPreview = false;
+  readonly calls: ProviderCall[] = [];
+  /** Spent waiting between tries. */
+  backoffMs = 0;
   parts: PartReport[] = [];
   warnings: Warning[] = [];
   /** The call that answered, and those to a transcriber or describer. */
@@ -32,16 +50,14 @@ export class Trace {
   /** On the clock of `performance.now()`. */
   firstTokenAt?: number;
 
+  /** The model as the caller is told of it. */
+  get model(): string | undefined {
+    return this.isPreview && this.target ? `preview/${this.target.id}` : this.target?.id;
+  }
+
   /** Over all the charges. */
   get usage(): Usage | undefined {
-    if (this.charges.length <= 1) return this.charges[0]?.usage;
-    const total: Usage = { input: 0, output: 0 };
-    for (const { usage } of this.charges) {
-      for (const [name, count] of Object.entries(usage) as [keyof Usage, number | undefined][]) {
-        if (count !== undefined) total[name] = (total[name] ?? 0) + count;
-      }
-    }
-    return total;
+    return this.charges.length > 0 ? this.charges.map((charge) => charge.usage).reduce(addUsage) : undefined;
   }
 
   /** Absent when any price is not known. */

@@ -6,48 +6,48 @@ import { Trace } from '../core/trace.js';
 import { Warnings } from '../core/warnings.js';
 import type { Assistants, Describer } from '../media/assistants.js';
 import type { Transcriber } from '../media/transcribe/transcriber.js';
-import { call, callerError } from './call.js';
+import { Attempt } from './attempt.js';
 import type { CallContext } from './context.js';
+import { estimatePromptTokens } from './estimate.js';
+import type { GatewayParts } from './job.js';
 import { notConfigured } from './models.js';
-import { encodeFor } from './outbound.js';
+import { withRetries } from './retry.js';
+import type { Route } from './route.js';
 import type { Target } from './target.js';
 import { createTranscriber } from './transcriber.js';
-import type { Transport } from './transport.js';
 
 /** It does not mention the caller's question, so that one description serves every turn. */
 const DESCRIBE =
   'Describe this image for someone who cannot see it and will be asked about it. Say what it shows and how it is laid out, copy out all of its text exactly, and give the figures of any table or chart. Reply with the description alone.';
 
 /** The second models of one request. What they use is charged to its trace. */
-export function assistantsFor(
-  targets: { transcriber?: Target; describer?: Target },
-  transport: Transport,
-  context: CallContext,
-): Assistants {
+export function assistantsFor(route: Route, context: CallContext, parts: GatewayParts): Assistants {
+  const { transcriber, describer } = parts.media.settings;
+  const targetOf = (name: string): Target => route.keyed(parts.models.target(name));
   return {
-    transcriber: targets.transcriber && transcriberFor(targets.transcriber, transport, context),
-    describer: targets.describer && describerFor(targets.describer, transport, context),
+    transcriber: transcriber ? transcriberFor(targetOf(transcriber), context, parts) : undefined,
+    describer: describer ? describerFor(targetOf(describer), context, parts) : undefined,
   };
 }
 
 export function transcriberFor(
   target: Target,
-  transport: Transport,
   context: CallContext,
+  parts: GatewayParts,
   warnings?: Warnings,
 ): Transcriber {
-  const transcriber = createTranscriber(target, {
-    transport,
-    warnings,
-    chat: (request, signal) => ask(target, request, transport, { ...context, signal }),
+  return createTranscriber(target, {
+    post: (form, signal) =>
+      withRetries(parts.router.settings, { signal, trace: context.trace }, () =>
+        parts.transport.postForm(target.account, form, signal),
+      ),
+    chat: (request, signal) => ask(target, request, { ...context, signal }, parts),
     onUsage: (usage, costUsd) => void context.trace.charges.push({ model: target.id, usage, costUsd }),
+    warnings,
   });
-  return target.account.isConfigured
-    ? transcriber
-    : { ...transcriber, transcribe: () => Promise.reject(notConfigured(target)) };
 }
 
-function describerFor(target: Target, transport: Transport, context: CallContext): Describer {
+function describerFor(target: Target, context: CallContext, parts: GatewayParts): Describer {
   return {
     id: target.id,
     profile: target.profile,
@@ -69,7 +69,7 @@ function describerFor(target: Target, transport: Transport, context: CallContext
         tools: [],
         sampling: {},
       };
-      const reply = await ask(target, request, transport, { ...context, signal });
+      const reply = await ask(target, request, { ...context, signal }, parts);
       const description = reply.textOf('text').trim();
       if (description && reply.finish !== 'content_filter') return description;
       throw new GatewayError('upstream_error', `The describer ${target.id} gave no description of the image.`);
@@ -77,19 +77,22 @@ function describerFor(target: Target, transport: Transport, context: CallContext
   };
 }
 
-async function ask(target: Target, request: ChatRequest, transport: Transport, context: CallContext): Promise<Reply> {
+async function ask(
+  target: Target,
+  request: ChatRequest,
+  context: CallContext,
+  { router, transport }: GatewayParts,
+): Promise<Reply> {
   if (!target.account.isConfigured) throw notConfigured(target);
   const own = { ...context, trace: new Trace() };
-  const outbound = encodeFor(target, request, new Warnings());
+  const estimateInput = (): number => estimatePromptTokens(request);
+  const attempt = new Attempt(target, request, { transport, warnings: new Warnings(), estimateInput });
   const reply = new Reply();
   try {
-    const { events } = await call(transport, outbound, own);
+    const { events } = await router.run([target], own, async () => attempt);
     for await (const batch of events) for (const event of batch) reply.add(event);
     return reply;
-  } catch (error) {
-    throw callerError(error, outbound, own);
   } finally {
     context.trace.charges.push(...own.trace.charges);
-    context.trace.failures.push(...own.trace.failures);
   }
 }

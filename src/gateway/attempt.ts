@@ -1,56 +1,123 @@
 import type { ChatRequest } from '../core/conversation.js';
+import { addUsage, type ReplyEvent } from '../core/events.js';
+import type { ProviderCall } from '../core/trace.js';
 import type { Warnings } from '../core/warnings.js';
 import type { PendingUpload } from '../media/deliver/unpack.js';
 import { ProviderFailure } from '../providers/failure.js';
-import { call } from './call.js';
+import { restoring, showsInFrames } from '../providers/prepare/restore.js';
 import type { Answer, CallContext } from './context.js';
 import { encodeFor, type Outbound, withoutReasoning } from './outbound.js';
 import { placeUploads, type UploadSite } from './place-uploads.js';
+import { RunningCharge } from './running-charge.js';
 import type { Target } from './target.js';
 import type { Transport } from './transport.js';
+import { upstreamError } from './upstream-error.js';
+
+export interface AttemptParts {
+  transport: Transport;
+  warnings: Warnings;
+  estimateInput(): number;
+  uploads?: { pending: PendingUpload[]; site: UploadSite };
+}
 
 /** A request fitted to one target. Making one proves that the request is valid there, and sends nothing. */
 export class Attempt {
   outbound: Outbound;
   private isPlaced = false;
   /** The refusals that have been mended once already. */
-  private readonly mended = new Set<ProviderFailure['kind']>();
+  private readonly mended: ProviderFailure['kind'][] = [];
 
   constructor(
-    private readonly target: Target,
+    readonly target: Target,
     request: ChatRequest,
-    private readonly warnings: Warnings,
-    private readonly uploads?: { pending: PendingUpload[]; site: UploadSite },
+    readonly parts: AttemptParts,
   ) {
-    this.outbound = encodeFor(target, request, warnings);
+    this.outbound = encodeFor(target, request, parts.warnings);
   }
 
-  /** Uploads what is needed and makes the call. A lost copy and a refused signature are each mended once, unseen. */
-  async send(transport: Transport, context: CallContext): Promise<Answer> {
+  /**
+   * Resolves once the provider has begun to answer. Until then a failure is a `ProviderFailure`, which can be retried;
+   * afterwards it comes out of the events, as an error for the caller. A lost copy and a refused signature are each
+   * mended once, unseen.
+   */
+  async send(context: CallContext, lostCopy?: ProviderFailure): Promise<Answer> {
+    const call: ProviderCall = { model: this.target.id, startedAt: performance.now() };
+    context.trace.calls.push(call);
+    const { uploads, warnings } = this.parts;
     try {
-      if (!this.isPlaced) await this.place(context);
-      return await call(transport, this.outbound, context);
-    } catch (error) {
-      if (!(error instanceof ProviderFailure) || this.mended.has(error.kind)) throw error;
-      this.mended.add(error.kind);
-      const bare = error.kind === 'stale-reasoning' && withoutReasoning(this.outbound.request);
-      if (bare) {
-        this.warnings.dropped('reasoning_details', 'the provider refused the signatures');
-        this.outbound = encodeFor(this.target, bare, this.warnings);
-      } else if (error.kind === 'stale-file' && this.uploads) {
-        await this.place(context, this.isPlaced ? error : undefined);
-      } else {
-        throw error;
+      if (uploads && (!this.isPlaced || lostCopy)) {
+        await placeUploads(uploads.pending, uploads.site, context, this.isPlaced ? lostCopy : undefined);
+        this.outbound = encodeFor(this.target, this.outbound.request, warnings);
+        this.isPlaced = true;
       }
-      return this.send(transport, context);
+      return await this.call(call, context);
+    } catch (error) {
+      end(call, error);
+      if (!(error instanceof ProviderFailure) || this.mended.includes(error.kind)) throw error;
+      this.mended.push(error.kind);
+      if (error.kind === 'stale-file' && uploads) return this.send(context, error);
+      const bare = error.kind === 'stale-reasoning' && withoutReasoning(this.outbound.request);
+      if (!bare) throw error;
+      warnings.dropped('reasoning_details', 'the provider refused the signatures');
+      this.outbound = encodeFor(this.target, bare, warnings);
+      return this.send(context);
     }
   }
 
-  private async place(context: CallContext, refusal?: ProviderFailure): Promise<void> {
-    if (this.uploads) {
-      await placeUploads(this.uploads.pending, this.uploads.site, context, refusal);
-      this.outbound = encodeFor(this.target, this.outbound.request, this.warnings);
-    }
-    this.isPlaced = true;
+  /** Words a provider's failure for the caller. Any other error is left as it is. */
+  callerError(error: unknown): unknown {
+    const { request, wire } = this.outbound;
+    return error instanceof ProviderFailure ? upstreamError(error, this.target, { request, body: wire.body }) : error;
   }
+
+  private async call(call: ProviderCall, { trace, signal }: CallContext): Promise<Answer> {
+    const { target, wire, disguises } = this.outbound;
+    const relays = wire.relays === true && !showsInFrames(disguises);
+    const charge = new RunningCharge(target.id, this.parts.estimateInput, await target.tariff());
+    signal.throwIfAborted();
+    const batches = this.parts.transport.events({
+      account: target.account,
+      wire,
+      signal,
+      through: (emit) => restoring(disguises, (event) => (event.type === 'relay' && !relays ? undefined : emit(event))),
+    });
+
+    // A provider bills a call that the caller abandons, but not one that it refuses.
+    trace.charges.push(charge);
+    const first = await batches.next().catch((error: unknown) => {
+      trace.charges.splice(trace.charges.indexOf(charge), 1);
+      throw error;
+    });
+
+    const note = (event: ReplyEvent): void => {
+      charge.note(event);
+      if (event.type === 'usage') {
+        // The caller is told of what a transcriber or describer used as well.
+        for (const other of trace.charges) if (other !== charge) event.usage = addUsage(event.usage, other.usage);
+      } else if (event.type !== 'start' && event.type !== 'relay') {
+        trace.firstTokenAt ??= performance.now();
+      }
+    };
+    const callerError = (error: unknown): unknown => this.callerError(error);
+    async function* events(): AsyncGenerator<ReplyEvent[]> {
+      try {
+        for (let next = first; !next.done; next = await batches.next()) {
+          next.value.forEach(note);
+          yield next.value;
+        }
+        end(call);
+      } catch (error) {
+        end(call, error);
+        throw callerError(error);
+      } finally {
+        await batches.return();
+      }
+    }
+    return { model: target.model, relays, events: events() };
+  }
+}
+
+function end(call: ProviderCall, error?: unknown): void {
+  call.endedAt = performance.now();
+  if (error instanceof ProviderFailure) call.failure = { kind: error.kind, status: error.status };
 }

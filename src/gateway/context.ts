@@ -1,3 +1,4 @@
+import type { Allowance } from '../core/allowance.js';
 import type { ReplyEvent } from '../core/events.js';
 import type { MediaPolicy } from '../core/media.js';
 import type { Trace } from '../core/trace.js';
@@ -9,6 +10,9 @@ export interface CallContext {
   signal: AbortSignal;
   /** The caller's changes to the configured policy. */
   policy: Partial<MediaPolicy>;
+  allowance: Allowance;
+  /** The caller's own key for the provider of the model that it named. */
+  providerKey?: string;
   trace: Trace;
 }
 

@@ -1,102 +1,64 @@
+import type { Estimate } from '../core/allowance.js';
 import type { ChatRequest } from '../core/conversation.js';
-import { GatewayError } from '../core/errors.js';
 import type { Attachment } from '../core/media.js';
-import type { RemoteFiles } from '../core/remote-files.js';
-import { Warnings } from '../core/warnings.js';
-import type { Copies } from '../files/copies.js';
-import type { MediaPipeline } from '../media/pipeline.js';
-import { hasAttachments } from '../media/session.js';
-import { assistantsFor } from './assistants.js';
-import { Attempt } from './attempt.js';
-import { callerError } from './call.js';
+import type { Attempt } from './attempt.js';
 import type { Answer, CallContext } from './context.js';
-import { estimatePromptTokens } from './estimate.js';
 import { type Explanation, previewEvents, shortenMedia } from './explanation.js';
-import { type ModelDirectory, notConfigured } from './models.js';
+import { type GatewayParts, Job } from './job.js';
+import { notConfigured } from './models.js';
 import type { Target } from './target.js';
-import type { Transport } from './transport.js';
+
+/** How much of an answer is held against a budget while it is being written. */
+const HELD_OUTPUT_TOKENS = 1024;
 
 /** Takes a neutral request to a model, and brings back its events. */
 export class Gateway {
-  constructor(
-    readonly models: ModelDirectory,
-    private readonly parts: { media: MediaPipeline; transport: Transport; copies?: Copies },
-  ) {}
+  /** They are replaced when the config is reloaded. A request keeps those that it began with. */
+  constructor(public parts: GatewayParts) {}
 
-  /** The file store of a provider, if it has one. */
-  remoteFiles(account: string): RemoteFiles | undefined {
-    return this.models.account(account)?.provider.files?.({ dispatcher: this.parts.transport.agent });
-  }
-
-  /** Resolves once the provider has begun to answer, so that an early failure can still be an HTTP error. */
+  /** Resolves once a provider has begun to answer, so that an early failure can still be an HTTP error. */
   async chat(request: ChatRequest<Attachment>, context: CallContext): Promise<Answer> {
-    const { targets, isPreview } = this.models.route(request.model);
-    if (isPreview) {
-      const explanation = await this.explain(request, context);
-      context.trace.model = `preview/${explanation.model}`;
-      return { model: context.trace.model, relays: false, events: previewEvents(explanation) };
+    const job = new Job(request, context, this.parts);
+    if (job.route.isPreview) {
+      context.trace.isPreview = true;
+      const explanation = await explain(job, context);
+      return { model: `preview/${explanation.model}`, relays: false, events: previewEvents(explanation) };
     }
-    const [target] = targets;
-    if (!target.account.isConfigured) throw notConfigured(target);
-    const attempt = await this.fit(request, target, context, false);
-    try {
-      return await attempt.send(this.parts.transport, context);
-    } catch (error) {
-      throw callerError(error, attempt.outbound, context);
-    }
-  }
-
-  async explain(request: ChatRequest<Attachment>, context: CallContext): Promise<Explanation> {
-    const [target] = this.models.route(request.model).targets;
-    const { wire } = (await this.fit(request, target, context, true)).outbound;
-    const { parts, warnings } = context.trace;
-    const input = parts.reduce((sum, part) => sum + part.tokens, estimatePromptTokens(request));
-    return {
-      model: target.id,
-      provider: target.account.name,
-      parts,
-      warnings,
-      estimated_input_tokens: input,
-      estimated_cost_usd: (await target.tariff())?.({ input, output: 0 }) ?? null,
-      request: { url: wire.url, body: shortenMedia(wire.body) },
-    };
-  }
-
-  private async fit(
-    request: ChatRequest<Attachment>,
-    target: Target,
-    context: CallContext,
-    isDryRun: boolean,
-  ): Promise<Attempt> {
-    if (target.profile.task !== 'chat') {
-      throw new GatewayError('invalid_request', `${target.id} only transcribes. Choose a chat model.`, {
-        param: 'model',
-      });
-    }
-    const { trace } = context;
-    const warnings = new Warnings();
-    trace.provider = target.account.name;
-    trace.model = target.id;
-    trace.warnings = warnings.list;
-    if (!hasAttachments(request)) return new Attempt(target, request as ChatRequest<never>, warnings);
-
-    const { media, transport, copies } = this.parts;
-    const { transcriber, describer, upload, uploadThresholdBytes: thresholdBytes } = media.settings;
-    const targetOf = (name?: string): Target | undefined => (name ? this.models.target(name) : undefined);
-    const assistants = assistantsFor(
-      { transcriber: targetOf(transcriber), describer: targetOf(describer) },
-      transport,
-      context,
-    );
-    const remote = upload === 'auto' && (copies || isDryRun) ? this.remoteFiles(target.account.name) : undefined;
-    const fitted = await media.open(request, { ...context, assistants }).fit(target, {
-      warnings,
-      isDryRun,
-      uploads: remote && { via: remote.via, thresholdBytes },
-      alternatives: () => this.models.alternatives(),
+    return this.parts.router.run(await job.targets(false), context, async (target) => {
+      if (!target.account.isConfigured) throw notConfigured(target);
+      const attempt = await job.fit(target, false);
+      await context.allowance.reserve(await estimator(attempt));
+      return attempt;
     });
-    trace.parts = fitted.reports;
-    const site = remote && copies && fitted.uploads.length > 0 ? { copies, remote, target } : undefined;
-    return new Attempt(target, fitted.request, warnings, site && { pending: fitted.uploads, site });
   }
+
+  explain(request: ChatRequest<Attachment>, context: CallContext): Promise<Explanation> {
+    return explain(new Job(request, context, this.parts), context);
+  }
+}
+
+async function estimator({ target, parts, outbound }: Attempt): Promise<() => Estimate> {
+  const tariff = await target.tariff();
+  return () => {
+    const input = parts.estimateInput();
+    const output = Math.min(outbound.request.maxTokens ?? HELD_OUTPUT_TOKENS, HELD_OUTPUT_TOKENS);
+    const cost = tariff && { inputUsd: tariff({ input, output: 0 }), outputUsd: tariff({ input: 0, output }) };
+    return { model: target.id, inputTokens: input, cost };
+  };
+}
+
+async function explain(job: Job, { trace }: CallContext): Promise<Explanation> {
+  const [target] = (await job.targets(true)) as [Target];
+  const attempt = await job.fit(target, true);
+  const { inputTokens, cost } = (await estimator(attempt))();
+  const { url, body } = attempt.outbound.wire;
+  return {
+    model: target.id,
+    provider: target.account.name,
+    parts: trace.parts,
+    warnings: trace.warnings,
+    estimated_input_tokens: inputTokens,
+    estimated_cost_usd: cost?.inputUsd ?? null,
+    request: { url, body: shortenMedia(body) },
+  };
 }

@@ -1,24 +1,18 @@
 import { Catalog } from '../catalog/catalog.js';
 import { KEY_VARIABLES } from '../config/environment.js';
 import { PROVIDER_TYPES, providerSettingsSchema } from '../config/provider-settings.js';
-import type { Config } from '../config/schema.js';
+import type { AliasSettings, Config } from '../config/schema.js';
 import { GatewayError } from '../core/errors.js';
 import { createProvider } from '../providers/create-provider.js';
 import { type Account, Target } from './target.js';
 
-const PREVIEW = 'preview/';
+export const PREVIEW = 'preview/';
 /** Model ids go into URLs, headers and logs. */
 const MODEL_ID = /^[\w][\w.:/@+-]{0,255}$/;
 /** Callers choose model names, so the memory of them is bounded. */
 const MAX_REMEMBERED = 1000;
 /** The vendors that are worth listing when none is configured: the others serve the same models, or unknown ones. */
 const PREVIEWED = ['anthropic', 'openai', 'gemini', 'bedrock', 'xai', 'mistral', 'cohere'];
-
-/** Where a model name leads. */
-export interface Route {
-  targets: [Target, ...Target[]];
-  isPreview: boolean;
-}
 
 /** Turns the names that callers use into targets. */
 export class ModelDirectory {
@@ -27,7 +21,7 @@ export class ModelDirectory {
   private readonly accounts = new Map<string, Account>();
   private readonly remembered = new Map<string, Target>();
 
-  constructor(config: Pick<Config, 'providers' | 'catalog'>) {
+  constructor(private readonly config: Config) {
     this.catalog = new Catalog(config.catalog);
     for (const [name, settings] of Object.entries(config.providers)) {
       this.accounts.set(name, { name, settings, isConfigured: true, provider: createProvider(settings) });
@@ -40,21 +34,27 @@ export class ModelDirectory {
     }
   }
 
-  route(name: string): Route {
-    const isPreview = name.startsWith(PREVIEW);
-    return { targets: [this.target(isPreview ? name.slice(PREVIEW.length) : name)], isPreview };
+  alias(name: string): AliasSettings | undefined {
+    return Object.hasOwn(this.config.models, name) ? this.config.models[name] : undefined;
   }
 
-  /** The models of the configured providers. With none configured, previews are all that can answer. */
-  list(): { id: string; target: Target }[] {
-    const configured = this.configuredTargets();
-    if (configured.length > 0) return configured.map((target) => ({ id: target.id, target }));
-    return this.catalogTargets().map((target) => ({ id: PREVIEW + target.id, target }));
+  /** The aliases, and the models of the configured providers. With none configured, previews are all that can answer. */
+  list(): { id: string; targets: Target[] }[] {
+    const prefix = Object.keys(this.config.providers).length > 0 ? '' : PREVIEW;
+    return [
+      ...Object.entries(this.config.models).map(([id, alias]) => ({
+        id,
+        targets: alias.targets.map((name) => this.target(name)),
+      })),
+      ...this.alternatives().map((target) => ({ id: prefix + target.id, targets: [target] })),
+    ];
   }
 
-  /** The models to suggest in an error. */
+  /** The chat models that are known by name, at the configured providers or else at the main vendors. */
   alternatives(): Target[] {
-    return this.list().flatMap(({ target }) => (target.profile.task === 'chat' ? target : []));
+    const configured = Object.keys(this.config.providers);
+    const accounts = (configured.length > 0 ? configured : PREVIEWED).map((name) => this.accounts.get(name) as Account);
+    return accounts.flatMap((account) => this.targetsOf(account)).filter((target) => target.profile.task === 'chat');
   }
 
   account(name: string): Account | undefined {
@@ -69,16 +69,6 @@ export class ModelDirectory {
       this.remembered.set(name, target);
     }
     return target;
-  }
-
-  private configuredTargets(): Target[] {
-    return [...this.accounts.values()]
-      .filter((account) => account.isConfigured)
-      .flatMap((account) => this.targetsOf(account));
-  }
-
-  private catalogTargets(): Target[] {
-    return PREVIEWED.flatMap((name) => this.targetsOf(this.accounts.get(name) as Account));
   }
 
   private targetsOf({ name, settings }: Account): Target[] {
@@ -98,7 +88,11 @@ export class ModelDirectory {
       const message = `The model ${JSON.stringify(name.slice(0, 100))} is not known. Write it as provider/model, where the provider is one of ${providers}; GET /v1/models lists them.`;
       throw new GatewayError('model_not_found', message, { param: 'model' });
     }
-    return new Target(account, model, this.catalog.profile(account.name, account.settings.type, model));
+    const { type } = account.settings;
+    const { models, media } = this.config;
+    const named = [...Object.values(models).flatMap((alias) => alias.targets), media.transcriber, media.describer];
+    const isListed = this.catalog.models(account.name, type).includes(model) || named.includes(name);
+    return new Target(account, model, this.catalog.profile(account.name, type, model), isListed);
   }
 }
 

@@ -32,7 +32,7 @@ export async function placeUploads(
     const request = {
       tenant,
       remote,
-      account: target.account.name,
+      account: target.account.callerKey ? undefined : target.account.name,
       payload,
       mime: part.mime,
       filename: part.filename,

@@ -3,17 +3,18 @@ import type { ModelProfile } from '../catalog/profile.js';
 import type { ChatRequest } from '../core/conversation.js';
 import { GatewayError } from '../core/errors.js';
 import type { Usage } from '../core/events.js';
+import type { JsonObject } from '../core/json.js';
 import type { Reply } from '../core/reply.js';
 import type { Segment, TranscriptionOptions } from '../core/transcript.js';
 import { KB } from '../core/units.js';
 import type { Warnings } from '../core/warnings.js';
 import type { Transcriber } from '../media/transcribe/transcriber.js';
 import { ProviderFailure } from '../providers/failure.js';
+import type { FormBody } from '../providers/form-body.js';
 import type { TranscriptionReply } from '../providers/provider.js';
 import { transcribeByChat } from './chat-transcription.js';
 import { notConfigured } from './models.js';
 import type { Target } from './target.js';
-import type { Transport } from './transport.js';
 import { upstreamError } from './upstream-error.js';
 
 /** The longest audio for one call. */
@@ -29,13 +30,12 @@ const PIECE_SECONDS = {
 const PROMPT_BYTES = 64 * KB;
 
 export interface TranscriberCalls {
-  transport: Transport;
+  /** Posts a form to the target, and reads its JSON. */
+  post(form: { url: string; body: FormBody }, signal: AbortSignal): Promise<JsonObject>;
   /** For an audio chat model. It counts its own usage. */
   chat(request: ChatRequest, signal: AbortSignal): Promise<Reply>;
   /** Called once for each answer of a transcription model. The cost is undefined when the price is not known. */
   onUsage(usage: Usage, costUsd: number | undefined): void;
-  /** The caller's own key for this provider. */
-  providerKey?: string;
   /** Hears of the options that the model does not take. */
   warnings?: Warnings;
 }
@@ -65,7 +65,7 @@ function limitsOf({ task, audio, delivery, transcription }: ModelProfile): Trans
 function throughTransport(target: Target, calls: TranscriberCalls): Transcriber['transcribe'] {
   const { account, model, profile } = target;
   return async ({ payload, mime, seconds }, options, signal) => {
-    if (!account.isConfigured && !calls.providerKey) throw notConfigured(target);
+    if (!account.isConfigured) throw notConfigured(target);
     const wire = account.provider.encodeTranscription?.({
       model,
       profile,
@@ -75,7 +75,7 @@ function throughTransport(target: Target, calls: TranscriberCalls): Transcriber[
     if (!wire) throw cannotTranscribe(target);
     let reply: TranscriptionReply;
     try {
-      reply = wire.decodeReply(await calls.transport.postForm(account, wire, signal, calls.providerKey));
+      reply = wire.decodeReply(await calls.post(wire, signal));
     } catch (error) {
       if (!(error instanceof ProviderFailure)) throw error;
       throw upstreamError(error, target, { request: chatless(model), body: {} });

@@ -1,17 +1,16 @@
 import { Agent, type Dispatcher } from 'undici';
-import { GatewayError } from '../core/errors.js';
 import type { ReplyEvent } from '../core/events.js';
 import { type JsonObject, parseObject } from '../core/json.js';
+import type { RemoteFiles } from '../core/remote-files.js';
 import { type JsonBody, writeJson } from '../core/spliced-json.js';
 import { KB, MB } from '../core/units.js';
-import { ProviderFailure } from '../providers/failure.js';
+import { asFailure, ProviderFailure } from '../providers/failure.js';
 import type { FormBody } from '../providers/form-body.js';
 import type { Emit, WireRequest } from '../providers/provider.js';
 import type { Account } from './target.js';
 
 const MAX_ERROR_BYTES = 64 * KB;
 const MAX_REPLY_BYTES = 128 * MB;
-const TIMEOUT_CODES = new Set(['UND_ERR_HEADERS_TIMEOUT', 'UND_ERR_BODY_TIMEOUT']);
 
 type ResponseBody = Dispatcher.ResponseData['body'];
 
@@ -25,7 +24,7 @@ export interface Call {
 
 /** Carries calls to providers. Whatever goes wrong on the way is a `ProviderFailure`. */
 export class Transport {
-  readonly agent = new Agent({ keepAliveTimeout: 30_000 });
+  private readonly agent = new Agent({ keepAliveTimeout: 30_000 });
 
   /** Yields the events of each read from the provider. A plain reply is one batch. */
   async *events({ account, wire, signal, through }: Call): AsyncGenerator<ReplyEvent[], void> {
@@ -54,21 +53,19 @@ export class Transport {
     yield batch;
   }
 
-  /** Posts a form, and reads the JSON that comes back. `callerKey` takes the place of the configured credential. */
+  /** Posts a form, and reads the JSON that comes back. */
   async postForm(
     account: Account,
     { url, body }: { url: string; body: FormBody },
     signal: AbortSignal,
-    callerKey?: string,
   ): Promise<JsonObject> {
-    const response = await this.post(
-      account,
-      { url, headers: { 'content-type': body.contentType } },
-      body,
-      signal,
-      callerKey,
-    );
+    const response = await this.post(account, { url, headers: { 'content-type': body.contentType } }, body, signal);
     return readObject(response.body).catch((error: unknown) => Promise.reject(asFailure(error, signal)));
+  }
+
+  /** The account's file store, if it has one. */
+  filesOf({ provider, callerKey }: Account): RemoteFiles | undefined {
+    return provider.files?.({ dispatcher: this.agent, callerKey });
   }
 
   close(): Promise<void> {
@@ -80,9 +77,8 @@ export class Transport {
     wire: Pick<WireRequest, 'url' | 'headers'>,
     body: JsonBody | FormBody,
     signal: AbortSignal,
-    callerKey?: string,
   ): Promise<Dispatcher.ResponseData> {
-    const { provider, settings } = account;
+    const { provider, settings, callerKey } = account;
     const { origin, pathname, search } = new URL(wire.url);
     const timeout = settings.timeoutSeconds * 1000;
     try {
@@ -131,13 +127,4 @@ async function readUpTo(body: ResponseBody, maxBytes: number): Promise<string> {
     if (length > maxBytes) break;
   }
   return Buffer.concat(chunks).toString('utf8', 0, maxBytes);
-}
-
-function asFailure(error: unknown, signal: AbortSignal): unknown {
-  if (signal.aborted) return signal.reason;
-  if (error instanceof ProviderFailure || error instanceof GatewayError) return error;
-  const { code } = error as NodeJS.ErrnoException;
-  if (code && TIMEOUT_CODES.has(code)) return new ProviderFailure('timeout', 'It stayed silent for too long.');
-  // With no code, it is a decoder that met a shape it did not expect.
-  return new ProviderFailure('server', code ? `The connection failed (${code}).` : 'The reply could not be read.');
 }

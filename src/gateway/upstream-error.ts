@@ -23,6 +23,8 @@ const OUTCOMES: Readonly<Record<FailureKind, [ErrorCode, string]>> = {
   'stale-reasoning': ['invalid_request', 'refused the replayed reasoning'],
 };
 
+const CALLERS_KEY_REFUSED: [ErrorCode, string] = ['invalid_api_key', 'refused the key in x-modalgate-provider-key'];
+
 /** What was sent, to find the caller's part from the provider's complaint. */
 export interface Sent {
   request: ChatRequest;
@@ -31,12 +33,13 @@ export interface Sent {
 
 /** A provider's failure as the caller sees it. */
 export function upstreamError(failure: ProviderFailure, target: Target, sent: Sent): GatewayError {
-  const [code, outcome] = OUTCOMES[failure.kind];
+  const isCallersKey = failure.kind === 'auth' && target.account.callerKey;
+  const [code, outcome] = isCallersKey ? CALLERS_KEY_REFUSED : OUTCOMES[failure.kind];
   // Providers quote part of a bad key.
   const words = failure.kind === 'auth' ? '' : cleanMessage(failure.message, secretsOf(target));
   const status = failure.status ? ` (HTTP ${failure.status})` : '';
   const message = `${target.id} ${outcome}${status}${words ? `: ${words}` : '.'}`;
-  const error = new GatewayError(code, message, { retryAfterMs: failure.retryAfterMs });
+  const error = new GatewayError(code, message, { retryAfterMs: failure.retryAfterMs, isFinal: !failure.retryable });
   const param = failure.param ?? blamedPart(failure, sent)?.param;
   return param ? error.at(param) : error;
 }
@@ -45,7 +48,7 @@ function secretsOf({ account }: Target): string[] {
   const isSecret = (name: string): boolean => /key|token/i.test(name);
   const { headers = {}, ...settings } = account.settings;
   const values = Object.entries(settings).flatMap(([name, value]) => (isSecret(name) ? String(value) : []));
-  return [...values, ...Object.values(headers)].filter((secret) => secret.length >= 4);
+  return [...values, ...Object.values(headers), account.callerKey ?? ''].filter((secret) => secret.length >= 4);
 }
 
 /** A provider may echo the request: its media, its signed URLs and our key. */

@@ -1,3 +1,4 @@
+import { hash } from 'node:crypto';
 import { ZodError } from 'zod';
 import { Catalog } from '../catalog/catalog.js';
 import type { Modality } from '../catalog/profile.js';
@@ -16,7 +17,17 @@ export function verifyConfig(config: Config): Problem[] {
       : { path: ['media', 'fetch', 'allowHosts', index], message: 'must be a host, host:port, *.suffix, IP or CIDR' },
   );
   const badFacts = Object.keys(config.catalog).flatMap((id) => verifyFacts(config, id));
-  return [...badHosts, ...(badFacts.length > 0 ? badFacts : verifyModelNames(config))];
+  return [...badHosts, ...verifyKeys(config), ...(badFacts.length > 0 ? badFacts : verifyModelNames(config))];
+}
+
+/** One secret cannot stand for two callers. Entries may share a name, as they do while a secret is being replaced. */
+function verifyKeys({ keys }: Config): Problem[] {
+  const seen = new Set<string>();
+  return keys.flatMap(({ key = '', sha256 = hash('sha256', key) }, index): Problem | [] => {
+    const isRepeat = seen.has(sha256.toLowerCase());
+    seen.add(sha256.toLowerCase());
+    return isRepeat ? { path: ['keys', index], message: 'an earlier entry has the same key' } : [];
+  });
 }
 
 function verifyModelNames(config: Config): Problem[] {
@@ -24,6 +35,9 @@ function verifyModelNames(config: Config): Problem[] {
   const named: { path: Problem['path']; name?: string; needs?: Modality }[] = [
     { path: ['media', 'transcriber'], name: transcriber, needs: 'audio' },
     { path: ['media', 'describer'], name: describer, needs: 'image' },
+    ...Object.entries(config.models).flatMap(([alias, { targets }]) =>
+      targets.map((name, index) => ({ path: ['models', alias, 'targets', index], name })),
+    ),
   ];
   const models = new ModelDirectory(config);
   return named.flatMap(({ path, name, needs }): Problem | [] => {

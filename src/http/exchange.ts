@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { FastifyRequest } from 'fastify';
 import type { Caller } from '../access/keyring.js';
+import type { Tab } from '../access/tab.js';
 import { GatewayError, invalidRequest } from '../core/errors.js';
 import type { MediaPolicy } from '../core/media.js';
 import { Trace } from '../core/trace.js';
@@ -15,6 +16,8 @@ declare module 'fastify' {
   interface FastifyContextConfig {
     /** Absent on the routes that need no key and are not logged. */
     requestType?: RequestType;
+    /** Whether it uses tokens and money, and so is refused at the door when a key has none left. */
+    callsModel?: boolean;
     /** Whose envelope errors come in. OpenAI's by default. */
     dialect?: Dialect;
   }
@@ -27,6 +30,7 @@ export class Exchange {
   readonly trace = new Trace();
   readonly departure = new AbortController();
   caller?: Caller;
+  tab?: Tab;
   error?: GatewayError;
 
   /** Notes the outcome. Anything but a `GatewayError` is a fault of ours, whose text is not for the caller. */
@@ -38,13 +42,21 @@ export class Exchange {
 }
 
 export function callContext(request: FastifyRequest): CallContext {
-  const { caller, departure, trace } = request.exchange;
+  const { caller, tab, departure, trace } = request.exchange;
   const policy: Partial<MediaPolicy> = {};
   const convert = choice(request, 'x-modalgate-convert', ['auto', 'same-kind', 'off']);
   const onError = choice(request, 'x-modalgate-on-error', ['reject', 'placeholder']);
   if (convert) policy.convert = convert;
   if (onError) policy.onError = onError;
-  return { tenant: (caller as Caller).tenant, signal: departure.signal, policy, trace };
+  const providerKey = request.headers['x-modalgate-provider-key']?.toString() || undefined;
+  return {
+    tenant: (caller as Caller).tenant,
+    signal: departure.signal,
+    policy,
+    allowance: tab as Tab,
+    providerKey,
+    trace,
+  };
 }
 
 function choice<const Value extends string>(

@@ -1,5 +1,6 @@
 import { type FastifyInstance, type FastifyReply, type FastifyRequest, fastify } from 'fastify';
 import { refuseForeignPages } from '../access/local-only.js';
+import { Tab } from '../access/tab.js';
 import { GatewayError } from '../core/errors.js';
 import { encodeOpenAiError } from '../dialects/openai-error.js';
 import { Exchange } from './exchange.js';
@@ -26,8 +27,9 @@ export function createServer(services: Services): FastifyInstance {
 
   server.addHook('onRequest', (request, reply, done) => {
     begin(services, request, reply);
-    admit(services, request);
-    done();
+    const admitting = admit(services, request);
+    if (admitting) admitting.then(() => done(), done);
+    else done();
   });
   server.setErrorHandler(sendError);
   server.setNotFoundHandler((request) => {
@@ -51,7 +53,8 @@ function begin(services: Services, request: FastifyRequest, reply: FastifyReply)
     if (!reply.raw.writableFinished) {
       exchange.departure.abort(exchange.fail(new GatewayError('client_closed', 'The caller closed the connection.')));
     }
-    const { id, caller, error, startedAt, trace } = exchange;
+    const { id, caller, tab, error, startedAt, trace } = exchange;
+    if (tab?.isLimited) void tab.settle(trace);
     const type = request.routeOptions.config?.requestType ?? (error && 'unknown');
     if (!type) return;
     const status = error?.status ?? reply.statusCode;
@@ -70,12 +73,16 @@ function begin(services: Services, request: FastifyRequest, reply: FastifyReply)
   });
 }
 
-function admit({ keyring, settings }: Services, request: FastifyRequest): void {
+function admit({ keyring, settings, counters }: Services, request: FastifyRequest): Promise<void> | undefined {
   const { headers } = request;
   if (keyring.isOpen) refuseForeignPages(headers, settings.allowAnonymous);
-  if (!request.routeOptions.config.requestType) return;
+  const { requestType, callsModel = false } = request.routeOptions.config;
+  if (!requestType) return undefined;
   const bearer = /^bearer +(.+)/i.exec(headers.authorization ?? '')?.[1];
-  request.exchange.caller = keyring.identify(bearer ?? headers['x-api-key']?.toString());
+  const caller = keyring.identify(bearer ?? headers['x-api-key']?.toString());
+  const tab = new Tab(caller, counters);
+  Object.assign(request.exchange, { caller, tab });
+  return tab.isLimited && requestType !== 'models' ? tab.admit(callsModel) : undefined;
 }
 
 function sendError(cause: Error & { statusCode?: number }, request: FastifyRequest, reply: FastifyReply): void {
@@ -83,6 +90,7 @@ function sendError(cause: Error & { statusCode?: number }, request: FastifyReque
   const isMalformed = cause.statusCode !== undefined && cause.statusCode < 500;
   const error = exchange.fail(isMalformed ? new GatewayError('invalid_request', cause.message.slice(0, 200)) : cause);
   if (error.retryAfterMs !== undefined) reply.header('retry-after', Math.max(1, Math.ceil(error.retryAfterMs / 1000)));
+  if (error.isFinal) reply.header('x-should-retry', 'false');
   const encode = request.routeOptions.config?.dialect?.encodeError ?? encodeOpenAiError;
   reply.code(error.status).headers(reportHeaders(exchange.trace)).send(encode(error, exchange.id));
 }

@@ -138,6 +138,16 @@ export class MediaSession {
     };
   }
 
+  /** How badly a model suits the media: 0 if every part keeps its kind, 1 if some become another, 2 if one is refused. */
+  async lossOn({ profile }: MediaTarget, uploads: UploadRules | undefined): Promise<number> {
+    // A part that cannot be read is the same for every model, and `fit` reports it.
+    const loaded = await mapConcurrently(this.attachments, PARALLEL_LOADS, (attachment) =>
+      this.context.loader.load(attachment, profile).catch(() => []),
+    );
+    const plans = plan(loaded.flat(), { ...this.planContext(profile), uploads });
+    return plans.reduce((worst, each) => Math.max(worst, 'tasks' in each ? Number(each.changesKind ?? false) : 2), 0);
+  }
+
   private planContext(profile: ModelProfile): PlanContext {
     const { policy, limits, assistants } = this.context;
     const canTranscribe = assistants.transcriber !== undefined;

@@ -1,3 +1,4 @@
+import { GatewayError } from '../core/errors.js';
 import type { ReplyHeaders } from './provider.js';
 
 /** Why a provider did not answer, in terms that are the same for all of them. */
@@ -78,4 +79,16 @@ export function retryAdvice(headers: ReplyHeaders): FailureDetails {
 
 export function streamCutOff(): ProviderFailure {
   return new ProviderFailure('server', 'The stream ended before the reply was complete.');
+}
+
+/** What went wrong on the way to a provider or back. An error with no code is a decoder's, at a shape it did not expect. */
+export function asFailure(error: unknown, signal: AbortSignal): unknown {
+  if (signal.aborted) return signal.reason;
+  if (error instanceof ProviderFailure || error instanceof GatewayError) return error;
+  const { code } = error as NodeJS.ErrnoException;
+  if (code === 'UND_ERR_HEADERS_TIMEOUT' || code === 'UND_ERR_BODY_TIMEOUT') {
+    // The caller has waited long enough, and the provider may still be working on the first call.
+    return new ProviderFailure('timeout', 'It stayed silent for too long.', { retryable: false });
+  }
+  return new ProviderFailure('server', code ? `The connection failed (${code}).` : 'The reply could not be read.');
 }

@@ -1,14 +1,12 @@
 import { createHash } from 'node:crypto';
 import type { Dispatcher } from 'undici';
-import { GatewayError } from '../core/errors.js';
 import { type JsonObject, parseObject } from '../core/json.js';
 import type { Chunks } from '../core/payload.js';
 import { MB } from '../core/units.js';
-import { ProviderFailure } from './failure.js';
+import { asFailure, ProviderFailure } from './failure.js';
 import type { Headers, Provider, ReplyHeaders } from './provider.js';
 
 const MAX_REPLY_BYTES = MB;
-const TIMEOUT_CODES = new Set(['UND_ERR_HEADERS_TIMEOUT', 'UND_ERR_BODY_TIMEOUT']);
 /** SDKs add other headers from the environment, which must not decide who is calling. */
 const HEADERS_FROM_SDKS = /^(content-(type|length)$|x-goog-upload-)/;
 
@@ -121,14 +119,6 @@ export function unlessGone(error: unknown): void {
 /** Names a store by all that decides whose files it holds. */
 export function credentialIdOf(...identity: unknown[]): string {
   return createHash('sha256').update(JSON.stringify(identity)).digest('hex').slice(0, 32);
-}
-
-export function asFailure(error: unknown, signal: AbortSignal): unknown {
-  if (signal.aborted) return signal.reason;
-  if (error instanceof ProviderFailure || error instanceof GatewayError) return error;
-  const { code } = error as NodeJS.ErrnoException;
-  if (code && TIMEOUT_CODES.has(code)) return new ProviderFailure('timeout', 'It stayed silent for too long.');
-  return new ProviderFailure('server', code ? `The connection failed (${code}).` : 'The reply could not be read.');
 }
 
 async function readStart(body: AsyncIterable<Buffer>): Promise<string> {

@@ -1,5 +1,5 @@
 import { mapConcurrently } from '../core/concurrency.js';
-import type { Cache } from './cache.js';
+import type { Cache, Meter, MeterReadings } from './cache.js';
 
 const PROBE_INTERVAL_MS = 1000;
 /** Beyond this many, a value that an outage has made stale lasts until it expires. */
@@ -44,6 +44,10 @@ export class FallbackCache implements Cache {
 
   add(key: string, amount: number): Promise<number | undefined> {
     return this.run((cache) => cache.add(key, amount), key);
+  }
+
+  spend(meters: readonly Meter[]): Promise<MeterReadings> {
+    return this.run((cache) => cache.spend(meters));
   }
 
   delete(key: string): Promise<void> {

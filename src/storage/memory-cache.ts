@@ -1,4 +1,4 @@
-import type { Cache } from './cache.js';
+import type { Cache, Meter, MeterReadings } from './cache.js';
 
 /** For one process. Bounded by its number of entries; the one used least recently goes first. */
 export class MemoryCache implements Cache {
@@ -35,6 +35,21 @@ export class MemoryCache implements Cache {
     return sum;
   }
 
+  async spend(meters: readonly Meter[]): Promise<MeterReadings> {
+    const readings = meters.map((meter) => {
+      const slot = this.use(meter.key);
+      const count = Math.max(Number(slot?.value ?? 0), meter.floor ?? 0);
+      return { ...meter, count, resetMs: slot ? slot.expiresAt - Date.now() : meter.ttlMs };
+    });
+    const resetMs = readings.map((reading) => reading.resetMs);
+    const refused = readings.findIndex(({ count, needs, limit }) => count + needs > limit);
+    if (refused >= 0) return { refused, resetMs };
+    for (const { key, count, amount, resetMs } of readings) {
+      if (amount !== 0) this.put(key, String(Math.max(count + amount, 0)), resetMs);
+    }
+    return { resetMs };
+  }
+
   async delete(key: string): Promise<void> {
     this.slots.delete(key);
   }
@@ -46,7 +61,7 @@ export class MemoryCache implements Cache {
     this.slots.clear();
   }
 
-  private use(key: string): { value: string } | undefined {
+  private use(key: string): { value: string; expiresAt: number } | undefined {
     const slot = this.slots.get(key);
     this.slots.delete(key);
     if (!slot || slot.expiresAt <= Date.now()) return undefined;

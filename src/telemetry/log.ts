@@ -13,13 +13,14 @@ const round = (ms: number): number => Math.round(ms * 100) / 100;
 /** Fields are picked one by one, so that no prompt, file name, URL or key can get in. Error messages may hold those. */
 export function logRequest(logger: Logger, record: RequestRecord): void {
   const { trace, error, startedAt } = record;
+  const failures = trace.calls.flatMap(({ model, failure }) => (failure ? { model, ...failure } : []));
   logger[record.status >= 500 ? 'error' : 'info'](
     {
       request_id: record.id,
       request_type: record.type,
       tenant: record.tenant,
       key: record.keyName,
-      provider: trace.provider,
+      provider: trace.target?.provider,
       model: trace.model,
       status: record.status,
       latency_ms: round(record.endedAt - startedAt),
@@ -29,9 +30,9 @@ export function logRequest(logger: Logger, record: RequestRecord): void {
       cached_tokens: trace.usage?.cacheRead,
       reasoning_tokens: trace.usage?.reasoning,
       cost_usd: trace.usage && (trace.costUsd ?? null),
-      charges: trace.charges.length > 1 ? trace.charges : undefined,
-      attempts: trace.attempts || undefined,
-      failures: trace.failures.length > 0 ? trace.failures : undefined,
+      usage_estimated: trace.charges.some((charge) => charge.isEstimate) || undefined,
+      attempts: trace.calls.length || undefined,
+      failures: failures.length > 0 ? failures : undefined,
       media: trace.parts.length > 0 ? trace.parts.map(describePart) : undefined,
       error: error?.code,
       stack: error?.code === 'internal_error' ? stackOf(error.cause) : undefined,

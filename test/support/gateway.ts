@@ -7,7 +7,10 @@ export async function startGateway(config: Record<string, unknown> = {}, apiKey 
   const logs: Record<string, unknown>[] = [];
   const server = { port: 0, ...(config.server as object) };
   const app = createApp(
-    readConfigText(JSON.stringify({ storage: { dir: scratchDirectory() }, ...config, server }), {}),
+    readConfigText(
+      JSON.stringify({ routing: { retries: 0 }, storage: { dir: scratchDirectory() }, ...config, server }),
+      {},
+    ),
     {
       logTo: { write: (line) => void logs.push(JSON.parse(line)) },
     },
@@ -24,6 +27,7 @@ export async function startGateway(config: Record<string, unknown> = {}, apiKey 
         headers: { 'content-type': 'application/json', authorization: `Bearer ${apiKey}`, ...headers },
         body: typeof body === 'string' || body instanceof Uint8Array ? body : JSON.stringify(body),
       }),
+    reload: app.reload,
     close: () => app.close(),
   };
 }

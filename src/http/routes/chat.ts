@@ -7,7 +7,11 @@ import { reportHeaders } from '../report-headers.js';
 import type { Services } from '../services.js';
 
 export function chatRoutes(server: FastifyInstance, services: Services): void {
-  server.post('/v1/chat/completions', { config: { requestType: 'chat_completion' } }, converse(services, chatDialect));
+  server.post(
+    '/v1/chat/completions',
+    { config: { requestType: 'chat_completion', callsModel: true } },
+    converse(services, chatDialect),
+  );
 
   server.post('/v1/explain', { config: { requestType: 'explain' } }, async (request, reply) => {
     const context = callContext(request);

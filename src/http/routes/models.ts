@@ -1,6 +1,9 @@
 import type { FastifyInstance } from 'fastify';
 import type { Modality } from '../../catalog/profile.js';
+import { PREVIEW } from '../../gateway/models.js';
+import { routeFor } from '../../gateway/route.js';
 import type { Target } from '../../gateway/target.js';
+import { callContext } from '../exchange.js';
 import type { Services } from '../services.js';
 
 const FEATURES: Readonly<Partial<Record<Modality, string>>> = {
@@ -10,21 +13,25 @@ const FEATURES: Readonly<Partial<Record<Modality, string>>> = {
   pdf: 'pdf',
 };
 
-export function modelRoutes(server: FastifyInstance, services: Services): void {
+export function modelRoutes(server: FastifyInstance, { gateway }: Services): void {
   const options = { config: { requestType: 'models' } } as const;
 
-  server.get('/v1/models', options, () => ({
-    object: 'list',
-    data: services.gateway.models.list().map(({ id, target }) => describeModel(id, target)),
-  }));
+  server.get('/v1/models', options, (request) => {
+    const { allowance } = callContext(request);
+    const permitted = gateway.parts.models.list().filter(({ id }) => allowance.permits(id.replace(PREVIEW, '')));
+    return { object: 'list', data: permitted.map(({ id, targets }) => describeModel(id, targets)) };
+  });
 
   server.get<{ Params: { '*': string } }>('/v1/models/*', options, (request) => {
     const id = request.params['*'];
-    return describeModel(id, services.gateway.models.route(id).targets[0]);
+    return describeModel(id, routeFor(id, gateway.parts.models, callContext(request)).targets);
   });
 }
 
-function describeModel(id: string, { account, profile }: Target): object {
+/** An alias takes whatever one of its targets does. */
+function describeModel(id: string, targets: Target[]): object {
+  const [{ account, profile }] = targets as [Target];
+  const input = [...new Set(targets.flatMap((target) => target.profile.input))];
   return {
     id,
     object: 'model',
@@ -32,9 +39,9 @@ function describeModel(id: string, { account, profile }: Target): object {
     owned_by: account.name,
     context_length: profile.contextTokens,
     architecture: {
-      input_modalities: profile.input,
+      input_modalities: input,
       output_modalities: profile.output,
-      features: profile.input.flatMap((modality) => FEATURES[modality] ?? []),
+      features: input.flatMap((modality) => FEATURES[modality] ?? []),
     },
   };
 }

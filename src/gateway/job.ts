@@ -1,0 +1,98 @@
+import type { ChatRequest } from '../core/conversation.js';
+import { GatewayError } from '../core/errors.js';
+import type { Attachment } from '../core/media.js';
+import type { RemoteFiles } from '../core/remote-files.js';
+import { Warnings } from '../core/warnings.js';
+import type { Copies } from '../files/copies.js';
+import type { MediaPipeline } from '../media/pipeline.js';
+import type { UploadRules } from '../media/plan/uploads.js';
+import { hasAttachments, type MediaSession } from '../media/session.js';
+import { underAlias } from './alias.js';
+import { assistantsFor } from './assistants.js';
+import { Attempt } from './attempt.js';
+import type { CallContext } from './context.js';
+import { estimatePromptTokens } from './estimate.js';
+import type { ModelDirectory } from './models.js';
+import { type Route, routeFor } from './route.js';
+import type { Router } from './router.js';
+import type { Target } from './target.js';
+import type { Transport } from './transport.js';
+
+export interface GatewayParts {
+  models: ModelDirectory;
+  router: Router;
+  media: MediaPipeline;
+  transport: Transport;
+  copies?: Copies;
+}
+
+/** One request on its way to a model. Its media is read once, and fitted anew to each target that is tried. */
+export class Job {
+  readonly route: Route;
+  readonly request: ChatRequest<Attachment>;
+  private readonly session?: MediaSession;
+
+  constructor(
+    request: ChatRequest<Attachment>,
+    private readonly context: CallContext,
+    private readonly parts: GatewayParts,
+  ) {
+    this.route = routeFor(request.model, parts.models, context);
+    this.request = this.route.alias ? underAlias(request, this.route.alias) : request;
+    if (hasAttachments(request)) {
+      const assistants = assistantsFor(this.route, context, parts);
+      this.session = parts.media.open(this.request, { ...context, assistants });
+    }
+  }
+
+  /** In the alias's order, except that those which take the media as the kind that it is come first. */
+  async targets(isDryRun: boolean): Promise<Target[]> {
+    const { session, route } = this;
+    if (!session || route.targets.length === 1) return route.targets;
+    const ranked: { target: Target; loss: number }[] = [];
+    for (const target of route.targets) {
+      ranked.push({ target, loss: await session.lossOn(target, this.uploadRules(this.remoteOf(target, isDryRun))) });
+    }
+    return ranked.sort((a, b) => a.loss - b.loss).map(({ target }) => target);
+  }
+
+  /** A dry run calls no provider, and hashes every file for its report. */
+  async fit(target: Target, isDryRun: boolean): Promise<Attempt> {
+    if (target.profile.task !== 'chat') {
+      throw new GatewayError('invalid_request', `${target.id} only transcribes. Choose a chat model.`, {
+        param: 'model',
+      });
+    }
+    const { request, session, context } = this;
+    const { transport, copies, models } = this.parts;
+    const warnings = new Warnings();
+    Object.assign(context.trace, { target: target.traced, warnings: warnings.list, parts: [] });
+    if (!session) {
+      const estimateInput = (): number => estimatePromptTokens(request);
+      return new Attempt(target, request as ChatRequest<never>, { transport, warnings, estimateInput });
+    }
+
+    const remote = this.remoteOf(target, isDryRun);
+    const alternatives = (): Target[] => models.alternatives().filter(({ id }) => context.allowance.permits(id));
+    const fitted = await session.fit(target, { warnings, isDryRun, uploads: this.uploadRules(remote), alternatives });
+    context.trace.parts = fitted.reports;
+    return new Attempt(target, fitted.request, {
+      transport,
+      warnings,
+      estimateInput: () => fitted.reports.reduce((sum, part) => sum + part.tokens, estimatePromptTokens(request)),
+      uploads:
+        remote && copies && fitted.uploads.length > 0
+          ? { pending: fitted.uploads, site: { copies, remote, target } }
+          : undefined,
+    });
+  }
+
+  private remoteOf({ account }: Target, isDryRun: boolean): RemoteFiles | undefined {
+    const { media, copies, transport } = this.parts;
+    return media.settings.upload === 'auto' && (copies || isDryRun) ? transport.filesOf(account) : undefined;
+  }
+
+  private uploadRules(remote: RemoteFiles | undefined): UploadRules | undefined {
+    return remote && { via: remote.via, thresholdBytes: this.parts.media.settings.uploadThresholdBytes };
+  }
+}
