@@ -11,9 +11,10 @@ import { createServer } from './http/server.js';
 import type { Services } from './http/services.js';
 import { ensureFormat } from './storage/format.js';
 import { createStorageServices } from './storage-services.js';
-import { createLogger, logRequest, logTrouble } from './telemetry/log.js';
+import { createLogger, logTrouble } from './telemetry/log.js';
+import { createTelemetry } from './telemetry/telemetry.js';
 
-const NEED_RESTART = ['server', 'storage', 'redis', 'media', 'log'] as const;
+const NEED_RESTART = ['server', 'storage', 'redis', 'media', 'metrics', 'log'] as const;
 
 export interface App {
   /** Starts to accept requests, and resolves to the base URL. */
@@ -45,11 +46,14 @@ export function createApp(config: Config, options: AppOptions = {}): App {
       return account?.isConfigured ? transport.filesOf(account) : undefined;
     },
     onError,
-    onRedisChange: (isUp) =>
-      isUp ? logger.info('Redis is back') : logger.warn('Redis is down; each replica counts alone'),
+    onRedisChange(isUp, error) {
+      if (isUp) logger.info('Redis is back');
+      else logger.warn({ problem: (error as Error).message }, 'Redis is down; each replica counts alone');
+    },
   });
   const engine: Engine = createEngine(config, storage);
   const ledger = new SpendLedger(storage.store, onError);
+  const telemetry = createTelemetry(config, logger, { bytesInFlight: () => 0 });
   const services: Services = {
     settings: config.server,
     keyring: new Keyring(config.keys),
@@ -57,7 +61,7 @@ export function createApp(config: Config, options: AppOptions = {}): App {
     gateway: engine.gateway,
     files: storage.files,
     uploads: storage.uploads,
-    record: (record) => logRequest(logger, record),
+    telemetry,
   };
   const server = createServer(services);
 
@@ -92,7 +96,7 @@ export function createApp(config: Config, options: AppOptions = {}): App {
     },
     async close() {
       await server.close();
-      await Promise.all([engine.close(), ledger.close()]);
+      await Promise.all([engine.close(), ledger.close(), telemetry.close()]);
       await storage.close();
     },
   };

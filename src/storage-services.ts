@@ -30,7 +30,7 @@ export interface StorageServices {
 export interface StorageHooks extends Pick<CopiesParts, 'remoteOf'> {
   /** Hears of trouble that no request is told of. */
   onError(error: unknown): void;
-  onRedisChange(isUp: boolean): void;
+  onRedisChange(isUp: boolean, error?: unknown): void;
 }
 
 export function createStorageServices(

@@ -29,7 +29,7 @@ const IMAGES = {
   'exif-orientation-5-mirrored.jpg': [1200, 1800, 1],
   'camera-gps.jpg': [640, 480, 1],
   'cmyk-map.jpg': [640, 682, 1],
-  'two-picture-mpo.jpg': [640, 480, 1],
+  'two-picture-mpo.jpg': [640, 480, 2],
   'rgba-16bit.png': [128, 128, 1],
   'palette-alpha.png': [162, 150, 1],
   'animated.gif': [245, 245, 1],

@@ -36,8 +36,11 @@ beforeEach(() => {
 });
 afterAll(() => Promise.all([transport.close(), ...[...mocks.values()].map((mock) => mock.close())]));
 
-function transcriber(id: string, extra: Partial<TranscriberCalls> = {}) {
-  const target = models.target(id);
+type Extra = Partial<TranscriberCalls> & { providerKey?: string };
+
+function transcriber(id: string, { providerKey, ...extra }: Extra = {}) {
+  const target = providerKey ? models.target(id).withKey(providerKey) : models.target(id);
+  const post: TranscriberCalls['post'] = (form, signal) => transport.postForm(target.account, form, signal);
   const chat: TranscriberCalls['chat'] = async (request, signal) => {
     const { wire } = encodeFor(target, request, new Warnings());
     const events: ReplyEvent[] = [];
@@ -45,10 +48,10 @@ function transcriber(id: string, extra: Partial<TranscriberCalls> = {}) {
       events.push(...batch);
     return new Reply(events);
   };
-  return createTranscriber(target, { transport, chat, onUsage, ...extra });
+  return createTranscriber(target, { post, chat, onUsage, ...extra });
 }
 
-const transcribe = (id: string, options: TranscriptionOptions = {}, extra?: Partial<TranscriberCalls>, sound = audio) =>
+const transcribe = (id: string, options: TranscriptionOptions = {}, extra?: Extra, sound = audio) =>
   transcriber(id, extra).transcribe(sound, options, new AbortController().signal);
 
 const TIMED = [

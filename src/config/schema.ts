@@ -13,6 +13,18 @@ const server = z.strictObject({
   /** Lets a gateway with no keys listen beyond loopback, for when something in front of it checks callers. */
   allowAnonymous: z.boolean().default(false),
   maxBodyBytes: positive.default(128 * MB),
+  /** Over the bodies and downloads of all requests in flight. */
+  maxBytesInFlight: positive.default(1024 * MB),
+  /** How long a request waits for room under `maxBytesInFlight`. */
+  queueSeconds: z.number().nonnegative().default(2),
+  /** How long a client may send nothing of its request, or read nothing of its reply. */
+  clientTimeoutSeconds: positive.default(60),
+  /** How long a stream may be silent before it gets a comment. */
+  keepAliveSeconds: positive.default(15),
+  /** How long requests may go on after SIGTERM. */
+  drainSeconds: z.number().nonnegative().default(600),
+  /** The origins whose pages may call the gateway; `*` for any. */
+  cors: z.strictObject({ origins: z.array(text).default([]) }).prefault({}),
 });
 
 /** `type` defaults to the name, so the usual entry is just a key. */
@@ -163,6 +175,13 @@ export const configSchema = z.strictObject({
   storage: storage.prefault({}),
   redis: redis.optional(),
   media: media.prefault({}),
+  metrics: z
+    .strictObject({
+      enabled: z.boolean().default(true),
+      token: text.optional(),
+      tenantLabels: z.boolean().default(false),
+    })
+    .prefault({}),
   log: z.strictObject({ level: z.enum(['info', 'warn', 'error', 'silent']).default('info') }).prefault({}),
 });
 

@@ -35,6 +35,11 @@ const EXTENSIONS: Readonly<Record<string, string>> = {
   'video/x-ms-wmv': 'wmv',
   'video/3gpp': '3gp',
   'video/ogg': 'ogv',
+  // Video containers that hold only sound.
+  'audio/x-msvideo': 'avi',
+  'audio/x-flv': 'flv',
+  'audio/mp2p': 'mpg',
+  'audio/mp2t': 'm2ts',
   'application/pdf': 'pdf',
   'application/msword': 'doc',
   'application/vnd.ms-excel': 'xls',

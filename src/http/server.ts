@@ -6,7 +6,9 @@ import { encodeOpenAiError } from '../dialects/openai-error.js';
 import { Exchange } from './exchange.js';
 import { reportHeaders } from './report-headers.js';
 import { chatRoutes } from './routes/chat.js';
+import { docsRoutes } from './routes/docs.js';
 import { fileRoutes } from './routes/files.js';
+import { metricsRoutes } from './routes/metrics.js';
 import { modelRoutes } from './routes/models.js';
 import { uploadRoutes } from './routes/uploads.js';
 import type { Services } from './services.js';
@@ -37,10 +39,12 @@ export function createServer(services: Services): FastifyInstance {
     throw new GatewayError('route_not_found', `There is no route for ${request.method} ${path}.`);
   });
 
+  docsRoutes(server);
   chatRoutes(server, services);
   modelRoutes(server, services);
   fileRoutes(server, services);
   uploadRoutes(server, services);
+  metricsRoutes(server, services);
   return server;
 }
 
@@ -59,7 +63,7 @@ function begin(services: Services, request: FastifyRequest, reply: FastifyReply)
     if (!type) return;
     const status = error?.status ?? reply.statusCode;
     const endedAt = performance.now();
-    services.record({
+    services.telemetry.record({
       id,
       type,
       tenant: caller?.tenant,

@@ -4,7 +4,7 @@ import type { Config } from '../config/schema.js';
 import type { FileStore } from '../files/file-store.js';
 import type { Uploads } from '../files/uploads.js';
 import type { Gateway } from '../gateway/gateway.js';
-import type { RequestRecord } from '../telemetry/record.js';
+import type { Telemetry } from '../telemetry/telemetry.js';
 
 /** What the routes work with. */
 export interface Services {
@@ -15,5 +15,5 @@ export interface Services {
   gateway: Gateway;
   files: FileStore;
   uploads: Uploads;
-  record(record: RequestRecord): void;
+  telemetry: Telemetry;
 }

@@ -23,6 +23,10 @@ export interface RequestRecord {
   error?: GatewayError;
   /** On the clock of `performance.now()`. */
   startedAt: number;
+  /** When the whole of its body had arrived. Absent if it had none, or it never did. */
+  receivedAt?: number;
   endedAt: number;
+  /** The caller's W3C trace context, unchecked. */
+  traceparent?: string;
   trace: Trace;
 }
