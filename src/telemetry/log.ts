@@ -1,19 +1,36 @@
 import { type DestinationStream, destination, type Logger, pino } from 'pino';
 import { GatewayError } from '../core/errors.js';
+import { KB, MB } from '../core/units.js';
 import type { RequestRecord } from './record.js';
+import type { Summary } from './summary.js';
 
 /** JSON lines on standard output, or readable lines when that is a terminal. */
 export function createLogger(level: string, output?: DestinationStream): Logger {
-  const stream = output ?? (process.stdout.isTTY ? readableLines : destination({ sync: false }));
+  const stream = output ?? (process.stdout.isTTY ? readableLines : bufferedOutput());
   return pino({ level, base: undefined, formatters: { level: (label) => ({ level: label }) } }, stream);
+}
+
+/** Writes in batches and off the event loop; pino writes out the rest at exit. A reader that stalls costs lines, not memory. */
+function bufferedOutput(): DestinationStream {
+  const output = destination({ sync: false, minLength: 8 * KB, maxLength: 64 * MB, periodicFlush: 100 });
+  let dropped = 0;
+  output.on('drop', () => dropped++);
+  output.on('drain', () => {
+    if (dropped === 0) return;
+    const line = { level: 'warn', time: Date.now(), dropped, msg: 'log lines were dropped: nothing was reading them' };
+    dropped = 0;
+    output.write(`${JSON.stringify(line)}\n`);
+  });
+  return output;
 }
 
 const round = (ms: number): number => Math.round(ms * 100) / 100;
 
 /** Fields are picked one by one, so that no prompt, file name, URL or key can get in. Error messages may hold those. */
-export function logRequest(logger: Logger, record: RequestRecord): void {
-  const { trace, error, startedAt } = record;
-  const failures = trace.calls.flatMap(({ model, failure }) => (failure ? { model, ...failure } : []));
+export function logRequest(logger: Logger, record: RequestRecord, summary: Summary): void {
+  const { trace, error } = record;
+  const { usage, firstTokenMs } = summary;
+  const failures = trace.calls.filter((call) => call.failure).map(({ model, failure }) => ({ model, ...failure }));
   logger[record.status >= 500 ? 'error' : 'info'](
     {
       request_id: record.id,
@@ -23,14 +40,15 @@ export function logRequest(logger: Logger, record: RequestRecord): void {
       provider: trace.target?.provider,
       model: trace.model,
       status: record.status,
-      latency_ms: round(record.endedAt - startedAt),
-      ttft_ms: trace.firstTokenAt && round(trace.firstTokenAt - startedAt),
-      input_tokens: trace.usage?.input,
-      output_tokens: trace.usage?.output,
-      cached_tokens: trace.usage?.cacheRead,
-      reasoning_tokens: trace.usage?.reasoning,
-      cost_usd: trace.usage && (trace.costUsd ?? null),
-      usage_estimated: trace.charges.some((charge) => charge.isEstimate) || undefined,
+      latency_ms: round(summary.latencyMs),
+      overhead_ms: round(summary.overheadMs),
+      ttft_ms: firstTokenMs && round(firstTokenMs),
+      input_tokens: usage?.input,
+      output_tokens: usage?.output,
+      cached_tokens: usage?.cacheRead,
+      reasoning_tokens: usage?.reasoning,
+      cost_usd: summary.costUsd,
+      usage_estimated: summary.charges.some((charge) => charge.isEstimate) || undefined,
       attempts: trace.calls.length || undefined,
       failures: failures.length > 0 ? failures : undefined,
       media: trace.parts.length > 0 ? trace.parts.map(describePart) : undefined,

@@ -1,13 +1,34 @@
 import type { Logger } from 'pino';
 import type { Config } from '../config/schema.js';
 import { logRequest } from './log.js';
+import { type Gauges, Metrics } from './metrics.js';
 import type { RequestRecord } from './record.js';
+import { summarize } from './summary.js';
+import { startTracing } from './tracing.js';
 
 export interface Telemetry {
+  /** Absent when they are switched off. */
+  metrics?: Metrics;
   record(record: RequestRecord): void;
+  /** Sends what is still buffered. */
   close(): Promise<void>;
 }
 
-export function createTelemetry(_config: Config, logger: Logger, _gauges: { bytesInFlight(): number }): Telemetry {
-  return { record: (record) => logRequest(logger, record), close: async () => {} };
+/** One record feeds the log, the metrics and the traces. */
+export function createTelemetry(config: Config, logger: Logger, gauges: Gauges): Telemetry {
+  const metrics = config.metrics.enabled ? new Metrics(config.metrics, gauges) : undefined;
+  const tracing = startTracing(config.providers, logger);
+  return {
+    metrics,
+    record(record) {
+      const summary = summarize(record);
+      logRequest(logger, record, summary);
+      metrics?.record(record, summary);
+      void tracing?.then((tracer) => tracer?.record(record, summary));
+    },
+    async close() {
+      await (await tracing)?.close();
+      logger.flush();
+    },
+  };
 }
