@@ -2,18 +2,39 @@ import type { FastifyInstance } from 'fastify';
 import { chatDialect } from '../../dialects/chat/dialect.js';
 import { converse } from '../converse.js';
 import { callContext } from '../exchange.js';
+import type { RouteDoc } from '../openapi/route-doc.js';
 import { readJsonBody } from '../read-body.js';
 import { reportHeaders } from '../report-headers.js';
 import type { Services } from '../services.js';
 
+const DOCS = {
+  chat: {
+    id: 'createChatCompletion',
+    tag: 'Chat',
+    summary: 'Ask any model, with any files',
+    body: 'ChatRequest',
+    reply: 'ChatCompletion',
+    events: 'ChatCompletionChunk',
+    takesMedia: true,
+  },
+  explain: {
+    id: 'explain',
+    tag: 'Chat',
+    summary: 'See what would be sent for a chat request, without calling a provider',
+    body: 'ChatRequest',
+    reply: 'Explanation',
+    takesMedia: true,
+  },
+} satisfies Record<string, RouteDoc>;
+
 export function chatRoutes(server: FastifyInstance, services: Services): void {
   server.post(
     '/v1/chat/completions',
-    { config: { requestType: 'chat_completion', callsModel: true } },
+    { config: { requestType: 'chat_completion', callsModel: true, doc: DOCS.chat } },
     converse(services, chatDialect),
   );
 
-  server.post('/v1/explain', { config: { requestType: 'explain' } }, async (request, reply) => {
+  server.post('/v1/explain', { config: { requestType: 'explain', doc: DOCS.explain } }, async (request, reply) => {
     const context = callContext(request);
     const decoded = chatDialect.decode(await readJsonBody(request.raw, services.settings.maxBodyBytes));
     const explanation = await services.gateway.explain(decoded.request, context);

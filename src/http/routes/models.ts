@@ -4,6 +4,7 @@ import { PREVIEW } from '../../gateway/models.js';
 import { routeFor } from '../../gateway/route.js';
 import type { Target } from '../../gateway/target.js';
 import { callContext } from '../exchange.js';
+import type { RouteDoc } from '../openapi/route-doc.js';
 import type { Services } from '../services.js';
 
 const FEATURES: Readonly<Partial<Record<Modality, string>>> = {
@@ -13,19 +14,26 @@ const FEATURES: Readonly<Partial<Record<Modality, string>>> = {
   pdf: 'pdf',
 };
 
-export function modelRoutes(server: FastifyInstance, { gateway }: Services): void {
-  const options = { config: { requestType: 'models' } } as const;
+const DOCS = {
+  list: { id: 'listModels', tag: 'Models', summary: 'List the models that the key may use', reply: 'ModelList' },
+  retrieve: { id: 'retrieveModel', tag: 'Models', summary: 'Describe a model and what it takes', reply: 'Model' },
+} satisfies Record<string, RouteDoc>;
 
-  server.get('/v1/models', options, (request) => {
+export function modelRoutes(server: FastifyInstance, { gateway }: Services): void {
+  server.get('/v1/models', { config: { requestType: 'models', doc: DOCS.list } }, (request) => {
     const { allowance } = callContext(request);
     const permitted = gateway.parts.models.list().filter(({ id }) => allowance.permits(id.replace(PREVIEW, '')));
     return { object: 'list', data: permitted.map(({ id, targets }) => describeModel(id, targets)) };
   });
 
-  server.get<{ Params: { '*': string } }>('/v1/models/*', options, (request) => {
-    const id = request.params['*'];
-    return describeModel(id, routeFor(id, gateway.parts.models, callContext(request)).targets);
-  });
+  server.get<{ Params: { '*': string } }>(
+    '/v1/models/*',
+    { config: { requestType: 'models', doc: DOCS.retrieve } },
+    (request) => {
+      const id = request.params['*'];
+      return describeModel(id, routeFor(id, gateway.parts.models, callContext(request)).targets);
+    },
+  );
 }
 
 /** An alias takes whatever one of its targets does. */

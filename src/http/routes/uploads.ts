@@ -1,9 +1,10 @@
-import type { FastifyInstance } from 'fastify';
+import type { FastifyContextConfig, FastifyInstance } from 'fastify';
 import { MB } from '../../core/units.js';
 import { decodeCompletion, decodeUpload } from '../../dialects/files/decode.js';
 import { encodePart, encodeUpload } from '../../dialects/files/encode.js';
 import { callContext } from '../exchange.js';
 import { readForm, withForms } from '../multipart.js';
+import type { RouteDoc } from '../openapi/route-doc.js';
 import { readJsonBody } from '../read-body.js';
 import type { Services } from '../services.js';
 
@@ -14,16 +15,37 @@ interface ById {
   Params: { id: string };
 }
 
-export function uploadRoutes(server: FastifyInstance, { uploads }: Services): void {
-  const options = { config: { requestType: 'file_upload' } } as const;
+const DOCS = {
+  create: {
+    id: 'createUpload',
+    tag: 'Uploads',
+    summary: 'Start to send a large file in parts',
+    body: 'UploadRequest',
+    reply: 'Upload',
+  },
+  addPart: { id: 'addUploadPart', tag: 'Uploads', summary: 'Send a part', form: 'UploadPartForm', reply: 'UploadPart' },
+  complete: {
+    id: 'completeUpload',
+    tag: 'Uploads',
+    summary: 'Join the parts into a file',
+    body: 'UploadCompletion',
+    reply: 'Upload',
+  },
+  cancel: { id: 'cancelUpload', tag: 'Uploads', summary: 'Discard an upload and its parts', reply: 'Upload' },
+} satisfies Record<string, RouteDoc>;
 
-  server.post('/v1/uploads', options, async (request) => {
+export function uploadRoutes(server: FastifyInstance, { uploads }: Services): void {
+  const options = (doc: RouteDoc): { config: FastifyContextConfig } => ({
+    config: { requestType: 'file_upload', doc },
+  });
+
+  server.post('/v1/uploads', options(DOCS.create), async (request) => {
     const wanted = decodeUpload(await readJsonBody(request.raw, MAX_JSON_BYTES));
     return encodeUpload(await uploads.create(callContext(request).tenant, wanted));
   });
 
   withForms(server, (scope) => {
-    scope.post<ById>('/v1/uploads/:id/parts', options, (request) => {
+    scope.post<ById>('/v1/uploads/:id/parts', options(DOCS.addPart), (request) => {
       const { tenant } = callContext(request);
       const { id } = request.params;
       return readForm(request, {
@@ -34,12 +56,12 @@ export function uploadRoutes(server: FastifyInstance, { uploads }: Services): vo
     });
   });
 
-  server.post<ById>('/v1/uploads/:id/complete', options, async (request) => {
+  server.post<ById>('/v1/uploads/:id/complete', options(DOCS.complete), async (request) => {
     const completion = decodeCompletion(await readJsonBody(request.raw, MAX_JSON_BYTES));
     return encodeUpload(await uploads.complete(callContext(request).tenant, request.params.id, completion));
   });
 
-  server.post<ById>('/v1/uploads/:id/cancel', options, async (request) =>
+  server.post<ById>('/v1/uploads/:id/cancel', options(DOCS.cancel), async (request) =>
     encodeUpload(await uploads.cancel(callContext(request).tenant, request.params.id)),
   );
 }
