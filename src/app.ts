@@ -4,12 +4,15 @@ import type { DestinationStream } from 'pino';
 import { Keyring } from './access/keyring.js';
 import { isLoopback } from './access/local-only.js';
 import { SpendLedger } from './access/spend-ledger.js';
+import type { Environment } from './config/environment.js';
 import type { Config } from './config/schema.js';
 import { ConfigError } from './core/errors.js';
 import { createEngine, type Engine } from './engine.js';
+import { ByteBudget } from './http/byte-budget.js';
+import { checkOrigins } from './http/cors.js';
 import { createServer } from './http/server.js';
 import type { Services } from './http/services.js';
-import { ensureFormat } from './storage/format.js';
+import { Traffic } from './http/traffic.js';
 import { createStorageServices } from './storage-services.js';
 import { createLogger, logTrouble } from './telemetry/log.js';
 import { createTelemetry } from './telemetry/telemetry.js';
@@ -21,12 +24,17 @@ export interface App {
   listen(): Promise<string>;
   /** Takes up new keys, aliases, providers, catalog facts and routing. If `read` throws, that is logged and nothing changes. */
   reload(read: () => Config): void;
+  /** Refuses new requests, gives those in flight `server.drainSeconds` to finish, and closes. */
+  drain(): Promise<void>;
+  /** Drops every connection at once, and saves what is unsaved. */
   close(): Promise<void>;
 }
 
 export interface AppOptions {
   /** Where log lines go. Standard output by default. */
   logTo?: DestinationStream;
+  /** Where HTTPS_PROXY, HTTP_PROXY and NO_PROXY are read from. With none, no proxy is used. */
+  env?: Environment;
 }
 
 /** Wires the whole gateway together. Nothing listens until `listen` is called. */
@@ -37,6 +45,7 @@ export function createApp(config: Config, options: AppOptions = {}): App {
       `With no client keys, anyone who can reach ${host} could spend the providers' credit. Set MODALGATE_API_KEY or add \`keys\`; or set server.allowAnonymous if something in front of the gateway checks callers.`,
     );
   }
+  checkOrigins(config.server.cors.origins, config.keys.length > 0);
   const logger = createLogger(config.log.level, options.logTo);
   const onError = (error: unknown): void => logTrouble(logger, error);
   const storage = createStorageServices(config, {
@@ -51,9 +60,11 @@ export function createApp(config: Config, options: AppOptions = {}): App {
       else logger.warn({ problem: (error as Error).message }, 'Redis is down; each replica counts alone');
     },
   });
-  const engine: Engine = createEngine(config, storage);
+  const engine: Engine = createEngine(config, storage, options.env);
   const ledger = new SpendLedger(storage.store, onError);
-  const telemetry = createTelemetry(config, logger, { bytesInFlight: () => 0 });
+  const budget = new ByteBudget(config.server.maxBytesInFlight, config.server.queueSeconds * 1000);
+  const traffic = new Traffic(config.server);
+  const telemetry = createTelemetry(config, logger, { bytesInFlight: () => budget.used });
   const services: Services = {
     settings: config.server,
     keyring: new Keyring(config.keys),
@@ -62,13 +73,21 @@ export function createApp(config: Config, options: AppOptions = {}): App {
     files: storage.files,
     uploads: storage.uploads,
     telemetry,
+    budget,
+    traffic,
+    checks: { storage: () => storage.store.check(), redis: config.redis && (() => storage.cache.check()) },
   };
   const server = createServer(services);
+  const close = async (): Promise<void> => {
+    await server.close();
+    await traffic.close();
+    await Promise.all([engine.close(), ledger.close(), telemetry.close()]);
+    await storage.close();
+  };
 
   return {
     async listen() {
-      await ensureFormat(storage.store);
-      storage.sweeper.start();
+      await storage.start();
       await server.listen({ host, port });
       const bound = (server.server.address() as AddressInfo).port;
       const shown = host === '0.0.0.0' || host === '::' ? '127.0.0.1' : host.includes(':') ? `[${host}]` : host;
@@ -94,10 +113,11 @@ export function createApp(config: Config, options: AppOptions = {}): App {
         else onError(error);
       }
     },
-    async close() {
-      await server.close();
-      await Promise.all([engine.close(), ledger.close(), telemetry.close()]);
-      await storage.close();
+    async drain() {
+      logger.info({ drain_seconds: config.server.drainSeconds }, 'draining');
+      await traffic.drain(() => server.server.closeIdleConnections());
+      await close();
     },
+    close,
   };
 }

@@ -1,3 +1,4 @@
+import type { Environment } from './config/environment.js';
 import type { Config } from './config/schema.js';
 import { Gateway } from './gateway/gateway.js';
 import type { GatewayParts } from './gateway/job.js';
@@ -5,6 +6,7 @@ import { ModelDirectory } from './gateway/models.js';
 import { Router } from './gateway/router.js';
 import { Transport } from './gateway/transport.js';
 import { MediaPipeline } from './media/pipeline.js';
+import { Proxies } from './media/resolve/proxies.js';
 import { MemoryBlobCache } from './storage/blob-cache.js';
 import type { StorageServices } from './storage-services.js';
 
@@ -16,15 +18,20 @@ export interface Engine {
   close(): Promise<void>;
 }
 
-/** With no `storage`, nothing is written to disk and nothing is uploaded. */
-export function createEngine(config: Config, storage?: StorageServices): Engine {
+/** With no `storage`, nothing is written to disk and nothing is uploaded. `env` may name proxies. */
+export function createEngine(config: Config, storage?: StorageServices, env?: Environment): Engine {
+  const proxies = new Proxies(env);
   const memory = storage?.memory ?? new MemoryBlobCache(config.media.cache.memoryBytes);
-  const media = new MediaPipeline(config.media, {
-    memory,
-    stored: storage?.conversions ?? memory,
-    files: storage?.files,
-  });
-  const transport = new Transport();
+  const media = new MediaPipeline(
+    config.media,
+    {
+      memory,
+      stored: storage?.conversions ?? memory,
+      files: storage?.files,
+    },
+    proxies,
+  );
+  const transport = new Transport(proxies);
   const partsFor = (current: Config): GatewayParts => ({
     models: new ModelDirectory(current),
     router: new Router(current.routing),

@@ -1,4 +1,6 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Config } from './config/schema.js';
+import { ConfigError } from './core/errors.js';
 import { Blobs } from './files/blobs.js';
 import { Chores } from './files/chores.js';
 import { Copies, type CopiesParts } from './files/copies.js';
@@ -9,10 +11,14 @@ import { Uploads } from './files/uploads.js';
 import { sniffType } from './media/inspect/sniff.js';
 import { type BlobCache, MemoryBlobCache } from './storage/blob-cache.js';
 import type { Cache } from './storage/cache.js';
+import { CheckedStore } from './storage/checked-store.js';
 import type { ObjectStore } from './storage/object-store.js';
 import { openCache } from './storage/open-cache.js';
 import { openStore } from './storage/open-store.js';
 import { StoredBlobCache } from './storage/stored-blob-cache.js';
+
+/** How long a replica that is starting waits to hear from a bucket. */
+const START_PATIENCE_MS = 3000;
 
 /** All that the gateway keeps between requests. */
 export interface StorageServices {
@@ -24,6 +30,8 @@ export interface StorageServices {
   uploads: Uploads;
   copies: Copies;
   sweeper: Sweeper;
+  /** Refuses a store of a newer format. A bucket that is down is checked before its first use instead. */
+  start(): Promise<void>;
   close(): Promise<void>;
 }
 
@@ -38,7 +46,7 @@ export function createStorageServices(
   { remoteOf, onError, onRedisChange }: StorageHooks,
 ): StorageServices {
   const settings = config.storage;
-  const store = openStore(settings);
+  const store = new CheckedStore(openStore(settings));
   const cache = openCache(config.redis, { onChange: onRedisChange });
   const memory = new MemoryBlobCache(config.media.cache.memoryBytes);
   const conversions = new StoredBlobCache(memory, store, { onError });
@@ -53,10 +61,19 @@ export function createStorageServices(
   const uploads = new Uploads({ store, cache, files, chores });
   const sweeper = new Sweeper({ store, cache, chores, files, uploads, copies, conversions, settings, onError });
 
+  const start = async (): Promise<void> => {
+    if (settings.s3) {
+      await Promise.race([store.verify(), sleep(START_PATIENCE_MS, undefined, { ref: false })]).catch((error) => {
+        if (error instanceof ConfigError) throw error;
+        onError(error);
+      });
+    } else await store.verify();
+    sweeper.start();
+  };
   const close = async (): Promise<void> => {
     sweeper.stop();
     copies.close();
     await Promise.all([cache.close(), store.close()]);
   };
-  return { store, cache, memory, conversions, files, uploads, copies, sweeper, close };
+  return { store, cache, memory, conversions, files, uploads, copies, sweeper, start, close };
 }

@@ -1,3 +1,4 @@
+import { constants } from 'node:os';
 import { createApp } from '../app.js';
 import type { Config } from '../config/schema.js';
 import { ConfigError } from '../core/errors.js';
@@ -25,7 +26,7 @@ ${CONFIG_HELP}
       return { ...config, server: { ...config.server, host, port: Number(port) } };
     };
     const config = read();
-    const app = createApp(config);
+    const app = createApp(config, { env: process.env });
     process.on('SIGHUP', () => app.reload(read));
     const url = await app.listen().catch(async (error: NodeJS.ErrnoException) => {
       await app.close();
@@ -33,14 +34,28 @@ ${CONFIG_HELP}
       const { host, port } = config.server;
       throw new ConfigError(`Cannot listen on ${host}:${port} (${error.code}). Choose another with --host or --port.`);
     });
+    const stopping = stopSignal();
     // Standard output is the log, so the greeting goes beside it.
     console.error(greeting(url, config.keys.length > 0));
 
-    await new Promise((resolve) => process.once('SIGINT', resolve).once('SIGTERM', resolve));
-    await app.close();
+    await stopping;
+    await app.drain();
     return 0;
   },
 };
+
+/** Resolves at the first signal to stop. A second ends the process at once. */
+function stopSignal(): Promise<void> {
+  let isStopping = false;
+  return new Promise((resolve) => {
+    const stop = (signal: NodeJS.Signals): void => {
+      if (isStopping) process.exit(128 + constants.signals[signal]);
+      isStopping = true;
+      resolve();
+    };
+    process.on('SIGINT', stop).on('SIGTERM', stop);
+  });
+}
 
 function greeting(url: string, needsKey: boolean): string {
   const content = [

@@ -13,6 +13,8 @@ export interface CallContext {
   allowance: Allowance;
   /** The caller's own key for the provider of the model that it named. */
   providerKey?: string;
+  /** Counts downloaded bytes against the memory of all requests in flight. It throws when there is no room. */
+  holdBytes?(bytes: number): void;
   trace: Trace;
 }
 

@@ -1,9 +1,10 @@
-import { Agent, type Dispatcher } from 'undici';
+import { Agent, type Dispatcher, Pool } from 'undici';
 import type { ReplyEvent } from '../core/events.js';
 import { type JsonObject, parseObject } from '../core/json.js';
 import type { RemoteFiles } from '../core/remote-files.js';
 import { type JsonBody, writeJson } from '../core/spliced-json.js';
 import { KB, MB } from '../core/units.js';
+import type { Proxies } from '../media/resolve/proxies.js';
 import { asFailure, ProviderFailure } from '../providers/failure.js';
 import type { FormBody } from '../providers/form-body.js';
 import type { Emit, WireRequest } from '../providers/provider.js';
@@ -24,7 +25,14 @@ export interface Call {
 
 /** Carries calls to providers. Whatever goes wrong on the way is a `ProviderFailure`. */
 export class Transport {
-  private readonly agent = new Agent({ keepAliveTimeout: 30_000 });
+  private readonly agent: Agent;
+
+  constructor(proxies?: Proxies) {
+    this.agent = new Agent({
+      factory: (origin): Dispatcher =>
+        new Pool(origin, { keepAliveTimeout: 30_000, connect: proxies?.connectorFor(new URL(origin)) }),
+    });
+  }
 
   /** Yields the events of each read from the provider. A plain reply is one batch. */
   async *events({ account, wire, signal, through }: Call): AsyncGenerator<ReplyEvent[], void> {

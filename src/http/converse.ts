@@ -42,11 +42,14 @@ async function stream(
     'cache-control': 'no-cache',
     'x-accel-buffering': 'no',
   });
+  exchange.silentSeconds = 0;
   try {
     for await (const batch of batches) {
       let text = '';
       for (const event of batch) text += writer.write(event);
-      if (text && !response.write(text)) await once(response, 'drain', { signal: exchange.departure.signal });
+      if (!text) continue;
+      exchange.silentSeconds = 0;
+      if (!response.write(text)) await once(response, 'drain', { signal: exchange.departure.signal });
     }
     response.end(writer.end());
   } catch (error) {

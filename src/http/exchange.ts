@@ -8,6 +8,13 @@ import { Trace } from '../core/trace.js';
 import type { Dialect } from '../dialects/dialect.js';
 import type { CallContext } from '../gateway/context.js';
 import type { RequestType } from '../telemetry/record.js';
+import type { ByteBudget, Hold } from './byte-budget.js';
+
+declare module 'http' {
+  interface IncomingMessage {
+    exchange: Exchange;
+  }
+}
 
 declare module 'fastify' {
   interface FastifyRequest {
@@ -18,13 +25,15 @@ declare module 'fastify' {
     requestType?: RequestType;
     /** Whether it uses tokens and money, and so is refused at the door when a key has none left. */
     callsModel?: boolean;
+    /** Whether it answers anyone, under any host name, as an orchestrator's probe needs. */
+    isProbe?: boolean;
     /** Whose envelope errors come in. OpenAI's by default. */
     dialect?: Dialect;
   }
 }
 
 /** The state of one request, from its first header to its record. */
-export class Exchange {
+export class Exchange implements Hold {
   readonly id = randomUUID().replaceAll('-', '');
   readonly startedAt = performance.now();
   readonly trace = new Trace();
@@ -32,6 +41,14 @@ export class Exchange {
   caller?: Caller;
   tab?: Tab;
   error?: GatewayError;
+  receivedAt?: number;
+  /** Its body and downloads. They stay reachable, and so are counted, until the reply has ended. */
+  bytes = 0;
+  isReleased = false;
+  /** How long its event stream has been silent. Absent for any other reply. */
+  silentSeconds?: number;
+
+  constructor(readonly budget: ByteBudget) {}
 
   /** Notes the outcome. Anything but a `GatewayError` is a fault of ours, whose text is not for the caller. */
   fail(cause: unknown): GatewayError {
@@ -42,7 +59,8 @@ export class Exchange {
 }
 
 export function callContext(request: FastifyRequest): CallContext {
-  const { caller, tab, departure, trace } = request.exchange;
+  const { exchange } = request;
+  const { caller, tab, departure, trace } = exchange;
   const policy: Partial<MediaPolicy> = {};
   const convert = choice(request, 'x-modalgate-convert', ['auto', 'same-kind', 'off']);
   const onError = choice(request, 'x-modalgate-on-error', ['reject', 'placeholder']);
@@ -55,6 +73,7 @@ export function callContext(request: FastifyRequest): CallContext {
     policy,
     allowance: tab as Tab,
     providerKey,
+    holdBytes: (bytes) => exchange.budget.take(exchange, bytes),
     trace,
   };
 }

@@ -1,9 +1,9 @@
-import { finished } from 'node:stream/promises';
 import multipart, { type Multipart, type MultipartFile } from '@fastify/multipart';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { GatewayError, invalidRequest } from '../core/errors.js';
 import { formatBytes, KB } from '../core/units.js';
 import { quoted } from '../dialects/fields.js';
+import { skipRest } from './read-body.js';
 
 const MAX_FIELDS = 64;
 const MAX_FIELD_BYTES = 64 * KB;
@@ -69,10 +69,11 @@ export async function readForm<Content extends Discardable, Result>(
         file = { content: await receive(chunksOf(part)), filename: nameOf(part), declaredType: part.mimetype };
       }
     }
+    request.exchange.receivedAt = performance.now();
     if (!file) throw invalidRequest(field, `must be a file with a name, as \`curl -F ${field}=@report.pdf\` sends it.`);
     return await use({ file, fields });
   } catch (error) {
-    await skipRest(request);
+    await skipRest(request.raw);
     throw error;
   } finally {
     await file?.content.discard();
@@ -105,13 +106,6 @@ async function* chunksOf({ file, fieldname }: MultipartFile): AsyncGenerator<Buf
 /** Undoes the three escapes that browsers, `fetch` and curl put in a file name. */
 function nameOf({ filename = '' }: MultipartFile): string {
   return filename.replace(/%(22|0D|0A)/g, (escaped) => decodeURIComponent(escaped));
-}
-
-/** Reads the rest of the body and throws it away, so that a client which is still sending gets the error. */
-async function skipRest({ raw, headers }: FastifyRequest): Promise<void> {
-  raw.unpipe().resume();
-  // Such a connection is closed straight after the reply, which would reset it under the sender.
-  if (headers.connection?.toLowerCase() === 'close') await finished(raw).catch(() => undefined);
 }
 
 function badField({ fieldname }: Multipart, problem: string): GatewayError {

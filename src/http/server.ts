@@ -2,23 +2,37 @@ import { type FastifyInstance, type FastifyReply, type FastifyRequest, fastify }
 import { refuseForeignPages } from '../access/local-only.js';
 import { Tab } from '../access/tab.js';
 import { GatewayError } from '../core/errors.js';
-import { encodeOpenAiError } from '../dialects/openai-error.js';
+import { answerPreflight, isPreflight, shareReply } from './cors.js';
 import { Exchange } from './exchange.js';
-import { reportHeaders } from './report-headers.js';
 import { chatRoutes } from './routes/chat.js';
 import { docsRoutes } from './routes/docs.js';
 import { fileRoutes } from './routes/files.js';
+import { healthRoutes } from './routes/health.js';
 import { metricsRoutes } from './routes/metrics.js';
 import { modelRoutes } from './routes/models.js';
 import { uploadRoutes } from './routes/uploads.js';
+import { sendError } from './send-error.js';
 import type { Services } from './services.js';
+import { shuttingDown } from './traffic.js';
+
+/** Longer than a load balancer's usual 60 s, so that it never sends a request down a connection that is being closed. */
+const IDLE_CONNECTION_MS = 75_000;
 
 export function createServer(services: Services): FastifyInstance {
+  const { settings, traffic } = services;
   const server = fastify({
     forceCloseConnections: true,
+    keepAliveTimeout: IDLE_CONNECTION_MS,
+    http: {
+      headersTimeout: Math.ceil(settings.clientTimeoutSeconds * 1000),
+      connectionsCheckingInterval: traffic.tickMs,
+      // A body is held to a pace, not a deadline, so that a large upload has as long as it needs.
+      requestTimeout: 0,
+    },
     // A path that cannot be decoded never reaches the router.
     frameworkErrors(error, request, reply) {
       begin(services, request, reply as FastifyReply);
+      shareReply(settings.cors.origins, request, reply as FastifyReply);
       sendError(error, request, reply as FastifyReply);
     },
   });
@@ -29,7 +43,10 @@ export function createServer(services: Services): FastifyInstance {
 
   server.addHook('onRequest', (request, reply, done) => {
     begin(services, request, reply);
-    const admitting = admit(services, request);
+    const isListed = shareReply(settings.cors.origins, request, reply);
+    if (isPreflight(request)) return answerPreflight(request, reply, isListed);
+    if (traffic.isDraining) reply.header('connection', 'close');
+    const admitting = admit(services, request, isListed);
     if (admitting) admitting.then(() => done(), done);
     else done();
   });
@@ -40,6 +57,7 @@ export function createServer(services: Services): FastifyInstance {
   });
 
   docsRoutes(server);
+  healthRoutes(server, services);
   chatRoutes(server, services);
   modelRoutes(server, services);
   fileRoutes(server, services);
@@ -48,53 +66,52 @@ export function createServer(services: Services): FastifyInstance {
   return server;
 }
 
-/** However a request ends, its response closes: that is where its work is cancelled and its one record is made. */
 function begin(services: Services, request: FastifyRequest, reply: FastifyReply): void {
-  const exchange = new Exchange();
+  const exchange = new Exchange(services.budget);
   request.exchange = exchange;
+  request.raw.exchange = exchange;
   reply.header('x-request-id', exchange.id);
-  reply.raw.once('close', () => {
-    if (!reply.raw.writableFinished) {
-      exchange.departure.abort(exchange.fail(new GatewayError('client_closed', 'The caller closed the connection.')));
-    }
-    const { id, caller, tab, error, startedAt, trace } = exchange;
-    if (tab?.isLimited) void tab.settle(trace);
-    const type = request.routeOptions.config?.requestType ?? (error && 'unknown');
-    if (!type) return;
-    const status = error?.status ?? reply.statusCode;
-    const endedAt = performance.now();
-    services.telemetry.record({
-      id,
-      type,
-      tenant: caller?.tenant,
-      keyName: caller?.keyName,
-      status,
-      error,
-      startedAt,
-      endedAt,
-      trace,
-    });
-  });
+  services.traffic.watch(reply, () => end(services, request, reply));
 }
 
-function admit({ keyring, settings, counters }: Services, request: FastifyRequest): Promise<void> | undefined {
+/** However a request ends, this is where its work is cancelled, its bytes are freed and its one record is made. */
+function end({ budget, telemetry }: Services, request: FastifyRequest, reply: FastifyReply): Promise<void> | undefined {
+  const { exchange } = request;
+  if (!reply.raw.writableFinished) {
+    exchange.departure.abort(exchange.fail(new GatewayError('client_closed', 'The caller closed the connection.')));
+  }
+  budget.release(exchange);
+  const { id, caller, tab, error, startedAt, receivedAt, trace } = exchange;
+  const settling = tab?.isLimited ? tab.settle(trace) : undefined;
+  const type = request.routeOptions.config?.requestType ?? (error && 'unknown');
+  if (!type) return settling;
+  telemetry.record({
+    id,
+    type,
+    tenant: caller?.tenant,
+    keyName: caller?.keyName,
+    status: error?.status ?? reply.statusCode,
+    error,
+    startedAt,
+    receivedAt,
+    endedAt: performance.now(),
+    traceparent: request.headers.traceparent?.toString(),
+    trace,
+  });
+  return settling;
+}
+
+function admit(services: Services, request: FastifyRequest, isListedOrigin: boolean): Promise<void> | undefined {
+  const { keyring, settings, counters, traffic } = services;
   const { headers } = request;
-  if (keyring.isOpen) refuseForeignPages(headers, settings.allowAnonymous);
-  const { requestType, callsModel = false } = request.routeOptions.config;
+  const { requestType, callsModel = false, isProbe } = request.routeOptions.config;
+  if (isProbe) return undefined;
+  if (keyring.isOpen) refuseForeignPages(isListedOrigin ? { host: headers.host } : headers, settings.allowAnonymous);
   if (!requestType) return undefined;
+  if (traffic.isDraining) throw shuttingDown();
   const bearer = /^bearer +(.+)/i.exec(headers.authorization ?? '')?.[1];
   const caller = keyring.identify(bearer ?? headers['x-api-key']?.toString());
   const tab = new Tab(caller, counters);
   Object.assign(request.exchange, { caller, tab });
   return tab.isLimited && requestType !== 'models' ? tab.admit(callsModel) : undefined;
-}
-
-function sendError(cause: Error & { statusCode?: number }, request: FastifyRequest, reply: FastifyReply): void {
-  const { exchange } = request;
-  const isMalformed = cause.statusCode !== undefined && cause.statusCode < 500;
-  const error = exchange.fail(isMalformed ? new GatewayError('invalid_request', cause.message.slice(0, 200)) : cause);
-  if (error.retryAfterMs !== undefined) reply.header('retry-after', Math.max(1, Math.ceil(error.retryAfterMs / 1000)));
-  if (error.isFinal) reply.header('x-should-retry', 'false');
-  const encode = request.routeOptions.config?.dialect?.encodeError ?? encodeOpenAiError;
-  reply.code(error.status).headers(reportHeaders(exchange.trace)).send(encode(error, exchange.id));
 }

@@ -5,6 +5,8 @@ import type { FileStore } from '../files/file-store.js';
 import type { Uploads } from '../files/uploads.js';
 import type { Gateway } from '../gateway/gateway.js';
 import type { Telemetry } from '../telemetry/telemetry.js';
+import type { ByteBudget } from './byte-budget.js';
+import type { Traffic } from './traffic.js';
 
 /** What the routes work with. */
 export interface Services {
@@ -16,4 +18,8 @@ export interface Services {
   files: FileStore;
   uploads: Uploads;
   telemetry: Telemetry;
+  budget: ByteBudget;
+  traffic: Traffic;
+  /** Each throws unless its service can be used. */
+  checks: { storage(): Promise<void>; redis?(): Promise<void> };
 }

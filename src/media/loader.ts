@@ -29,6 +29,8 @@ export interface LoadContext {
   signal: AbortSignal;
   policy: MediaPolicy;
   heavy: HeavyRunner;
+  /** Counts downloaded bytes against the memory of all requests in flight. It throws when there is no room. */
+  holdBytes?(bytes: number): void;
   /** Remembers the facts of a file whose hash is known, and which is slow to read. */
   remember(payload: Payload, labels: Labels, find: (heavy: HeavyRunner) => Promise<Facts>): Promise<Facts>;
 }
@@ -148,7 +150,10 @@ export class Loader {
 
   private spend(bytes: number): void {
     this.downloaded += bytes;
-    if (this.downloaded <= this.sources.maxTotalBytes) return;
+    if (this.downloaded <= this.sources.maxTotalBytes) {
+      this.context.holdBytes?.(bytes);
+      return;
+    }
     const limit = formatBytes(this.sources.maxTotalBytes);
     throw new GatewayError(
       'media_too_large',

@@ -11,10 +11,11 @@ import { type LoadContext, Loader, type Sources } from './loader.js';
 import { ConverterPool } from './pool/pool.js';
 import type { HeavyRunner } from './pool/tasks.js';
 import { BucketReader } from './resolve/buckets.js';
+import type { Proxies } from './resolve/proxies.js';
 import { UrlFetcher } from './resolve/url-fetcher.js';
 import { MediaSession } from './session.js';
 
-export interface MediaContext extends ConvertContext {
+export interface MediaContext extends ConvertContext, Pick<LoadContext, 'holdBytes'> {
   policy: Partial<MediaPolicy>;
 }
 
@@ -29,9 +30,10 @@ export class MediaPipeline {
   constructor(
     readonly settings: Config['media'],
     storage: { memory: BlobCache; stored: BlobCache; files?: FileStore },
+    proxies?: Proxies,
   ) {
     const { fetch, converters, cache } = settings;
-    const urls = new UrlFetcher(fetch, storage.stored);
+    const urls = new UrlFetcher({ ...fetch, proxies }, storage.stored);
     this.sources = { urls, files: storage.files, buckets: new BucketReader(fetch), maxTotalBytes: fetch.maxTotalBytes };
     this.converters = new Converters(settings, storage);
     this.inspectors = new ConverterPool({
@@ -44,12 +46,12 @@ export class MediaPipeline {
   }
 
   open(request: ChatRequest<Attachment>, context: MediaContext): MediaSession {
-    const { tenant, signal, assistants } = context;
+    const { tenant, signal, assistants, holdBytes } = context;
     const policy = { ...this.settings, ...context.policy };
     const heavy = this.inspectorFor(tenant, signal);
     const remember: LoadContext['remember'] = (payload, labels, find) =>
       this.remember({ tenant, signal }, payload, labels, (shared) => find(this.inspectorFor(tenant, shared)));
-    const loader = new Loader(this.sources, { tenant, signal, policy, heavy, remember });
+    const loader = new Loader(this.sources, { tenant, signal, policy, heavy, remember, holdBytes });
     const { converters, settings } = this;
     return new MediaSession(request, {
       tenant,

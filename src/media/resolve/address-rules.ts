@@ -23,14 +23,23 @@ export function isPublicAddress(address: string): boolean {
 
 /** Whether the gateway may connect to `address`, one of the destination's addresses. */
 export function mayConnect(rules: readonly HostRule[], destination: Destination, address: string): boolean {
-  if (isPublicAddress(address)) return true;
+  return isPublicAddress(address) || rules.some((rule) => matchesRule(rule, destination, address));
+}
+
+export function matchesRule(rule: HostRule, destination: Destination, address: string): boolean {
+  if (rule.port !== undefined && rule.port !== destination.port) return false;
   const host = bareHost(destination.hostname);
-  return rules.some((rule) => {
-    if (rule.port !== undefined && rule.port !== destination.port) return false;
-    if ('name' in rule) return host === rule.name;
-    if ('suffix' in rule) return !isIP(host) && host.endsWith(rule.suffix);
-    return isIP(address) !== 0 && within(ipaddr.process(address), rule.range);
-  });
+  if ('name' in rule) return host === rule.name;
+  if ('suffix' in rule) return !isIP(host) && host.endsWith(rule.suffix);
+  return isIP(address) !== 0 && within(ipaddr.process(address), rule.range);
+}
+
+export function destinationOf({ hostname, port, protocol }: URL): Destination {
+  return { hostname, port: Number(port || (protocol === 'https:' ? 443 : 80)) };
+}
+
+export function isLoopbackHost(hostname: string): boolean {
+  return evidentAddresses(hostname).some((address) => ipaddr.process(address).range() === 'loopback');
 }
 
 /** The addresses that a host stands for without asking DNS; none for an ordinary name. */

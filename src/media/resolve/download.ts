@@ -8,6 +8,7 @@ import { GatewayError } from '../../core/errors.js';
 import { failureName, mediaTypeOf, tooLarge } from './fetched.js';
 import type { ResponseHeaders } from './freshness.js';
 import type { HostGuard } from './host-guard.js';
+import type { Proxies } from './proxies.js';
 import { basicAuthorization, filenameOf, redirectTarget, requestTarget } from './url-text.js';
 
 export interface DownloadLimits {
@@ -60,8 +61,9 @@ export class Downloader {
   constructor(
     private readonly limits: DownloadLimits,
     private readonly guard: HostGuard,
+    proxies?: Proxies,
   ) {
-    this.dispatcher = guard.createDispatcher();
+    this.dispatcher = guard.createDispatcher(proxies);
   }
 
   async get(url: string, options: DownloadOptions): Promise<Download> {

@@ -3,7 +3,8 @@ import { lookup } from 'node:dns/promises';
 import type { LookupFunction } from 'node:net';
 import { Agent, type Dispatcher, Pool } from 'undici';
 import { GatewayError } from '../../core/errors.js';
-import { evidentAddresses, type HostRule, mayConnect, parseHostRule } from './address-rules.js';
+import { destinationOf, evidentAddresses, type HostRule, mayConnect, parseHostRule } from './address-rules.js';
+import type { Proxies } from './proxies.js';
 
 export type ResolveHost = (hostname: string) => Promise<LookupAddress[]>;
 
@@ -36,33 +37,36 @@ export class HostGuard {
   }
 
   /** Its sockets take their addresses from the guard, so DNS cannot answer one way for the check and another after. */
-  createDispatcher(): Dispatcher {
+  createDispatcher(proxies?: Proxies): Dispatcher {
     return new Agent({
       factory: (origin): Dispatcher => {
         const url = this.check(String(origin));
-        const connect = { lookup: this.lookupFor(url) };
+        const addresses = async (): Promise<string[]> => (await this.addressesOf(url)).map(({ address }) => address);
+        const connect = proxies?.connectorFor(url, addresses) ?? { lookup: this.lookupFor(url) };
         return new Pool(origin, { connect, autoSelectFamily: true, headersTimeout: 0, bodyTimeout: 0 });
       },
     });
   }
 
   private lookupFor(url: URL): LookupFunction {
-    return (hostname, options, done) => {
-      this.resolve(hostname).then(
-        (found) => {
-          const permitted = found.filter(({ address }) => this.permits(url, address));
-          const [first] = permitted;
-          if (!first) done(blocked(url), []);
-          else done(null, options.all ? permitted : first.address, first.family);
-        },
+    return (_hostname, options, done) => {
+      this.addressesOf(url).then(
+        (permitted) => done(null, options.all ? permitted : permitted[0].address, permitted[0].family),
         (error: Error) => done(error, []),
       );
     };
   }
 
+  /** Those that may be connected to. */
+  private async addressesOf(url: URL): Promise<[LookupAddress, ...LookupAddress[]]> {
+    const found = await this.resolve(url.hostname.replace(/^\[|\]$/g, ''));
+    const [first, ...rest] = found.filter(({ address }) => this.permits(url, address));
+    if (!first) throw blocked(url);
+    return [first, ...rest];
+  }
+
   private permits(url: URL, address: string): boolean {
-    const port = Number(url.port || (url.protocol === 'https:' ? 443 : 80));
-    return mayConnect(this.rules, { hostname: url.hostname, port }, address);
+    return mayConnect(this.rules, destinationOf(url), address);
   }
 }
 

@@ -5,10 +5,12 @@ import { type Download, Downloader, type DownloadLimits, type DownloadOptions, O
 import { type FetchContext, type Fetched, mediaTypeOf } from './fetched.js';
 import { cacheHeadersOf, forbidsStoring, freshForMs, type ResponseHeaders } from './freshness.js';
 import { HostGuard, type ResolveHost } from './host-guard.js';
+import type { Proxies } from './proxies.js';
 import { SharedDownload } from './shared-download.js';
 
 export interface UrlFetcherSettings extends DownloadLimits {
   allowHosts: readonly string[];
+  proxies?: Proxies;
 }
 
 export interface FetchedUrl extends Fetched {
@@ -47,7 +49,7 @@ export class UrlFetcher {
     resolveHost?: ResolveHost,
   ) {
     this.guard = new HostGuard(settings.allowHosts, resolveHost);
-    this.downloader = new Downloader(settings, this.guard);
+    this.downloader = new Downloader(settings, this.guard, settings.proxies);
   }
 
   /** The checks that need no connection. */

@@ -1,0 +1,128 @@
+import type { Socket } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { FastifyReply } from 'fastify';
+import type { Config } from '../config/schema.js';
+import { GatewayError } from '../core/errors.js';
+import { ClientClock } from './client-clock.js';
+import { sendError } from './send-error.js';
+
+const POLL_MS = 10;
+/** How long the last error of a reply that was cut short may take to leave. */
+const FAREWELL_MS = 1000;
+
+interface Visit {
+  reply: FastifyReply;
+  socket: Socket;
+  /** Cleared once it has been called. */
+  onEnd?: () => Promise<void> | undefined;
+  /** Only for a request that lasts until a tick. */
+  clock?: ClientClock;
+}
+
+export function shuttingDown(): GatewayError {
+  return new GatewayError('overloaded', 'This replica of the gateway is shutting down. Send the request again.', {
+    retryAfterMs: 1000,
+  });
+}
+
+/** The requests in flight. One ticker times them all, so that none needs a timer of its own. */
+export class Traffic {
+  isDraining = false;
+  readonly tickMs: number;
+  private readonly visits = new Set<Visit>();
+  /** Requests that have not ended, or whose accounts are still being settled. */
+  private unfinished = 0;
+  private ticker?: NodeJS.Timeout;
+
+  constructor(private readonly settings: Config['server']) {
+    this.tickMs = Math.ceil(Math.min(1, settings.clientTimeoutSeconds / 4, settings.keepAliveSeconds / 4) * 1000);
+  }
+
+  /** Calls `onEnd` once, however the request ends. Shutting down waits for what that returns. */
+  watch(reply: FastifyReply, onEnd: Visit['onEnd']): void {
+    const visit: Visit = { reply, socket: reply.request.raw.socket, onEnd, clock: undefined };
+    this.visits.add(visit);
+    this.unfinished++;
+    this.ticker ??= setInterval(() => this.tick(), this.tickMs).unref();
+    reply.raw.on('close', () => this.end(visit));
+  }
+
+  /** Lets requests finish for up to `drainSeconds`, and then ends the rest with an error. */
+  async drain(closeIdleConnections: () => void): Promise<void> {
+    this.isDraining = true;
+    await this.untilQuiet(this.settings.drainSeconds * 1000, () => {
+      // Node takes a connection for idle even while the end of its reply is still on the way out.
+      for (const { reply, onEnd } of this.visits) if (onEnd && reply.raw.writableEnded) return;
+      closeIdleConnections();
+    });
+    for (const visit of this.visits) if (visit.onEnd) interrupt(visit, shuttingDown());
+    await this.untilQuiet(FAREWELL_MS);
+  }
+
+  /** For when the connections have been closed. */
+  async close(): Promise<void> {
+    clearInterval(this.ticker);
+    for (const visit of this.visits) this.end(visit);
+    await this.untilQuiet(FAREWELL_MS);
+  }
+
+  private async untilQuiet(withinMs: number, meanwhile?: () => void): Promise<void> {
+    const deadline = performance.now() + withinMs;
+    while (this.unfinished > 0 && performance.now() < deadline) {
+      meanwhile?.();
+      await sleep(POLL_MS);
+    }
+  }
+
+  private end(visit: Visit): void {
+    const { onEnd, reply, socket } = visit;
+    // The sender of a body that was refused is timed until it stops.
+    if (reply.request.raw.complete || socket.destroyed) this.visits.delete(visit);
+    if (!onEnd) return;
+    visit.onEnd = undefined;
+    const settling = onEnd();
+    if (settling) void settling.finally(() => this.unfinished--);
+    else this.unfinished--;
+  }
+
+  private tick(): void {
+    // Ticks are counted, not timed, so that a pause of the gateway's own is not held against clients.
+    const elapsed = this.tickMs / 1000;
+    for (const visit of this.visits) {
+      const { reply, socket } = visit;
+      const { raw: request, exchange } = reply.request;
+      // A pipelined request's response never closes if the connection goes first.
+      if (socket.destroyed || (!visit.onEnd && request.complete)) {
+        this.end(visit);
+        continue;
+      }
+      visit.clock ??= new ClientClock(socket, this.settings.clientTimeoutSeconds);
+      const late = visit.clock.checkSender(request, exchange.bytes, elapsed) ?? visit.clock.checkReader(elapsed);
+      if (!late) this.keepAlive(reply, elapsed);
+      else if (!reply.raw.headersSent) interrupt(visit, late);
+      else {
+        exchange.fail(late);
+        socket.destroy();
+      }
+    }
+  }
+
+  private keepAlive({ raw: response, request: { exchange } }: FastifyReply, elapsedSeconds: number): void {
+    if (exchange.silentSeconds === undefined || response.writableEnded || response.writableLength > 0) return;
+    exchange.silentSeconds += elapsedSeconds;
+    if (exchange.silentSeconds < this.settings.keepAliveSeconds) return;
+    exchange.silentSeconds = 0;
+    response.write(': keep-alive\n\n');
+  }
+}
+
+/** Cancels a request's work. A stream then writes the error as its last event; any other request is answered here. */
+function interrupt({ reply }: Visit, error: GatewayError): void {
+  const { request } = reply;
+  if (reply.raw.writableEnded) return;
+  request.exchange.departure.abort(request.exchange.fail(error));
+  if (reply.raw.headersSent) return;
+  // Whoever is reading the body must hear that no more will come.
+  reply.raw.once('close', () => request.raw.destroy(error));
+  sendError(error, request, reply.header('connection', 'close'));
+}
