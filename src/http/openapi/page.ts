@@ -27,7 +27,14 @@ export const PAGE = `<!doctype html>
 </html>
 `;
 
-const START = `SwaggerUIBundle({ url: 'openapi.json', dom_id: '#reference', validatorUrl: null, deepLinking: true });\n`;
+const START = `SwaggerUIBundle({
+  url: 'openapi.json',
+  dom_id: '#reference',
+  validatorUrl: null,
+  deepLinking: true,
+  tagsSorter: 'alpha',
+});
+`;
 const SCRIPT = 'text/javascript; charset=utf-8';
 
 export const ASSETS: Readonly<Record<string, { type: string; read(): Promise<Buffer | string> }>> = {
