@@ -8,6 +8,8 @@ const RESERVED_SHARE = 1 / 8;
 export interface Hold {
   bytes: number;
   isReleased: boolean;
+  /** Set by its first wait, so that bodies which grow against each other cannot each wait again and again. */
+  waitsUntil?: number;
 }
 
 interface Waiter {
@@ -35,6 +37,8 @@ export class ByteBudget {
   /** Takes the bytes at once, or else returns a promise that waits briefly for them. One wait at a time for a hold. */
   reserve(hold: Hold, bytes: number): Promise<void> | undefined {
     if (this.tryTake(hold, bytes, this.queue.size > 0)) return undefined;
+    hold.waitsUntil ??= performance.now() + this.waitMs;
+    const waitMs = Math.max(1, hold.waitsUntil - performance.now());
     return new Promise((resolve, reject) => {
       const settle = (error?: GatewayError): void => {
         clearTimeout(timer);
@@ -45,7 +49,7 @@ export class ByteBudget {
       const timer = setTimeout(() => {
         settle(this.refusal());
         this.admitWaiters();
-      }, this.waitMs);
+      }, waitMs);
       this.queue.set(hold, { bytes, settle });
     });
   }

@@ -45,6 +45,7 @@ export class Exchange implements Hold {
   /** Its body and downloads. They stay reachable, and so are counted, until the reply has ended. */
   bytes = 0;
   isReleased = false;
+  waitsUntil?: number;
   /** How long its event stream has been silent. Absent for any other reply. */
   silentSeconds?: number;
 
