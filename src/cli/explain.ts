@@ -22,7 +22,7 @@ Example: modalgate explain anthropic/claude-sonnet-5-5 photo.heic report.pdf`,
     const [model, ...files] = positionals;
     if (!model || files.length === 0) throw new UsageError('A model and at least one file are needed.');
 
-    const engine = createEngine(readConfig(values.config));
+    const engine = createEngine(readConfig(values.config), undefined, process.env);
     try {
       const explanation = await engine.gateway.explain(await localRequest(model, files), localContext());
       console.log(values.json ? JSON.stringify(explanation, null, 2) : printable(describe(explanation)));

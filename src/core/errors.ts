@@ -13,6 +13,7 @@ const STATUS_BY_CODE = {
   model_not_found: 404,
   file_not_found: 404,
   route_not_found: 404,
+  request_timeout: 408,
   request_too_large: 413,
   storage_quota_exceeded: 413,
   rate_limit_exceeded: 429,

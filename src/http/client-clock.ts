@@ -31,7 +31,7 @@ export class ClientClock {
     this.secondsBehind = Math.max(0, this.secondsBehind + elapsedSeconds - arrived / rate);
     if (this.secondsBehind < this.timeoutSeconds) return undefined;
     return new GatewayError(
-      'invalid_request',
+      'request_timeout',
       `The request body came too slowly: it fell ${this.timeoutSeconds} s behind a pace of ${formatBytes(Math.round(rate))} a second. Send it again.`,
     );
   }

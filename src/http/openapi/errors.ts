@@ -16,6 +16,7 @@ const MEANINGS: Readonly<Record<Exclude<ErrorCode, 'client_closed'>, string>> = 
   model_not_found: 'No such model',
   file_not_found: 'The tenant has no such file',
   route_not_found: 'No such route',
+  request_timeout: 'The body came too slowly',
   request_too_large: 'The body or the file is over its limit',
   storage_quota_exceeded: "The tenant's storage is full",
   rate_limit_exceeded: "The key's or the provider's rate limit was reached",
