@@ -6,7 +6,6 @@ server:
   port: 4000
   drainSeconds: 600 # how long requests may go on after SIGTERM
   # cors: { origins: ["https://app.example.com"] }
-
 # The name is the prefix in model names, and `type` defaults to it.
 # Without this section, providers come from variables such as ANTHROPIC_API_KEY.
 providers:
@@ -16,7 +15,6 @@ providers:
   # openai: { apiKey: "${OPENAI_API_KEY}" }
   # bedrock: { region: us-east-1, stagingBucket: my-bucket/staged }
   # vertex: { project: my-project, location: global }
-
 # Aliases. A request goes to the first target that takes its media, and falls back to the others.
 models:
   smart:

@@ -40,7 +40,7 @@ type Extra = Partial<TranscriberCalls> & { providerKey?: string };
 
 function transcriber(id: string, { providerKey, ...extra }: Extra = {}) {
   const target = providerKey ? models.target(id).withKey(providerKey) : models.target(id);
-  const post: TranscriberCalls['post'] = (form, signal) => transport.postForm(target.account, form, signal);
+  const post: TranscriberCalls['post'] = (form, signal) => transport.postJson(target.account, form, form.body, signal);
   const chat: TranscriberCalls['chat'] = async (request, signal) => {
     const { wire } = encodeFor(target, request, new Warnings());
     const events: ReplyEvent[] = [];

@@ -21,6 +21,11 @@ export interface Annotated {
 export interface TextPart extends Annotated {
   type: 'text';
   text: string;
+  /**
+   * A block or item of a kind that we do not model, in the request's dialect. A provider that speaks the dialect gets
+   * it as it is; any other gets `text`, which is empty when no text can stand for it.
+   */
+  block?: { param: string; value: JsonObject };
 }
 
 export interface ToolCall extends Annotated {
@@ -118,6 +123,12 @@ export interface ChatRequest<M extends Media = MediaPart> extends Annotated {
   tools: Tool[];
   /** Tools of a kind that we do not model, spelled in the request's dialect. */
   nativeTools?: JsonObject[];
+  /** The caller's headers that belong to its dialect. They reach only a provider that speaks it. */
+  nativeHeaders?: Record<string, string>;
+  /** Set when only a provider that speaks the dialect can serve the request. `problem` is the error for any other. */
+  needsDialect?: { param: string; problem: string };
+  /** Ids of things that the provider keeps from earlier replies, and that the conversation goes on from. */
+  continuesFrom?: { id: string; param: string }[];
   toolChoice?: ToolChoice;
   parallelToolCalls?: boolean;
   format?: OutputFormat;

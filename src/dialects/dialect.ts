@@ -27,6 +27,6 @@ export interface DecodedRequest {
 }
 
 export interface Dialect {
-  decode(body: unknown): DecodedRequest;
+  decode(body: unknown, headers: Readonly<Record<string, string | string[] | undefined>>): DecodedRequest;
   encodeError(error: GatewayError, requestId: string): object;
 }

@@ -50,20 +50,29 @@ export class FileStore {
     await this.parts.quota.check(tenant, bytes);
   }
 
+  /** The chunks, until they add up to more than a file may be. */
+  async *bounded(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+    let bytes = 0;
+    for await (const chunk of chunks) {
+      bytes += chunk.length;
+      if (bytes > this.maxBytes) throw this.tooLarge();
+      yield chunk;
+    }
+  }
+
   async receive(tenant: string, chunks: AsyncIterable<Buffer>): Promise<Received> {
     const { store } = this.parts;
     const key = INCOMING + randomUUID();
     const hash = createHash('sha256');
     let bytes = 0;
-    const measured = async function* (this: FileStore): AsyncGenerator<Buffer> {
-      for await (const chunk of chunks) {
+    async function* measured(source: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+      for await (const chunk of source) {
         bytes += chunk.length;
-        if (bytes > this.maxBytes) throw this.tooLarge();
         hash.update(chunk);
         yield chunk;
       }
-    };
-    await store.put(key, measured.call(this));
+    }
+    await store.put(key, measured(this.bounded(chunks)));
 
     const payload = new StoredPayload(store, key, bytes, hash.digest('hex'));
     // What cannot be deleted now is swept later.

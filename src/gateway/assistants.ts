@@ -39,7 +39,7 @@ export function transcriberFor(
   return createTranscriber(target, {
     post: (form, signal) =>
       withRetries(parts.router.settings, { signal, trace: context.trace }, () =>
-        parts.transport.postForm(target.account, form, signal),
+        parts.transport.postJson(target.account, form, form.body, signal),
       ),
     chat: (request, signal) => ask(target, request, { ...context, signal }, parts),
     onUsage: (usage, costUsd) => void context.trace.charges.push({ model: target.id, usage, costUsd }),

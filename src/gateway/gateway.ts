@@ -1,12 +1,15 @@
 import type { Estimate } from '../core/allowance.js';
 import type { ChatRequest } from '../core/conversation.js';
 import type { Attachment } from '../core/media.js';
+import type { Transcript } from '../core/transcript.js';
 import type { Attempt } from './attempt.js';
 import type { Answer, CallContext } from './context.js';
+import { countTokens } from './count.js';
 import { type Explanation, previewEvents, shortenMedia } from './explanation.js';
 import { type GatewayParts, Job } from './job.js';
 import { notConfigured } from './models.js';
 import type { Target } from './target.js';
+import { type TranscriptionRequest, transcribe } from './transcription.js';
 
 /** How much of an answer is held against a budget while it is being written. */
 const HELD_OUTPUT_TOKENS = 1024;
@@ -24,12 +27,20 @@ export class Gateway {
       const explanation = await explain(job, context);
       return { model: `preview/${explanation.model}`, relays: false, events: previewEvents(explanation) };
     }
-    return this.parts.router.run(await job.targets(false), context, async (target) => {
+    return this.parts.router.run(await job.targets('send'), context, async (target) => {
       if (!target.account.isConfigured) throw notConfigured(target);
-      const attempt = await job.fit(target, false);
+      const attempt = await job.fit(target, 'send');
       await context.allowance.reserve(await estimator(attempt));
       return attempt;
     });
+  }
+
+  countTokens(request: ChatRequest<Attachment>, context: CallContext): Promise<number> {
+    return countTokens(new Job(request, context, this.parts), context);
+  }
+
+  transcribe(request: TranscriptionRequest, context: CallContext): Promise<Transcript> {
+    return transcribe(request, context, this.parts);
   }
 
   explain(request: ChatRequest<Attachment>, context: CallContext): Promise<Explanation> {
@@ -48,8 +59,8 @@ async function estimator({ target, parts, outbound }: Attempt): Promise<() => Es
 }
 
 async function explain(job: Job, { trace }: CallContext): Promise<Explanation> {
-  const [target] = (await job.targets(true)) as [Target];
-  const attempt = await job.fit(target, true);
+  const [target] = (await job.targets('explain')) as [Target];
+  const attempt = await job.fit(target, 'explain');
   const { inputTokens, cost } = (await estimator(attempt))();
   const { url, body } = attempt.outbound.wire;
   return {

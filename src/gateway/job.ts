@@ -26,6 +26,9 @@ export interface GatewayParts {
   copies?: Copies;
 }
 
+/** Only `send` calls a second model or uploads. `explain` lists those steps, and `count` sends files inline. */
+type Purpose = 'send' | 'explain' | 'count';
+
 /** One request on its way to a model. Its media is read once, and fitted anew to each target that is tried. */
 export class Job {
   readonly route: Route;
@@ -46,18 +49,19 @@ export class Job {
   }
 
   /** In the alias's order, except that those which take the media as the kind that it is come first. */
-  async targets(isDryRun: boolean): Promise<Target[]> {
-    const { session, route } = this;
-    if (!session || route.targets.length === 1) return route.targets;
+  async targets(purpose: Purpose): Promise<Target[]> {
+    const { session, route, request } = this;
+    const speakers = request.needsDialect ? route.targets.filter((target) => target.speaks(request.dialect)) : [];
+    const able = speakers.length > 0 ? speakers : route.targets;
+    if (!session || able.length === 1) return able;
     const ranked: { target: Target; loss: number }[] = [];
-    for (const target of route.targets) {
-      ranked.push({ target, loss: await session.lossOn(target, this.uploadRules(this.remoteOf(target, isDryRun))) });
+    for (const target of able) {
+      ranked.push({ target, loss: await session.lossOn(target, this.uploadRules(this.remoteOf(target, purpose))) });
     }
     return ranked.sort((a, b) => a.loss - b.loss).map(({ target }) => target);
   }
 
-  /** A dry run calls no provider, and hashes every file for its report. */
-  async fit(target: Target, isDryRun: boolean): Promise<Attempt> {
+  async fit(target: Target, purpose: Purpose): Promise<Attempt> {
     if (target.profile.task !== 'chat') {
       throw new GatewayError('invalid_request', `${target.id} only transcribes. Choose a chat model.`, {
         param: 'model',
@@ -72,9 +76,14 @@ export class Job {
       return new Attempt(target, request as ChatRequest<never>, { transport, warnings, estimateInput });
     }
 
-    const remote = this.remoteOf(target, isDryRun);
+    const remote = this.remoteOf(target, purpose);
     const alternatives = (): Target[] => models.alternatives().filter(({ id }) => context.allowance.permits(id));
-    const fitted = await session.fit(target, { warnings, isDryRun, uploads: this.uploadRules(remote), alternatives });
+    const fitted = await session.fit(target, {
+      warnings,
+      isDryRun: purpose !== 'send',
+      uploads: this.uploadRules(remote),
+      alternatives,
+    });
     context.trace.parts = fitted.reports;
     return new Attempt(target, fitted.request, {
       transport,
@@ -87,9 +96,11 @@ export class Job {
     });
   }
 
-  private remoteOf({ account }: Target, isDryRun: boolean): RemoteFiles | undefined {
+  private remoteOf({ account }: Target, purpose: Purpose): RemoteFiles | undefined {
     const { media, copies, transport } = this.parts;
-    return media.settings.upload === 'auto' && (copies || isDryRun) ? transport.filesOf(account) : undefined;
+    return media.settings.upload === 'auto' && (purpose === 'send' ? copies : purpose === 'explain')
+      ? transport.filesOf(account)
+      : undefined;
   }
 
   private uploadRules(remote: RemoteFiles | undefined): UploadRules | undefined {

@@ -16,8 +16,9 @@ export interface Outbound {
 
 export function encodeFor(target: Target, request: ChatRequest, warnings: Warnings): Outbound {
   const { model, profile, account } = target;
-  const draft = prepare(request, profile, warnings);
-  const wire = account.provider.encode({ model, profile, request: draft.request, warnings });
+  const isSameDialect = target.speaks(request.dialect);
+  const draft = prepare(request, profile, warnings, isSameDialect);
+  const wire = account.provider.encode({ model, profile, request: draft.request, warnings, isSameDialect });
   return { target, request, wire, disguises: draft.disguises };
 }
 

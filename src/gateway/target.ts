@@ -1,6 +1,7 @@
 import { findTariff, type Tariff } from '../catalog/prices.js';
 import type { ModelProfile } from '../catalog/profile.js';
 import type { ProviderSettings } from '../config/provider-settings.js';
+import type { DialectName } from '../core/conversation.js';
 import type { TracedTarget } from '../core/trace.js';
 import type { Provider } from '../providers/provider.js';
 
@@ -29,6 +30,10 @@ export class Target {
   ) {
     this.id = `${account.name}/${model}`;
     this.traced = { id: this.id, provider: account.name, providerType: account.settings.type, model, isListed };
+  }
+
+  speaks(dialect: DialectName): boolean {
+    return this.account.provider.speaks?.(dialect, this.profile) ?? false;
   }
 
   tariff(): Promise<Tariff | undefined> {

@@ -80,7 +80,10 @@ function throughTransport(target: Target, calls: TranscriberCalls): Transcriber[
       if (!(error instanceof ProviderFailure)) throw error;
       throw upstreamError(error, target, { request: chatless(model), body: {} });
     }
-    calls.onUsage(reply.usage ?? { input: 0, output: 0 }, await costOf(target, reply, seconds));
+    calls.onUsage(
+      reply.usage ?? { input: 0, output: 0 },
+      await audioCost(target, reply.billedSeconds ?? seconds, reply.usage),
+    );
     return { segments: segmentsOf(reply, seconds), language: reply.language, seconds };
   };
 }
@@ -98,10 +101,11 @@ function optionsFor(
   return kept;
 }
 
-async function costOf(target: Target, reply: TranscriptionReply, seconds: number): Promise<number | undefined> {
+/** By time where the model is priced so, and otherwise by tokens. */
+export async function audioCost(target: Target, seconds: number, usage?: Usage): Promise<number | undefined> {
   const byTime = await findAudioTariff(target.account.settings.type, target.model, target.profile);
-  if (byTime) return byTime(reply.billedSeconds ?? seconds);
-  return reply.usage && (await target.tariff())?.(reply.usage);
+  if (byTime) return byTime(seconds);
+  return usage && (await target.tariff())?.(usage);
 }
 
 /** Models time their last segment past the end of the audio, and pad text with spaces. */

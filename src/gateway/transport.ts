@@ -61,13 +61,14 @@ export class Transport {
     yield batch;
   }
 
-  /** Posts a form, and reads the JSON that comes back. */
-  async postForm(
+  /** Posts a body, and reads the JSON that comes back. */
+  async postJson(
     account: Account,
-    { url, body }: { url: string; body: FormBody },
+    wire: Pick<WireRequest, 'url' | 'headers'>,
+    body: JsonBody | FormBody,
     signal: AbortSignal,
   ): Promise<JsonObject> {
-    const response = await this.post(account, { url, headers: { 'content-type': body.contentType } }, body, signal);
+    const response = await this.post(account, wire, body, signal);
     return readObject(response.body).catch((error: unknown) => Promise.reject(asFailure(error, signal)));
   }
 
@@ -95,7 +96,7 @@ export class Transport {
         path: pathname + search,
         method: 'POST',
         headers: {
-          'content-type': 'application/json',
+          'content-type': 'contentType' in body ? body.contentType : 'application/json',
           'content-length': String(body.byteLength),
           'user-agent': 'modalgate',
           ...wire.headers,

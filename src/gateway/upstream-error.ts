@@ -39,7 +39,11 @@ export function upstreamError(failure: ProviderFailure, target: Target, sent: Se
   const words = failure.kind === 'auth' ? '' : cleanMessage(failure.message, secretsOf(target));
   const status = failure.status ? ` (HTTP ${failure.status})` : '';
   const message = `${target.id} ${outcome}${status}${words ? `: ${words}` : '.'}`;
-  const error = new GatewayError(code, message, { retryAfterMs: failure.retryAfterMs, isFinal: !failure.retryable });
+  const error = new GatewayError(code, message, {
+    retryAfterMs: failure.retryAfterMs,
+    isFinal: !failure.retryable,
+    cause: failure,
+  });
   const param = failure.param ?? blamedPart(failure, sent)?.param;
   return param ? error.at(param) : error;
 }

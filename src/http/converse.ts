@@ -16,7 +16,7 @@ export function converse(
   return async (request, reply) => {
     const { exchange } = request;
     const context = callContext(request);
-    const decoded = dialect.decode(await readJsonBody(request.raw, services.settings.maxBodyBytes));
+    const decoded = dialect.decode(await readJsonBody(request.raw, services.settings.maxBodyBytes), request.headers);
     const answer = await services.gateway.chat(decoded.request, context);
     const head = { id: exchange.id, model: answer.model, relays: answer.relays };
     reply.headers(reportHeaders(exchange.trace));

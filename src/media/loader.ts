@@ -65,7 +65,8 @@ export class Loader {
     return locator;
   }
 
-  async load(attachment: Attachment, profile: ModelProfile): Promise<Subject> {
+  /** With a profile, a file that the model can fetch for itself is left unread. */
+  async load(attachment: Attachment, profile?: ModelProfile): Promise<Subject> {
     const locator = this.locate(attachment);
     if (locator.type === 'youtube') {
       const hints = { ...attachment.hints, startSeconds: attachment.hints.startSeconds ?? locator.startSeconds };
@@ -78,7 +79,7 @@ export class Loader {
       };
       return { attachment: { ...attachment, hints }, facts, steps: [] };
     }
-    const link = this.linkFor(attachment, locator, profile);
+    const link = profile && this.linkFor(attachment, locator, profile);
     if (link) return { attachment, facts: link, steps: [] };
 
     const loading = this.loaded.get(attachment) ?? this.read(attachment, locator);

@@ -1,6 +1,7 @@
 import { hash } from 'node:crypto';
 import type { Config } from '../config/schema.js';
 import type { ChatRequest } from '../core/conversation.js';
+import { GatewayError } from '../core/errors.js';
 import type { Attachment, MediaPolicy } from '../core/media.js';
 import type { Payload } from '../core/payload.js';
 import type { FileStore } from '../files/file-store.js';
@@ -13,11 +14,14 @@ import type { HeavyRunner } from './pool/tasks.js';
 import { BucketReader } from './resolve/buckets.js';
 import type { Proxies } from './resolve/proxies.js';
 import { UrlFetcher } from './resolve/url-fetcher.js';
-import { MediaSession } from './session.js';
+import { MediaSession, type SessionContext } from './session.js';
+import { asRecording, type OpenRecording } from './transcribe/recording.js';
 
 export interface MediaContext extends ConvertContext, Pick<LoadContext, 'holdBytes'> {
   policy: Partial<MediaPolicy>;
 }
+
+type ReadingContext = Omit<MediaContext, 'assistants'>;
 
 /** The long-lived parts of media handling, shared by all requests. */
 export class MediaPipeline {
@@ -46,12 +50,8 @@ export class MediaPipeline {
   }
 
   open(request: ChatRequest<Attachment>, context: MediaContext): MediaSession {
-    const { tenant, signal, assistants, holdBytes } = context;
-    const policy = { ...this.settings, ...context.policy };
-    const heavy = this.inspectorFor(tenant, signal);
-    const remember: LoadContext['remember'] = (payload, labels, find) =>
-      this.remember({ tenant, signal }, payload, labels, (shared) => find(this.inspectorFor(tenant, shared)));
-    const loader = new Loader(this.sources, { tenant, signal, policy, heavy, remember, holdBytes });
+    const { tenant, signal, assistants } = context;
+    const { policy, heavy, loader } = this.toolsFor(context);
     const { converters, settings } = this;
     return new MediaSession(request, {
       tenant,
@@ -65,9 +65,35 @@ export class MediaPipeline {
     });
   }
 
+  async openRecording(audio: Attachment, context: ReadingContext): Promise<OpenRecording> {
+    try {
+      const subject = await this.toolsFor(context).loader.load(audio);
+      return asRecording(subject, {
+        ffmpeg: this.converters.ffmpeg,
+        mask: this.settings.maskTranscripts,
+        signal: context.signal,
+      });
+    } catch (error) {
+      throw error instanceof GatewayError ? error.at(audio.param) : error;
+    }
+  }
+
   async close(): Promise<void> {
     const { urls, buckets } = this.sources;
     await Promise.all([urls.close(), buckets.close(), this.converters.close(), this.inspectors.close()]);
+  }
+
+  private toolsFor({
+    tenant,
+    signal,
+    holdBytes,
+    policy: changes,
+  }: ReadingContext): Pick<SessionContext, 'policy' | 'heavy' | 'loader'> {
+    const policy = { ...this.settings, ...changes };
+    const heavy = this.inspectorFor(tenant, signal);
+    const remember: LoadContext['remember'] = (payload, labels, find) =>
+      this.remember({ tenant, signal }, payload, labels, (shared) => find(this.inspectorFor(tenant, shared)));
+    return { policy, heavy, loader: new Loader(this.sources, { tenant, signal, policy, heavy, remember, holdBytes }) };
   }
 
   private inspectorFor(tenant: string, signal: AbortSignal): HeavyRunner {

@@ -1,6 +1,6 @@
 import type { Dispatcher } from 'undici';
 import type { ModelProfile } from '../catalog/profile.js';
-import type { ChatRequest } from '../core/conversation.js';
+import type { ChatRequest, DialectName } from '../core/conversation.js';
 import type { ReplyEvent, Usage } from '../core/events.js';
 import type { JsonObject } from '../core/json.js';
 import type { RemoteFiles } from '../core/remote-files.js';
@@ -20,6 +20,8 @@ export interface ModelCall {
   profile: ModelProfile;
   request: ChatRequest;
   warnings: Warnings;
+  /** What `speaks` said. Only then does the request still hold unmodelled blocks. */
+  isSameDialect: boolean;
 }
 
 export type Emit = (event: ReplyEvent) => void;
@@ -39,6 +41,8 @@ export interface WireRequest {
   body: object;
   /** Whether the provider speaks the caller's dialect here, in which case the decoders also emit `relay` events. */
   relays?: boolean;
+  /** The call that counts this request's tokens, where the provider has one. */
+  counter?(): WireCounter;
   decodeReply(reply: JsonObject, emit: Emit): void;
   decodeStream(emit: Emit): StreamDecoder;
 }
@@ -73,7 +77,13 @@ export interface FilesOptions {
   callerKey?: string;
 }
 
+export interface WireCounter extends Pick<WireRequest, 'url' | 'headers' | 'body'> {
+  decode(reply: JsonObject): number | undefined;
+}
+
 export interface Provider {
+  /** Whether this model is called in the Responses or Messages dialect when that is the caller's. */
+  speaks?(dialect: DialectName, profile: ModelProfile): boolean;
   /** Pure: the same call gives the same bytes. Throws a `GatewayError` for what the provider cannot be asked. */
   encode(call: ModelCall): WireRequest;
   /** As `encode`, for a provider that has transcription models. */

@@ -3,6 +3,10 @@ import type { Trace } from '../core/trace.js';
 
 export type RequestType =
   | 'chat_completion'
+  | 'responses'
+  | 'messages'
+  | 'count_tokens'
+  | 'transcription'
   | 'explain'
   | 'models'
   | 'file_upload'

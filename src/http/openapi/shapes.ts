@@ -3,6 +3,9 @@ import { z } from 'zod';
 
 export * from '../../dialects/chat/shapes.js';
 export * from '../../dialects/files/shapes.js';
+export * from '../../dialects/messages/shapes.js';
+export * from '../../dialects/responses/shapes.js';
+export * from '../../dialects/transcription/shapes.js';
 
 export const OpenAiError = z.object({
   error: z.object({

@@ -36,7 +36,10 @@ export function chatRoutes(server: FastifyInstance, services: Services): void {
 
   server.post('/v1/explain', { config: { requestType: 'explain', doc: DOCS.explain } }, async (request, reply) => {
     const context = callContext(request);
-    const decoded = chatDialect.decode(await readJsonBody(request.raw, services.settings.maxBodyBytes));
+    const decoded = chatDialect.decode(
+      await readJsonBody(request.raw, services.settings.maxBodyBytes),
+      request.headers,
+    );
     const explanation = await services.gateway.explain(decoded.request, context);
     reply.headers(reportHeaders(context.trace));
     return explanation;

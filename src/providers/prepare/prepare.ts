@@ -3,6 +3,7 @@ import type { ChatRequest } from '../../core/conversation.js';
 import type { Warnings } from '../../core/warnings.js';
 import { fitCacheMarks } from './cache-marks.js';
 import { fitFormat } from './format.js';
+import { translateNativeBlocks } from './native-blocks.js';
 import { fitParameters } from './parameters.js';
 import type { Disguises } from './restore.js';
 import { fitToolChoice } from './tool-choice.js';
@@ -24,10 +25,17 @@ export interface Draft {
  * parameters are in range, every tool call is followed by its result, ids and names fit, and media and system
  * messages stand only where the model takes them. What a step does to one turn never depends on a later turn.
  */
-export function prepare(request: ChatRequest, profile: ModelProfile, warnings: Warnings): Draft {
+export function prepare(
+  request: ChatRequest,
+  profile: ModelProfile,
+  warnings: Warnings,
+  isSameDialect: boolean,
+): Draft {
   const tools = request.tools.map((tool) => ({ ...tool, parameters: objectSchema(tool.parameters, warnings) }));
   const draft: Draft = { request: { ...request, tools }, profile, warnings, disguises: {} };
-  pairToolCalls(draft);
+  if (!isSameDialect) translateNativeBlocks(draft);
+  // The provider holds the calls that these results answer.
+  if (!request.continuesFrom?.length) pairToolCalls(draft);
   fitToolNames(draft);
   fitFormat(draft);
   fitParameters(draft);

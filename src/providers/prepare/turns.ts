@@ -50,7 +50,7 @@ function moveMedia({ request, profile }: Draft): Message[] {
 }
 
 function withoutBlanks(message: Message): Message | [] {
-  const isBlank = (part: AssistantContent): boolean => part.type === 'text' && !/\S/.test(part.text);
+  const isBlank = (part: AssistantContent): boolean => part.type === 'text' && !part.block && !/\S/.test(part.text);
   const says = (part: AssistantContent): boolean => part.type !== 'reasoning' && !isBlank(part);
   if (message.parts.some(says)) {
     if (!message.parts.some(isBlank)) return message;
@@ -94,6 +94,8 @@ function fitEnds({ request, profile, warnings, disguises }: Draft): void {
 
   const last = messages.at(-1);
   if (last?.role !== 'assistant') return;
+  // A turn that the provider paused in the middle of its own tools is sent back to be finished.
+  if (last.parts.some((part) => part.type === 'text' && part.block)) return;
   const isConstrained = isReasoning(request, profile) || request.format !== undefined;
   if (prefill === 'never' || (prefill === 'without-reasoning' && isConstrained)) {
     messages.push({ role: 'user', parts: [text('Continue from exactly where you stopped.')] });

@@ -1,0 +1,41 @@
+import type { FastifyInstance } from 'fastify';
+import { decodeTranscriptionForm } from '../../dialects/transcription/decode.js';
+import { encodeTranscript } from '../../dialects/transcription/encode.js';
+import { spool } from '../../storage/spool.js';
+import { callContext } from '../exchange.js';
+import { readForm, withForms } from '../multipart.js';
+import type { RouteDoc } from '../openapi/route-doc.js';
+import { reportHeaders } from '../report-headers.js';
+import type { Services } from '../services.js';
+
+const DOC: RouteDoc = {
+  id: 'createTranscription',
+  tag: 'Audio',
+  summary: 'Transcribe audio or video of any length, with a transcription model or an audio chat model',
+  form: 'TranscriptionForm',
+  reply: 'Transcription',
+};
+
+export function transcriptionRoutes(server: FastifyInstance, { gateway, files }: Services): void {
+  withForms(server, (scope) => {
+    scope.post(
+      '/v1/audio/transcriptions',
+      { config: { requestType: 'transcription', callsModel: true, doc: DOC } },
+      (request, reply) => {
+        const context = callContext(request);
+        return readForm(request, {
+          field: 'file',
+          receive: (chunks) => spool(files.bounded(chunks)),
+          async use({ file: { content, filename, declaredType }, fields }) {
+            const form = decodeTranscriptionForm(fields);
+            const source = { type: 'payload', payload: content.payload } as const;
+            const audio = { type: 'attachment', param: 'file', source, filename, declaredType, hints: {} } as const;
+            const { type, body } = encodeTranscript(await gateway.transcribe({ ...form, audio }, context), form);
+            reply.headers(reportHeaders(context.trace)).type(`${type}; charset=utf-8`);
+            return body;
+          },
+        });
+      },
+    );
+  });
+}

@@ -1,0 +1,27 @@
+import type { AssistantContent, Message } from '../../core/conversation.js';
+import { invalidRequest } from '../../core/errors.js';
+import type { Draft } from './prepare.js';
+
+/** For a provider that does not speak the caller's dialect: what only that dialect can say becomes text, or an error. */
+export function translateNativeBlocks({ request, warnings }: Draft): void {
+  if (request.needsDialect) throw invalidRequest(request.needsDialect.param, request.needsDialect.problem);
+  const translate = (part: AssistantContent, role: Message['role']): AssistantContent | [] => {
+    if (part.type !== 'text' || !part.block) return part;
+    if (part.text) return { ...part, block: undefined };
+    const { param, value } = part.block;
+    const type = JSON.stringify(String(value.type).slice(0, 40));
+    if (role !== 'assistant') {
+      throw invalidRequest(
+        param,
+        `has the type ${type}, which this model does not take. Send it as text or as a file.`,
+      );
+    }
+    warnings.dropped('messages', `the model cannot read another provider's ${type} blocks`);
+    return [];
+  };
+  request.messages = request.messages.map((message) =>
+    message.parts.some((part) => part.type === 'text' && part.block)
+      ? ({ ...message, parts: message.parts.flatMap((part) => translate(part, message.role)) } as Message)
+      : message,
+  );
+}
