@@ -86,6 +86,11 @@ export class FileStore {
     return record;
   }
 
+  /** Those of `ids` that the tenant has, newest first. */
+  async find(tenant: string, ids: readonly string[]): Promise<FileRecord[]> {
+    return this.readAll(tenant, ids.filter(isFileId).sort().reverse());
+  }
+
   content(tenant: string, { sha256, blob, bytes }: FileRecord): Payload {
     return new StoredPayload(this.parts.store, blobKey(tenant, sha256, blob), bytes, sha256);
   }
@@ -97,8 +102,7 @@ export class FileStore {
     for (let after = query.after; records.length <= query.limit; ) {
       const limit = Math.max(query.limit + 1 - records.length, 16);
       const ids = await this.listIds(tenant, { ...query, after, limit });
-      const found = await mapConcurrently(ids, PARALLEL_READS, (id) => this.read(tenant, id));
-      records.push(...found.filter((record) => record !== undefined));
+      records.push(...(await this.readAll(tenant, ids)));
       if (ids.length < limit) break;
       after = ids.at(-1);
     }
@@ -177,6 +181,11 @@ export class FileStore {
     const body = await this.parts.store.get(recordKey(tenant, id));
     const record = body && (JSON.parse(body.toString()) as FileRecord);
     return record && (record.expiresAt ?? Number.POSITIVE_INFINITY) > Date.now() ? record : undefined;
+  }
+
+  private async readAll(tenant: string, ids: string[]): Promise<FileRecord[]> {
+    const found = await mapConcurrently(ids, PARALLEL_READS, (id) => this.read(tenant, id));
+    return found.filter((record) => record !== undefined);
   }
 
   private async listIds(tenant: string, { purpose, order, after, limit }: ListQuery): Promise<string[]> {

@@ -47,7 +47,8 @@ export interface FormReader<Content, Result> {
 /** Routes that call `readForm` are declared in here, so that no other request pays for the plugin's hooks. */
 export function withForms(server: FastifyInstance, declareRoutes: (scope: FastifyInstance) => void): void {
   server.register(async (scope) => {
-    await scope.register(multipart, { limits: LIMITS });
+    // An encoded name can hold a slash, so `nameOf` drops the path, once it has decoded the name.
+    await scope.register(multipart, { limits: LIMITS, preservePath: true });
     declareRoutes(scope);
   });
 }
@@ -103,9 +104,12 @@ async function* chunksOf({ file, fieldname }: MultipartFile): AsyncGenerator<Buf
   if (isEmpty) throw invalidRequest(fieldname, 'is empty. Send at least one byte.');
 }
 
-/** Undoes the three escapes that browsers, `fetch` and curl put in a file name. */
+/** The last step of the name, without .NET's RFC 2047 encoding or the three escapes of browsers, `fetch` and curl. */
 function nameOf({ filename = '' }: MultipartFile): string {
-  return filename.replace(/%(22|0D|0A)/g, (escaped) => decodeURIComponent(escaped));
+  const name = filename
+    .replace(/^=\?utf-8\?B\?([a-z\d+/]+=*)\?=$/i, (_word, base64) => Buffer.from(base64, 'base64').toString())
+    .replace(/%(22|0D|0A)/g, (escaped) => decodeURIComponent(escaped));
+  return name.slice(Math.max(name.lastIndexOf('/'), name.lastIndexOf('\\')) + 1);
 }
 
 function badField({ fieldname }: Multipart, problem: string): GatewayError {

@@ -5,6 +5,7 @@ import { GatewayError } from '../core/errors.js';
 import { answerPreflight, isPreflight, shareReply } from './cors.js';
 import { Exchange } from './exchange.js';
 import { anthropicRoutes } from './routes/anthropic.js';
+import { anthropicFileRoutes } from './routes/anthropic-files.js';
 import { chatRoutes } from './routes/chat.js';
 import { docsRoutes } from './routes/docs.js';
 import { fileRoutes } from './routes/files.js';
@@ -16,6 +17,7 @@ import { transcriptionRoutes } from './routes/transcriptions.js';
 import { uploadRoutes } from './routes/uploads.js';
 import { sendError } from './send-error.js';
 import type { Services } from './services.js';
+import { speaksAnthropic } from './speaks-anthropic.js';
 import { shuttingDown } from './traffic.js';
 
 /** Longer than a load balancer's usual 60 s, so that it never sends a request down a connection that is being closed. */
@@ -67,6 +69,7 @@ export function createServer(services: Services): FastifyInstance {
   transcriptionRoutes(server, services);
   modelRoutes(server, services);
   fileRoutes(server, services);
+  anthropicFileRoutes(server, services);
   uploadRoutes(server, services);
   metricsRoutes(server, services);
   return server;
@@ -77,6 +80,7 @@ function begin(services: Services, request: FastifyRequest, reply: FastifyReply)
   request.exchange = exchange;
   request.raw.exchange = exchange;
   reply.header('x-request-id', exchange.id);
+  if (speaksAnthropic(request)) reply.header('request-id', exchange.id);
   services.traffic.watch(reply, () => end(services, request, reply));
 }
 

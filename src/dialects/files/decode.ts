@@ -3,9 +3,10 @@ import { parseObject } from '../../core/json.js';
 import type { FileDetails, ListQuery } from '../../files/record.js';
 import type { Completion, UploadRequest } from '../../files/uploads.js';
 import { parseFields } from '../fields.js';
+import type { FileLabels } from './dialect.js';
 import { completionSchema, detailsSchema, listQuerySchema, uploadSchema } from './schema.js';
 
-export function decodeFileForm(file: { filename: string; declaredType: string }, fields: URLSearchParams): FileDetails {
+export function decodeFileForm(file: FileLabels, fields: URLSearchParams): FileDetails {
   return toDetails(
     parseFields(detailsSchema, {
       filename: file.filename,

@@ -3,7 +3,7 @@ import { PURPOSES } from '../../files/record.js';
 
 const MAX_NAME_LENGTH = 255;
 const MAX_PAGE = 10_000;
-const HOUR_SECONDS = 3600;
+export const HOUR_SECONDS = 3600;
 
 /** Only the last step of a path is kept, since clients save downloads under this name. */
 const filename = z

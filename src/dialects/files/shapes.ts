@@ -1,6 +1,8 @@
 import { z } from 'zod';
+import { anthropicFormSchema, OLDER_FILES_BETA } from './anthropic-schema.js';
 import { detailsSchema } from './schema.js';
 
+export { anthropicQuerySchema as AnthropicFileListQuery } from './anthropic-schema.js';
 export {
   completionSchema as UploadCompletion,
   listQuerySchema as FileListQuery,
@@ -51,3 +53,28 @@ export const UploadPart = z.object({
   created_at: time,
   upload_id: z.string(),
 });
+
+export const AnthropicFileForm = z.object({
+  file: z.file(),
+  expires_in_seconds: anthropicFormSchema.shape.expires_in_seconds,
+});
+
+export const AnthropicFile = z.object({
+  id: z.string(),
+  type: z.literal('file'),
+  filename: z.string(),
+  mime_type: z.string().describe('By the bytes, whatever the upload declared.'),
+  size_bytes: z.int(),
+  created_at: z.iso.datetime(),
+  expires_at: z.iso.datetime().nullish(),
+  downloadable: z.literal(true),
+});
+
+export const AnthropicFileList = z.union([
+  z.object({ data: z.array(AnthropicFile), next_page: z.string().nullable() }),
+  FileList.omit({ object: true })
+    .extend({ data: z.array(AnthropicFile) })
+    .describe(`With \`anthropic-beta: ${OLDER_FILES_BETA}\`.`),
+]);
+
+export const AnthropicFileDeletion = z.object({ id: z.string(), type: z.literal('file_deleted') });

@@ -1,17 +1,21 @@
-import type { FastifyInstance } from 'fastify';
-import { decodeFileForm, decodeListQuery } from '../../dialects/files/decode.js';
-import { encodeDeletion, encodeFile, encodeFileList } from '../../dialects/files/encode.js';
+import type { FastifyInstance, FastifyRequest } from 'fastify';
+import { anthropicFiles } from '../../dialects/files/anthropic.js';
+import type { FilesDialect } from '../../dialects/files/dialect.js';
+import { openAiFiles } from '../../dialects/files/openai.js';
 import { sendDownload } from '../download.js';
 import { callContext } from '../exchange.js';
 import { readForm, withForms } from '../multipart.js';
 import type { RouteDoc } from '../openapi/route-doc.js';
 import type { Services } from '../services.js';
+import { speaksAnthropic } from '../speaks-anthropic.js';
 
 interface ById {
   Params: { id: string };
 }
 
-const DOCS = {
+export type FileDocs = Record<'upload' | 'list' | 'retrieve' | 'download' | 'delete', RouteDoc>;
+
+const DOCS: FileDocs = {
   upload: { id: 'createFile', tag: 'Files', summary: 'Store a file', form: 'FileForm', reply: 'StoredFile' },
   list: { id: 'listFiles', tag: 'Files', summary: 'List files', query: 'FileListQuery', reply: 'FileList' },
   retrieve: { id: 'retrieveFile', tag: 'Files', summary: 'Describe a file', reply: 'StoredFile' },
@@ -22,31 +26,36 @@ const DOCS = {
     summary: 'Delete a file and its copies at providers',
     reply: 'FileDeletion',
   },
-} satisfies Record<string, RouteDoc>;
+};
 
-export function fileRoutes(server: FastifyInstance, { files }: Services): void {
+export function fileRoutes(server: FastifyInstance, services: Services): void {
+  declareFileRoutes(server, services, '/v1/files', DOCS);
+}
+
+export function declareFileRoutes(server: FastifyInstance, { files }: Services, path: string, docs: FileDocs): void {
   withForms(server, (scope) => {
-    scope.post('/v1/files', { config: { requestType: 'file_upload', doc: DOCS.upload } }, (request) => {
+    scope.post(path, { config: { requestType: 'file_upload', doc: docs.upload } }, (request) => {
       const { tenant } = callContext(request);
+      const { decodeForm, encodeFile } = dialectOf(request);
       return readForm(request, {
         field: 'file',
         receive: (chunks) => files.receive(tenant, chunks),
-        use: async ({ file, fields }) => encodeFile(await file.content.keep(decodeFileForm(file, fields))),
+        use: async ({ file, fields }) => encodeFile(await file.content.keep(decodeForm(file, fields))),
       });
     });
   });
 
-  server.get('/v1/files', { config: { requestType: 'file_list', doc: DOCS.list } }, async (request) =>
-    encodeFileList(await files.list(callContext(request).tenant, decodeListQuery(request.query))),
+  server.get(path, { config: { requestType: 'file_list', doc: docs.list } }, (request) =>
+    dialectOf(request).list(files, callContext(request).tenant, request.query),
   );
 
-  server.get<ById>('/v1/files/:id', { config: { requestType: 'file_retrieve', doc: DOCS.retrieve } }, async (request) =>
-    encodeFile(await files.get(callContext(request).tenant, request.params.id)),
+  server.get<ById>(`${path}/:id`, { config: { requestType: 'file_retrieve', doc: docs.retrieve } }, async (request) =>
+    dialectOf(request).encodeFile(await files.get(callContext(request).tenant, request.params.id)),
   );
 
   server.get<ById>(
-    '/v1/files/:id/content',
-    { config: { requestType: 'file_download', doc: DOCS.download } },
+    `${path}/:id/content`,
+    { config: { requestType: 'file_download', doc: docs.download } },
     async (request, reply) => {
       const { tenant } = callContext(request);
       const record = await files.get(tenant, request.params.id);
@@ -54,12 +63,12 @@ export function fileRoutes(server: FastifyInstance, { files }: Services): void {
     },
   );
 
-  server.delete<ById>(
-    '/v1/files/:id',
-    { config: { requestType: 'file_delete', doc: DOCS.delete } },
-    async (request) => {
-      await files.delete(callContext(request).tenant, request.params.id);
-      return encodeDeletion(request.params.id);
-    },
-  );
+  server.delete<ById>(`${path}/:id`, { config: { requestType: 'file_delete', doc: docs.delete } }, async (request) => {
+    await files.delete(callContext(request).tenant, request.params.id);
+    return dialectOf(request).encodeDeletion(request.params.id);
+  });
+}
+
+function dialectOf(request: FastifyRequest): FilesDialect {
+  return speaksAnthropic(request) ? anthropicFiles(request.headers['anthropic-beta']?.toString()) : openAiFiles;
 }

@@ -1,0 +1,17 @@
+import type { FileStore } from '../../files/file-store.js';
+import type { FileDetails, FileRecord } from '../../files/record.js';
+
+/** What a multipart form says of its file. */
+export interface FileLabels {
+  filename: string;
+  declaredType: string;
+}
+
+/** One vendor's shapes for the files in our one store. */
+export interface FilesDialect {
+  decodeForm(file: FileLabels, fields: URLSearchParams): FileDetails;
+  encodeFile(record: FileRecord): object;
+  encodeDeletion(id: string): object;
+  /** The page that a query asks for. Paging is where the vendors differ most. */
+  list(files: Pick<FileStore, 'list' | 'find'>, tenant: string, query: unknown): Promise<object>;
+}

@@ -1,0 +1,11 @@
+import type { FastifyRequest } from 'fastify';
+
+const ANTHROPIC_PATH = /^\/(anthropic|v1\/messages)([/?]|$)/;
+/** Both vendors have this path, so an Anthropic SDK pointed at the root is known by its header. */
+const SHARED_PATH = /^\/v1\/files([/?]|$)/;
+
+/** Whether the caller expects Anthropic's shapes, even where no route has matched. */
+export function speaksAnthropic({ routeOptions, url, headers }: FastifyRequest): boolean {
+  const path = routeOptions.url ?? url;
+  return ANTHROPIC_PATH.test(path) || (headers['anthropic-version'] !== undefined && SHARED_PATH.test(path));
+}
