@@ -1,5 +1,6 @@
 # vLLM, Ollama and the like. Nothing is known of their models, so parameters go as they came. To switch on more media:
 #   catalog: { local/my-model: { input: [text, image, audio, video] } }
+# For a server that has the Responses API, add `traits: { responses: true }`.
 # The traits are explained in openai.yaml.
 rules:
   - match: "*"

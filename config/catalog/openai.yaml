@@ -2,6 +2,10 @@
 #   maxCompletionTokens   the output limit is `max_completion_tokens`, not `max_tokens`
 #   developerRole         the role `developer` is known
 #   closedSchemas         a strict schema must be closed, with every property required
+#   responses             a caller of the Responses API is served through the provider's own
+#   customTools           there, custom tools and namespaces are known; otherwise functions stand in for them
+#   itemReferences        there, a stored item can be named by its id; otherwise the gateway keeps it for an hour
+#   resultMediaOnResponses  there, a tool's result may hold images and documents
 #   toolsOnResponses      function tools with reasoning need the Responses API
 #   maxEffortOnResponses  so does the effort `max`
 #   documentsOnResponses  so does any document
@@ -74,7 +78,16 @@ rules:
     reasoning: { efforts: [none, minimal, low, medium, high, xhigh] }
     tools: { maxCount: 128, serial: true, ids: any, maxIdLength: 40 }
     turns: { userFirst: false, lateSystem: anywhere, blankText: true }
-    traits: { maxCompletionTokens: true, developerRole: true, closedSchemas: true }
+    traits:
+      maxCompletionTokens: true
+      developerRole: true
+      closedSchemas: true
+      responses: true
+      itemReferences: true
+      resultMediaOnResponses: true
+
+  - match: ["gpt-5*", "gpt-6*", "gpt-7*"]
+    traits: { customTools: true }
 
   - match: ["gpt-5*", "gpt-6*", "gpt-7*", "o1*", "o3*", "o4*"]
     maxOutputTokens: 128000
@@ -169,7 +182,7 @@ rules:
     input: [text, audio]
     output: [text, audio]
     formats: { schema: prompt, json: prompt }
-    traits: { needsAudio: true }
+    traits: { needsAudio: true, responses: false }
 
   - match: ["o3-mini*", "gpt-4", "gpt-4-0*", "*gpt-3*"]
     input: [text]

@@ -44,7 +44,7 @@ rules:
     reasoning: { efforts: [low, medium, high, xhigh], byDefault: true }
     tools: { maxCount: 128, serial: true, ids: any }
     turns: { userFirst: false, lateSystem: anywhere }
-    traits: { maxCompletionTokens: true, documentsOnResponses: true, noLogprobs: true }
+    traits: { maxCompletionTokens: true, responses: true, documentsOnResponses: true, noLogprobs: true }
 
   - match: ["grok-4.5*", "grok-4.3*"]
     reasoning: { efforts: [low, medium, high] }

@@ -4,6 +4,7 @@ import type { Attachment } from '../core/media.js';
 import type { Transcript } from '../core/transcript.js';
 import type { Attempt } from './attempt.js';
 import type { Answer, CallContext } from './context.js';
+import { Continuations } from './continuations.js';
 import { countTokens } from './count.js';
 import { type Explanation, previewEvents, shortenMedia } from './explanation.js';
 import { type GatewayParts, Job } from './job.js';
@@ -21,13 +22,21 @@ export class Gateway {
 
   /** Resolves once a provider has begun to answer, so that an early failure can still be an HTTP error. */
   async chat(request: ChatRequest<Attachment>, context: CallContext): Promise<Answer> {
-    const job = new Job(request, context, this.parts);
+    const { parts } = this;
+    if (request.dialect !== 'responses') return this.answer(new Job(request, context, parts), context, parts);
+    const continuations = new Continuations(parts.responses, context.tenant);
+    const job = new Job(await continuations.recall(request), context, parts, continuations);
+    const answer = await this.answer(job, context, parts);
+    return continuations.recording(answer, request, job.route.isPreview ? undefined : job.fittedTo);
+  }
+
+  private async answer(job: Job, context: CallContext, { router }: GatewayParts): Promise<Answer> {
     if (job.route.isPreview) {
       context.trace.isPreview = true;
       const explanation = await explain(job, context);
       return { model: `preview/${explanation.model}`, relays: false, events: previewEvents(explanation) };
     }
-    return this.parts.router.run(await job.targets('send'), context, async (target) => {
+    return router.run(await job.targets('send'), context, async (target) => {
       if (!target.account.isConfigured) throw notConfigured(target);
       const attempt = await job.fit(target, 'send');
       await context.allowance.reserve(await estimator(attempt));

@@ -7,15 +7,17 @@ import type { Copies } from '../files/copies.js';
 import type { MediaPipeline } from '../media/pipeline.js';
 import type { UploadRules } from '../media/plan/uploads.js';
 import { hasAttachments, type MediaSession } from '../media/session.js';
+import type { BlobCache } from '../storage/blob-cache.js';
 import { underAlias } from './alias.js';
 import { assistantsFor } from './assistants.js';
 import { Attempt } from './attempt.js';
 import type { CallContext } from './context.js';
+import type { Continuations } from './continuations.js';
 import { estimatePromptTokens } from './estimate.js';
 import type { ModelDirectory } from './models.js';
 import { type Route, routeFor } from './route.js';
 import type { Router } from './router.js';
-import type { Target } from './target.js';
+import { Target } from './target.js';
 import type { Transport } from './transport.js';
 
 export interface GatewayParts {
@@ -24,6 +26,8 @@ export interface GatewayParts {
   media: MediaPipeline;
   transport: Transport;
   copies?: Copies;
+  /** What is remembered of each tenant's responses. */
+  responses: BlobCache;
 }
 
 /** Only `send` calls a second model or uploads. `explain` lists those steps, and `count` sends files inline. */
@@ -33,12 +37,15 @@ type Purpose = 'send' | 'explain' | 'count';
 export class Job {
   readonly route: Route;
   readonly request: ChatRequest<Attachment>;
+  /** The target that was tried last. */
+  fittedTo?: Target;
   private readonly session?: MediaSession;
 
   constructor(
     request: ChatRequest<Attachment>,
     private readonly context: CallContext,
     private readonly parts: GatewayParts,
+    private readonly continuations?: Continuations,
   ) {
     this.route = routeFor(request.model, parts.models, context);
     this.request = this.route.alias ? underAlias(request, this.route.alias) : request;
@@ -51,8 +58,9 @@ export class Job {
   /** In the alias's order, except that those which take the media as the kind that it is come first. */
   async targets(purpose: Purpose): Promise<Target[]> {
     const { session, route, request } = this;
-    const speakers = request.needsDialect ? route.targets.filter((target) => target.speaks(request.dialect)) : [];
-    const able = speakers.length > 0 ? speakers : route.targets;
+    const holders = (await this.continuations?.holders(request, route.targets)) ?? route.targets;
+    const speakers = request.needsDialect ? holders.filter((target) => target.speaks(request.dialect)) : [];
+    const able = speakers.length > 0 ? speakers : holders;
     if (!session || able.length === 1) return able;
     const ranked: { target: Target; loss: number }[] = [];
     for (const target of able) {
@@ -71,9 +79,14 @@ export class Job {
     const { transport, copies, models } = this.parts;
     const warnings = new Warnings();
     Object.assign(context.trace, { target: target.traced, warnings: warnings.list, parts: [] });
+    this.fittedTo = target;
     if (!session) {
       const estimateInput = (): number => estimatePromptTokens(request);
-      return new Attempt(target, request as ChatRequest<never>, { transport, warnings, estimateInput });
+      return new Attempt(target, await this.addressedTo(target, request as ChatRequest<never>), {
+        transport,
+        warnings,
+        estimateInput,
+      });
     }
 
     const remote = this.remoteOf(target, purpose);
@@ -85,7 +98,7 @@ export class Job {
       alternatives,
     });
     context.trace.parts = fitted.reports;
-    return new Attempt(target, fitted.request, {
+    return new Attempt(onEndpoint(target, request), await this.addressedTo(target, fitted.request), {
       transport,
       warnings,
       estimateInput: () => fitted.reports.reduce((sum, part) => sum + part.tokens, estimatePromptTokens(request)),
@@ -94,6 +107,10 @@ export class Job {
           ? { pending: fitted.uploads, site: { copies, remote, target } }
           : undefined,
     });
+  }
+
+  private addressedTo(target: Target, request: ChatRequest): ChatRequest | Promise<ChatRequest> {
+    return this.continuations?.addressedTo(target, request) ?? request;
   }
 
   private remoteOf({ account }: Target, purpose: Purpose): RemoteFiles | undefined {
@@ -106,4 +123,13 @@ export class Job {
   private uploadRules(remote: RemoteFiles | undefined): UploadRules | undefined {
     return remote && { via: remote.via, thresholdBytes: this.parts.media.settings.uploadThresholdBytes };
   }
+}
+
+/** A profile describes a model on Chat Completions. On the Responses API its tool results may hold media too. */
+function onEndpoint(target: Target, { dialect, messages }: ChatRequest<Attachment>): Target {
+  const { account, model, profile, traced } = target;
+  const keepsMedia = profile.traits.resultMediaOnResponses && target.speaks(dialect);
+  if (!keepsMedia || !messages.some(({ role }) => role === 'tool')) return target;
+  const tools: typeof profile.tools = { ...profile.tools, resultMedia: ['image', 'document'] };
+  return new Target(account, model, { ...profile, tools }, traced.isListed);
 }

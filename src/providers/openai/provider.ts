@@ -4,13 +4,14 @@ import { bearer } from './bearer.js';
 import { chatRequest } from './chat/encode.js';
 import { decodeError } from './errors.js';
 import { openAiFiles } from './files.js';
-import { needsResponses, responsesRequest } from './responses/encode.js';
+import { needsResponses, responsesRequest, speaksResponses } from './responses/encode.js';
 import { transcriptionRequest } from './transcription.js';
 
 type Settings = SettingsOf<'openai' | 'azure' | 'openai-compatible'>;
 
 export function createOpenAi(settings: Settings): Provider {
   return {
+    speaks: speaksResponses,
     encode: (call) =>
       needsResponses(call)
         ? responsesRequest(urlOf(settings, 'responses'), call, 'openai')

@@ -16,6 +16,7 @@ export interface OutputItem {
   call_id: string;
   name: string;
   arguments?: string;
+  input?: string;
 }
 
 export interface WireResponse extends JsonObject {
@@ -50,12 +51,20 @@ export function decodeReply(response: WireResponse, emit: Emit, format: Seal['fo
       const text = [...(item.summary ?? []), ...(item.content ?? [])].map((part) => part.text).join(PARAGRAPH_BREAK);
       if (text) emit({ type: 'reasoning', text });
       emitSeal(item, emit, format);
-    } else if (item.type === 'function_call') {
+    } else if (isCall(item)) {
       emit({ type: 'tool_call', index: calls, id: item.call_id, name: item.name });
-      emit({ type: 'tool_arguments', index: calls++, text: item.arguments ?? '' });
+      emit({ type: 'tool_arguments', index: calls++, text: argumentsOf(item) });
     }
   }
   emitEnding(response, calls > 0, emit);
+}
+
+export function isCall({ type }: OutputItem): boolean {
+  return type === 'function_call' || type === 'custom_tool_call';
+}
+
+export function argumentsOf(item: OutputItem): string {
+  return item.type === 'custom_tool_call' ? JSON.stringify({ input: item.input }) : (item.arguments ?? '');
 }
 
 export function emitSeal({ id, encrypted_content: value }: OutputItem, emit: Emit, format: Seal['format']): void {

@@ -1,15 +1,18 @@
-import type { Seal } from '../../../core/conversation.js';
-import type { JsonObject } from '../../../core/json.js';
+import type { ModelProfile } from '../../../catalog/profile.js';
+import type { DialectName, Seal } from '../../../core/conversation.js';
+import { isObject, type JsonObject } from '../../../core/json.js';
 import type { MediaPart } from '../../../core/media.js';
+import { originalOf } from '../../../core/response-items.js';
 import { nativeFields } from '../../native-fields.js';
 import { isReasoning } from '../../prepare/parameters.js';
 import type { ModelCall, WireRequest } from '../../provider.js';
 import { functionFields, messagesForFormat, schemaFields } from '../schemas.js';
 import { decodeReply } from './decode.js';
-import { encodeInput } from './input.js';
+import { encodeInput, splitInstructions } from './input.js';
 import { decodeStream } from './stream.js';
 
 const MIN_OUTPUT_TOKENS = 16;
+const SEALS = 'reasoning.encrypted_content';
 
 /** The fields of Chat Completions that mean the same here. */
 const SHARED_FIELDS = [
@@ -24,8 +27,13 @@ const SHARED_FIELDS = [
   'verbosity',
 ];
 
-/** Whether the call asks for something that the model does not offer on Chat Completions. */
-export function needsResponses({ request, profile }: ModelCall): boolean {
+export function speaksResponses(dialect: DialectName, profile: ModelProfile): boolean {
+  return dialect === 'responses' && profile.traits.responses === true;
+}
+
+/** Whether the caller used this API, or asks for something that the model does not offer on Chat Completions. */
+export function needsResponses({ request, profile, isSameDialect }: ModelCall): boolean {
+  if (isSameDialect) return true;
   const { traits } = profile;
   if (traits.toolsOnResponses && request.tools.length > 0 && isReasoning(request, profile)) return true;
   if (traits.maxEffortOnResponses && request.effort === 'max') return true;
@@ -36,50 +44,102 @@ export function needsResponses({ request, profile }: ModelCall): boolean {
 
 /** `format` names the vendor whose encrypted reasoning goes both ways. */
 export function responsesRequest(url: string, call: ModelCall, format: Seal['format']): WireRequest {
+  // Where functions stand in for the caller's tools, their calls have to be turned back.
+  const relays = call.isSameDialect && (call.profile.traits.customTools || !call.request.tools.some(originalOf));
   return {
     url,
-    body: encode(call, format),
-    decodeReply: (reply, emit) => decodeReply(reply, emit, format),
-    decodeStream: (emit) => decodeStream(emit, format),
+    body: call.isSameDialect ? encodeAsAsked(call, format, relays) : encodeTranslated(call, format),
+    relays,
+    decodeReply(reply, emit) {
+      decodeReply(reply, emit, format);
+      if (relays) emit({ type: 'relay', frame: reply });
+    },
+    decodeStream: (emit) => decodeStream(emit, format, relays),
   };
 }
 
-function encode(call: ModelCall, sealFormat: Seal['format']): JsonObject {
+/** For a caller of this same API, whose own settings stand. */
+function encodeAsAsked(call: ModelCall, sealFormat: Seal['format'], relays: boolean): JsonObject {
   const { request, profile } = call;
-  const { effort, sampling } = request;
-  const { verbosity, ...shared } = nativeFields(call, undefined, SHARED_FIELDS);
-  const format =
-    request.format?.type === 'schema'
-      ? { type: 'json_schema', ...schemaFields(request.format, call) }
-      : request.format && { type: 'json_object' };
-  reportChatOnlyFields(call);
+  const { original: _, text, reasoning, ...native } = nativeFields(call, 'responses');
+  const { summary, tool_choice: choice, ...original } = originalOf(request) ?? {};
+  const { instructions, messages } = splitInstructions(request.messages);
+  const { effort } = request;
+  const format = formatOf(call);
+  const tools = toolFields(call);
+  const isPlainChoice = !isObject(choice) || (choice.type === 'function' && !choice.namespace);
+  const keepsChoice = !isPlainChoice && (relays || !request.toolChoice);
+  const asksReasoning = effort || reasoning || (summary && isReasoning(request, profile));
+  // Items that we spell ourselves have no ids at the provider, so their reasoning has to travel with them.
+  const needsSeals = !relays && isReasoning(request, profile);
   return {
-    model: call.model,
-    input: encodeInput(messagesForFormat(call), call, sealFormat),
+    ...native,
+    ...original,
+    ...commonFields({ ...call, request: { ...request, messages } }, sealFormat),
+    ...tools,
+    ...(tools && keepsChoice && { tool_choice: choice }),
+    ...(needsSeals && { include: [...new Set([original.include ?? [], SEALS].flat())] }),
+    instructions,
+    text: format || text ? { ...(text as object), format } : undefined,
+    reasoning: asksReasoning ? { ...(reasoning as object), effort, summary } : undefined,
+  };
+}
+
+function encodeTranslated(call: ModelCall, sealFormat: Seal['format']): JsonObject {
+  const { request, profile } = call;
+  const { effort } = request;
+  const { verbosity, ...shared } = nativeFields(call, undefined, SHARED_FIELDS);
+  const format = formatOf(call);
+  return {
+    ...commonFields(call, sealFormat),
     ...toolFields(call),
     text: format || verbosity ? { format, verbosity } : undefined,
     reasoning: effort && { effort, summary: effort === 'none' ? undefined : 'auto' },
-    include: isReasoning(request, profile) ? ['reasoning.encrypted_content'] : undefined,
-    max_output_tokens: outputLimit(call),
-    temperature: sampling.temperature,
-    top_p: sampling.topP,
-    user: request.user,
-    stream: request.stream || undefined,
+    include: isReasoning(request, profile) ? [SEALS] : undefined,
     // Unlike Chat Completions, this endpoint keeps the conversation unless told not to.
     store: false,
     ...shared,
   };
 }
 
+function commonFields(call: ModelCall, sealFormat: Seal['format']): JsonObject {
+  const { sampling, user, stream } = call.request;
+  reportChatOnlyFields(call);
+  return {
+    model: call.model,
+    input: encodeInput(messagesForFormat(call), call, sealFormat),
+    max_output_tokens: outputLimit(call),
+    temperature: sampling.temperature,
+    top_p: sampling.topP,
+    user,
+    stream: stream || undefined,
+  };
+}
+
+function formatOf(call: ModelCall): JsonObject | undefined {
+  const { format } = call.request;
+  return format?.type === 'schema'
+    ? { type: 'json_schema', ...schemaFields(format, call) }
+    : format && { type: 'json_object' };
+}
+
 function toolFields(call: ModelCall): JsonObject | undefined {
-  const { tools, toolChoice, parallelToolCalls } = call.request;
+  const { request, profile, isSameDialect } = call;
+  const { toolChoice, parallelToolCalls, nativeTools = [] } = request;
+  const declared = request.tools.map((tool): JsonObject => {
+    const fields = functionFields(tool, call);
+    // Left out, `strict` would mean true here.
+    const plain = { type: 'function', ...fields, strict: fields.strict ?? false };
+    const original = originalOf(tool);
+    if (!isSameDialect) return plain;
+    if (original) return profile.traits.customTools ? original : plain;
+    return { ...tool.native, ...plain, strict: fields.strict };
+  });
+  // The members of a namespace share one original.
+  const tools = [...new Set(declared), ...(isSameDialect ? nativeTools : [])];
   if (tools.length === 0) return undefined;
   return {
-    tools: tools.map((tool) => {
-      const fields = functionFields(tool, call);
-      // Left out, `strict` would mean true here.
-      return { type: 'function', ...fields, strict: fields.strict ?? false };
-    }),
+    tools,
     tool_choice: typeof toolChoice === 'object' ? { type: 'function', name: toolChoice.name } : toolChoice,
     parallel_tool_calls: parallelToolCalls,
   };

@@ -1,0 +1,116 @@
+import { createHash } from 'node:crypto';
+import type { z } from 'zod';
+import type { ChatRequest, Tool } from '../../core/conversation.js';
+import { invalidRequest } from '../../core/errors.js';
+import { isObject, type JsonObject } from '../../core/json.js';
+import type { Attachment } from '../../core/media.js';
+import { cacheMark, listAt, objectAt, optionalString, parseFields, quoted, stringAt, unmodelled } from '../fields.js';
+import { callableSchema, namespaceSchema, type ResponsesFields } from './schema.js';
+import { unread } from './unread.js';
+
+type Request = ChatRequest<Attachment>;
+type Callable = z.output<typeof callableSchema>;
+
+/** What the caller knows each tool as, by the name of the plain function that stands for it. */
+export type ToolIndex = Map<string, { name: string; namespace?: string; isCustom: boolean }>;
+
+const MAX_NAME_LENGTH = 64;
+
+export function functionName(name: string, namespace: unknown): string {
+  if (typeof namespace !== 'string' || namespace === '') return name;
+  const joined = `${namespace}__${name}`;
+  if (joined.length <= MAX_NAME_LENGTH && /^[\w-]+$/.test(joined)) return joined;
+  const hash = createHash('sha256').update(joined).digest('hex').slice(0, 8);
+  return `${name.replace(/[^\w-]/g, '_').slice(0, MAX_NAME_LENGTH - hash.length - 1)}_${hash}`;
+}
+
+/** Custom tools and the members of namespaces become plain functions, which every model takes. */
+export function decodeTools({ tools }: ResponsesFields, request: Request): ToolIndex {
+  const index: ToolIndex = new Map();
+  const add = (declared: Callable, param: string, group?: z.output<typeof namespaceSchema>): void => {
+    const tool = decodeCallable(declared, param);
+    if (group) {
+      tool.name = functionName(declared.name, group.name);
+      tool.description = paragraphs(group.description, tool.description);
+      tool.native = { ...tool.native, original: group };
+    }
+    request.tools.push(tool);
+    index.set(tool.name, { name: declared.name, namespace: group?.name, isCustom: declared.type === 'custom' });
+  };
+  tools?.forEach((tool, at) => {
+    const param = `tools[${at}]`;
+    if (tool.type === 'function' || tool.type === 'custom') {
+      add(parseFields(callableSchema, tool, param), param);
+    } else if (tool.type === 'namespace') {
+      const group = unread(parseFields(namespaceSchema, tool, param), param);
+      for (const member of group.tools) add(member, param, group);
+    } else {
+      addHostedTool(unread(tool, param), param, request);
+    }
+  });
+  return index;
+}
+
+function decodeCallable(declared: Callable, param: string): Tool {
+  if (declared.type === 'function') {
+    const { type: _, name, description, parameters, strict, cache_control: cache, original: __, ...rest } = declared;
+    return {
+      name,
+      description: description ?? undefined,
+      parameters: parameters ?? { type: 'object', properties: {} },
+      strict: strict ?? undefined,
+      cache: cacheMark(cache),
+      native: unread(unmodelled(rest), param),
+    };
+  }
+  const { name, description, format } = declared;
+  const grammar = format?.definition && `\`input\` must follow this ${format.syntax} grammar:\n${format.definition}`;
+  return {
+    name,
+    description: paragraphs(description, grammar),
+    parameters: {
+      type: 'object',
+      properties: { input: { type: 'string', description: "The tool's whole input, as raw text." } },
+      required: ['input'],
+      additionalProperties: false,
+    },
+    native: { original: unread(declared, param) },
+  };
+}
+
+function paragraphs(...texts: (string | null | undefined)[]): string | undefined {
+  return texts.filter(Boolean).join('\n\n') || undefined;
+}
+
+function addHostedTool(tool: JsonObject, param: string, request: Request): void {
+  request.nativeTools ??= [];
+  request.nativeTools.push(tool);
+  request.needsDialect ??= {
+    param,
+    problem: `has the type ${quoted(tool.type)}, which only a model served through the Responses API can run. Leave it out, or offer it as a function tool.`,
+  };
+  // A container holds the files of the response that made it.
+  const id = optionalString(isObject(tool.environment) ? tool.environment.container_id : tool.container);
+  if (id !== undefined) request.continuesFrom?.push({ id, param });
+}
+
+export function decodeToolChoice({ tool_choice: choice }: ResponsesFields, request: Request): void {
+  const nameOf = (tool: JsonObject): string => functionName(stringAt(tool.name, 'tool_choice.name'), tool.namespace);
+  const isCallable = (tool: JsonObject): boolean => tool.type === 'function' || tool.type === 'custom';
+  if (choice == null || typeof choice === 'string') {
+    request.toolChoice = choice ?? undefined;
+  } else if (isCallable(choice)) {
+    const name = nameOf(choice);
+    if (!request.tools.some((tool) => tool.name === name)) {
+      throw invalidRequest('tool_choice', `names ${quoted(name)}, which is not one of the tools.`);
+    }
+    request.toolChoice = { name };
+  } else if (choice.type === 'allowed_tools') {
+    const listed = listAt(choice.tools, 'tool_choice.tools').map((tool) => objectAt(tool, 'tool_choice.tools'));
+    const allowed = new Set(listed.filter(isCallable).map(nameOf));
+    request.tools = request.tools.filter((tool) => allowed.has(tool.name));
+    request.toolChoice = choice.mode === 'required' ? 'required' : 'auto';
+  } else if (!request.nativeTools) {
+    throw invalidRequest('tool_choice', `has the type ${quoted(choice.type)}, which is not one of the tools.`);
+  }
+}

@@ -1,0 +1,24 @@
+import { invalidRequest } from '../../core/errors.js';
+import { isObject } from '../../core/json.js';
+import { refuseProviderFileIds } from '../provider-file-ids.js';
+
+const MEDIA_FIELDS = new Set(['image_url', 'file_data', 'file_url', 'input_audio']);
+/** These hold schemas and a model's own data, in which a name means nothing to the provider. */
+const OPAQUE_FIELDS = new Set(['parameters', 'input_schema', 'output_schema', 'schema', 'arguments', 'metadata']);
+
+/** Guards what goes to the provider unread: it may hold no file, since none there is fitted or checked for its owner. */
+export function unread<Value>(value: Value, param: string): Value {
+  refuseProviderFileIds(value, param);
+  if (holdsMedia(value)) {
+    throw invalidRequest(param, 'holds a file in a place where the gateway cannot fit it. Attach it to a message.');
+  }
+  return value;
+}
+
+function holdsMedia(value: unknown): boolean {
+  if (Array.isArray(value)) return value.some(holdsMedia);
+  if (!isObject(value)) return false;
+  return Object.entries(value).some(([name, child]) =>
+    MEDIA_FIELDS.has(name) ? child != null : !OPAQUE_FIELDS.has(name) && holdsMedia(child),
+  );
+}
