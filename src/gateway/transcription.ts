@@ -3,7 +3,7 @@ import type { Attachment } from '../core/media.js';
 import type { Transcript, TranscriptionOptions } from '../core/transcript.js';
 import { Warnings } from '../core/warnings.js';
 import { clipSeconds } from '../media/plan/tokens.js';
-import { ProviderFailure, ProviderFailure } from '../providers/failure.js';
+import { ProviderFailure } from '../providers/failure.js';
 import { transcriberFor } from './assistants.js';
 import type { CallContext } from './context.js';
 import type { GatewayParts } from './job.js';
@@ -20,7 +20,11 @@ export interface TranscriptionRequest {
 }
 
 /** Transcribes a recording of any length with the first target that can. */
-export async function transcribe(request: TranscriptionRequest, context: CallContext, parts: GatewayParts): Promise<Transcript> {
+export async function transcribe(
+  request: TranscriptionRequest,
+  context: CallContext,
+  parts: GatewayParts,
+): Promise<Transcript> {
   const { trace, allowance } = context;
   const route = routeFor(request.model, parts.models, context);
   const hearing = route.targets.filter(({ profile }) => profile.input.includes('audio'));
@@ -36,13 +40,20 @@ export async function transcribe(request: TranscriptionRequest, context: CallCon
     const transcriber = transcriberFor(target, context, parts, warnings);
     if (route.isPreview) {
       const text = `This is a preview of a transcription by ${target.id}. No model was called.`;
-      return { send: async () => ({ segments: [{ start: 0, end: seconds, text }], seconds }), callerError: (error) => error };
+      return {
+        send: async () => ({ segments: [{ start: 0, end: seconds, text }], seconds }),
+        callerError: (error) => error,
+      };
     }
     if (!target.account.isConfigured) throw notConfigured(target);
 
     const inputTokens = target.profile.task === 'chat' ? Math.ceil(seconds * target.profile.audio.tokensPerSecond) : 0;
     const inputUsd = await audioCost(target, seconds, { input: inputTokens, output: 0 });
-    await allowance.reserve(() => ({ model: target.id, inputTokens, cost: inputUsd === undefined ? undefined : { inputUsd, outputUsd: 0 } }));
+    await allowance.reserve(() => ({
+      model: target.id,
+      inputTokens,
+      cost: inputUsd === undefined ? undefined : { inputUsd, outputUsd: 0 },
+    }));
     let worded: unknown;
     return {
       async send() {
