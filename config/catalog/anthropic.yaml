@@ -1,3 +1,6 @@
+# traits:
+#   budgetBesideEffort  takes a thinking budget too, though its style is `adaptive`
+#   effortBesideBudget  takes an effort of low to high too, though its style is `budget`
 include: [claude]
 models:
   - claude-fable-5-2
@@ -29,3 +32,9 @@ rules:
 
   - match: ["claude-opus-4-8*", "claude-opus-5*", "claude-fable-*", "claude-mythos-*", "claude-*-5-5*"]
     turns: { lateSystem: after-user }
+
+  - match: "claude-*-4-6*"
+    traits: { budgetBesideEffort: true }
+
+  - match: "claude-opus-4-5*"
+    traits: { effortBesideBudget: true }

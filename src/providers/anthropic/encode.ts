@@ -1,50 +1,65 @@
 import type Anthropic from '@anthropic-ai/sdk';
 import type { ChatRequest, Tool } from '../../core/conversation.js';
+import type { JsonObject } from '../../core/json.js';
 import { nativeFields } from '../native-fields.js';
 import { askForFormat } from '../prepare/format.js';
 import { fingerprint } from '../prepare/stable-name.js';
-import type { ModelCall } from '../provider.js';
+import type { Headers, ModelCall } from '../provider.js';
 import { splitSystem } from '../split-system.js';
-import { cacheControl, encodeMessages, textBlock } from './messages.js';
+import { annotations, cacheControl, encodeMessages, encodeParts } from './messages.js';
 import { StrictSchemas } from './strict-schemas.js';
-import { thinkingFields } from './thinking.js';
+import { type ThinkingFields, thinkingFields } from './thinking.js';
 
 const MAX_USER_LENGTH = 512;
 
 /** Only the older version of the API takes these. */
 type SamplingFields = { temperature?: number; top_p?: number; top_k?: number };
 
-export function versionFor({ sampling }: ChatRequest): string {
-  return Object.keys(sampling).length > 0 ? '2023-06-01' : '2026-10-21';
+export function encodeHeaders({ request, isSameDialect }: ModelCall): Headers {
+  const headers: Headers = { 'anthropic-version': '2026-10-21', ...(isSameDialect && request.nativeHeaders) };
+  if (Object.keys(request.sampling).length > 0) headers['anthropic-version'] = '2023-06-01';
+  return headers;
 }
 
 export function encode(call: ModelCall): Anthropic.MessageCreateParams & SamplingFields {
-  const { model, warnings } = call;
+  const { model, warnings, isSameDialect } = call;
   let { request } = call;
-  const schemas = new StrictSchemas(warnings);
+  const schemas = new StrictSchemas(warnings, isSameDialect);
   const schema = request.format?.type === 'schema' ? schemas.forFormat(request.format.schema) : undefined;
   if (request.format && !schema) request = askForFormat(request, request.format, warnings);
 
   const { system, turns } = splitSystem(request.messages);
-  const { thinking, effort } = thinkingFields(call);
+  const native = nativeFields(call, 'messages', ['inference_geo']);
+  const { thinking: ownThinking, output_config: ownConfig, metadata: ownMetadata, ...others } = native;
+  const { thinking, effort } = chooseThinking(ownThinking as ThinkingFields['thinking'], call);
+  const format = schema && ({ type: 'json_schema', schema } as const);
+  const tools =
+    (isSameDialect && (request.nativeTools as Anthropic.ToolUnion[] | undefined)) ||
+    request.tools.map((tool) => encodeTool(tool, schemas, isSameDialect));
   return {
     model,
     max_tokens: request.maxTokens as number,
-    system: system.length > 0 ? system.map(textBlock) : undefined,
-    messages: encodeMessages(turns),
-    tools: request.tools.length > 0 ? request.tools.map((tool) => encodeTool(tool, schemas)) : undefined,
-    tool_choice: request.tools.length > 0 ? encodeToolChoice(request) : undefined,
+    system: system.length > 0 ? (encodeParts(system, isSameDialect) as Anthropic.TextBlockParam[]) : undefined,
+    messages: encodeMessages(turns, isSameDialect),
+    tools: tools.length > 0 ? tools : undefined,
+    tool_choice: tools.length > 0 ? encodeToolChoice(request) : undefined,
     thinking,
-    output_config: effort || schema ? { effort, format: schema && { type: 'json_schema', schema } } : undefined,
+    output_config: effort || format || ownConfig ? { effort, format, ...(ownConfig as JsonObject) } : undefined,
     temperature: request.sampling.temperature,
     top_p: request.sampling.topP,
     top_k: request.sampling.topK,
     stop_sequences: request.stop,
-    metadata: encodeMetadata(call),
+    metadata: ownMetadata ? { ...ownMetadata, ...encodeMetadata(call) } : encodeMetadata(call),
     cache_control: cacheControl(request.cache),
     stream: request.stream || undefined,
-    ...nativeFields(call, 'messages', ['inference_geo']),
+    ...others,
   };
+}
+
+/** The caller's own setting, unless a forced tool call has switched thinking off. */
+function chooseThinking(own: ThinkingFields['thinking'], call: ModelCall): ThinkingFields {
+  const isOverruled = own?.type === 'enabled' && call.request.effort === 'none';
+  return own && !isOverruled ? { thinking: own } : thinkingFields(call);
 }
 
 function encodeMetadata({ request: { user }, warnings }: ModelCall): Anthropic.Metadata | undefined {
@@ -54,14 +69,14 @@ function encodeMetadata({ request: { user }, warnings }: ModelCall): Anthropic.M
   return { user_id: fingerprint(user, 32) };
 }
 
-function encodeTool(tool: Tool, schemas: StrictSchemas): Anthropic.Tool {
+function encodeTool(tool: Tool, schemas: StrictSchemas, isSameDialect: boolean): Anthropic.Tool {
   const strictSchema = schemas.forTool(tool);
   return {
     name: tool.name,
     description: tool.description || undefined,
     input_schema: (strictSchema ?? tool.parameters) as Anthropic.Tool.InputSchema,
     strict: strictSchema ? true : undefined,
-    cache_control: cacheControl(tool.cache),
+    ...annotations(tool, isSameDialect),
   };
 }
 

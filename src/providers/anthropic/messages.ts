@@ -1,71 +1,71 @@
 import type Anthropic from '@anthropic-ai/sdk';
-import type { AssistantContent, CacheMark, Content, Message, TextPart } from '../../core/conversation.js';
+import type { Annotated, AssistantContent, CacheMark, Message, ToolMessage } from '../../core/conversation.js';
+import type { JsonObject } from '../../core/json.js';
 import type { MediaPart } from '../../core/media.js';
 import { base64Of } from '../../core/spliced-json.js';
-
-type ContentBlock = Anthropic.TextBlockParam | Anthropic.ImageBlockParam | Anthropic.DocumentBlockParam;
+import { foldDocuments } from './documents.js';
 
 export function cacheControl(mark: CacheMark | undefined): Anthropic.CacheControlEphemeral | undefined {
   return mark && { type: 'ephemeral', ttl: mark.ttl };
 }
 
-export function textBlock(part: TextPart): Anthropic.TextBlockParam {
-  return { type: 'text', text: part.text, cache_control: cacheControl(part.cache) };
+/** The cache mark of a block or tool and, when the caller speaks this dialect, the fields that we do not model. */
+export function annotations({ cache, native }: Annotated, isSameDialect: boolean): JsonObject {
+  const own = isSameDialect ? native : undefined;
+  return { ...own, cache_control: cache && { ...(own?.cache_control as object), ...cacheControl(cache) } };
 }
 
 /** Neighbours of one role are merged, which puts all the results of a turn in the one message that must hold them. */
-export function encodeMessages(messages: Message[]): Anthropic.MessageParam[] {
-  const turns: { role: Anthropic.MessageParam['role']; content: Anthropic.ContentBlockParam[] }[] = [];
+export function encodeMessages(messages: Message[], isSameDialect: boolean): Anthropic.MessageParam[] {
+  const turns: { role: Anthropic.MessageParam['role']; content: object[] }[] = [];
   for (const message of messages) {
-    const role = message.role === 'tool' ? 'user' : message.role;
+    const isResult = message.role === 'tool';
+    const role = isResult ? 'user' : message.role;
+    const content = isResult ? [encodeResult(message, isSameDialect)] : encodeParts(message.parts, isSameDialect);
+    const own = isSameDialect && !isResult ? message.native : undefined;
     const previous = turns.at(-1);
-    if (previous?.role === role) previous.content.push(...blocksOf(message));
-    else turns.push({ role, content: blocksOf(message) });
+    if (previous?.role === role && !own) previous.content.push(...content);
+    else turns.push({ role, content, ...own });
   }
   return turns as Anthropic.MessageParam[];
 }
 
-function blocksOf(message: Message): Anthropic.ContentBlockParam[] {
-  if (message.role !== 'tool') return message.parts.flatMap(encodePart);
+export function encodeParts(parts: AssistantContent[], isSameDialect: boolean): object[] {
+  const blocks = parts.flatMap<JsonObject>((part) => encodePart(part, isSameDialect));
+  return isSameDialect ? foldDocuments(blocks) : blocks;
+}
+
+function encodeResult({ callId, parts, isError, cache, native }: ToolMessage, isSameDialect: boolean): object {
   // A mark belongs on the result, and not on a block inside it.
-  const mark = message.cache ?? message.parts.findLast((part) => part.cache)?.cache;
-  return [
-    {
-      type: 'tool_result',
-      tool_use_id: message.callId,
-      content: message.parts.map((part) => contentBlock({ ...part, cache: undefined })),
-      is_error: message.isError,
-      cache_control: cacheControl(mark),
-    },
-  ];
-}
-
-function encodePart(part: AssistantContent): Anthropic.ContentBlockParam | [] {
-  switch (part.type) {
-    case 'tool_call': {
-      const { id, name, cache } = part;
-      return { type: 'tool_use', id, name, input: JSON.parse(part.arguments), cache_control: cacheControl(cache) };
-    }
-    case 'reasoning':
-      // Claude takes back only reasoning that it signed.
-      if (part.seal?.format !== 'anthropic') return [];
-      return part.seal.encrypted
-        ? { type: 'redacted_thinking', data: part.seal.value }
-        : { type: 'thinking', thinking: part.text, signature: part.seal.value };
-    default:
-      return contentBlock(part);
-  }
-}
-
-function contentBlock(part: Content): ContentBlock {
-  if (part.type === 'text') return textBlock(part);
-  const block = { source: encodeSource(part), cache_control: cacheControl(part.cache) };
-  if (part.kind === 'image') return { type: 'image', ...block } as Anthropic.ImageBlockParam;
+  const mark = cache ?? parts.findLast((part) => part.cache)?.cache;
+  const unmarked = parts.map((part) => ({ ...part, cache: undefined }));
   return {
-    type: 'document',
-    ...block,
-    title: part.filename?.slice(0, 500).replace(/\p{Surrogate}/gu, '') || undefined,
-  } as Anthropic.DocumentBlockParam;
+    type: 'tool_result',
+    tool_use_id: callId,
+    content: parts.length > 0 ? encodeParts(unmarked, isSameDialect) : undefined,
+    is_error: isError,
+    ...annotations({ cache: mark, native }, isSameDialect),
+  };
+}
+
+function encodePart(part: AssistantContent, isSameDialect: boolean): JsonObject | [] {
+  if (part.type === 'reasoning') {
+    // Claude takes back only reasoning that it signed.
+    if (part.seal?.format !== 'anthropic') return [];
+    return part.seal.encrypted
+      ? { type: 'redacted_thinking', data: part.seal.value }
+      : { type: 'thinking', thinking: part.text, signature: part.seal.value };
+  }
+  if (part.type === 'text' && part.block) return annotations({ cache: part.cache, native: part.block.value }, true);
+
+  const notes = annotations(part, isSameDialect);
+  if (part.type === 'text') return { type: 'text', text: part.text, ...notes };
+  if (part.type === 'tool_call') {
+    return { type: 'tool_use', id: part.id, name: part.name, input: JSON.parse(part.arguments), ...notes };
+  }
+  if (part.kind === 'image') return { type: 'image', source: encodeSource(part), ...notes };
+  const title = part.filename?.slice(0, 500).replace(/\p{Surrogate}/gu, '') || undefined;
+  return { type: 'document', source: encodeSource(part), title, cache_control: notes.cache_control };
 }
 
 function encodeSource({ delivery, mime }: MediaPart): object {

@@ -1,7 +1,8 @@
 import type { SettingsOf } from '../../config/provider-settings.js';
 import type { Headers, Provider } from '../provider.js';
+import { counterOf } from './count.js';
 import { decodeReply } from './decode.js';
-import { encode, versionFor } from './encode.js';
+import { encode, encodeHeaders } from './encode.js';
 import { decodeError } from './errors.js';
 import { anthropicFiles } from './files.js';
 import { decodeStream } from './stream.js';
@@ -9,13 +10,21 @@ import { decodeStream } from './stream.js';
 export function createAnthropic(settings: SettingsOf<'anthropic'>): Provider {
   const baseUrl = settings.baseUrl ?? 'https://api.anthropic.com';
   return {
-    encode: (call) => ({
-      url: `${baseUrl}/v1/messages`,
-      headers: { 'anthropic-version': versionFor(call.request) },
-      body: encode(call),
-      decodeReply,
-      decodeStream,
-    }),
+    speaks: (dialect) => dialect === 'messages',
+    encode(call) {
+      const relays = call.isSameDialect;
+      const message = { url: `${baseUrl}/v1/messages`, headers: encodeHeaders(call), body: encode(call) };
+      return {
+        ...message,
+        relays,
+        counter: () => counterOf(message),
+        decodeReply(frame, emit) {
+          decodeReply(frame, emit);
+          if (relays) emit({ type: 'relay', frame });
+        },
+        decodeStream: (emit) => decodeStream(emit, relays),
+      };
+    },
     authorize(_url, _body, key = settings.apiKey): Headers {
       return key ? { 'x-api-key': key } : {};
     },

@@ -6,12 +6,13 @@ import { sseDecoder } from '../sse.js';
 import { decodeUsage, emitBlock, emitFinish } from './decode.js';
 import { streamFailure } from './errors.js';
 
-export function decodeStream(emit: Emit): StreamDecoder {
+export function decodeStream(emit: Emit, relays = false): StreamDecoder {
   /** Anthropic numbers all blocks together, and we number the tool calls alone. */
   const callIndices = new Map<number, number>();
   const usage: JsonObject = {};
   let signature = '';
   let ending: Anthropic.RawMessageDeltaEvent.Delta | undefined;
+  let started = false;
   let stopped = false;
 
   /** Counts are cumulative: later ones replace earlier ones. */
@@ -37,6 +38,7 @@ export function decodeStream(emit: Emit): StreamDecoder {
         case 'message_start':
           emit({ type: 'start', id: event.message.id, model: event.message.model });
           updateUsage(event.message.usage);
+          started = true;
           break;
         case 'content_block_start':
           emitBlock(event.content_block, callIndices.size, emit);
@@ -59,6 +61,8 @@ export function decodeStream(emit: Emit): StreamDecoder {
           stopped = true;
           break;
       }
+      // A ping before the start must not count as an answer, which could then no longer be retried.
+      if (relays && started) emit({ type: 'relay', frame });
     },
     end() {
       if (!stopped) throw streamCutOff();

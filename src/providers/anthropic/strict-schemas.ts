@@ -25,7 +25,11 @@ class Inexpressible extends Error {}
 export class StrictSchemas {
   private left: Allowance = { tools: 20, optional: 24, unions: 16 };
 
-  constructor(private readonly warnings: Warnings) {}
+  constructor(
+    private readonly warnings: Warnings,
+    /** Whether the schemas were written for Claude, so that `$schema` and its like stay. */
+    private readonly isOwn = false,
+  ) {}
 
   forFormat(schema: JsonObject): JsonObject | undefined {
     return this.rewrite(schema, 'response_format', 0);
@@ -52,7 +56,7 @@ export class StrictSchemas {
         } else if (['anyOf', 'oneOf', 'allOf'].includes(keyword) && Array.isArray(value)) {
           schema[keyword === 'allOf' ? keyword : 'anyOf'] = value.map(visit);
         } else if (keyword === 'items') schema.items = visit(value);
-        else if (isEnforceable(keyword, value)) schema[keyword] = value;
+        else if (isEnforceable(keyword, value) || (this.isOwn && keyword[0] === '$')) schema[keyword] = value;
         else if (keyword !== 'additionalProperties' && keyword[0] !== '$')
           hints.push(`${keyword}: ${JSON.stringify(value)}`);
       }

@@ -2,7 +2,7 @@ import type Anthropic from '@anthropic-ai/sdk';
 import { budgetOfEffort, type Message } from '../../core/conversation.js';
 import type { ModelCall } from '../provider.js';
 
-const MIN_BUDGET = 1024;
+export const MIN_BUDGET = 1024;
 
 export interface ThinkingFields {
   thinking?: Anthropic.ThinkingConfigParam;
@@ -38,7 +38,7 @@ function budgetThinking({ request, warnings }: ModelCall, wanted: number): Anthr
 }
 
 /** With a budget, a turn that is still calling tools has to open with its signed reasoning. */
-function isUnsignedToolLoop(messages: Message[]): boolean {
+export function isUnsignedToolLoop(messages: Message[]): boolean {
   const lastReply = messages.findLastIndex((message) => message.role === 'assistant');
   if (messages[lastReply + 1]?.role !== 'tool') return false;
   let opening = lastReply;

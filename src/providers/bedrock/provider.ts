@@ -1,5 +1,6 @@
 import type { SettingsOf } from '../../config/provider-settings.js';
 import type { Provider } from '../provider.js';
+import { counterOf } from './count.js';
 import { awsCredentials } from './credentials.js';
 import { decodeReply } from './decode.js';
 import { encode } from './encode.js';
@@ -16,9 +17,11 @@ export function createBedrock(settings: SettingsOf<'bedrock'>): Provider {
   return {
     encode(call) {
       const sealFormat = sealFormatOf(call.profile);
+      const body = encode(call);
       return {
         url: `${baseUrl}/model/${encodeURIComponent(call.model)}/${call.request.stream ? 'converse-stream' : 'converse'}`,
-        body: encode(call),
+        body,
+        counter: () => counterOf(baseUrl, call.model, body),
         decodeReply: (reply, emit) => decodeReply(reply, sealFormat, emit),
         decodeStream: (emit) => decodeStream(sealFormat, emit),
       };

@@ -1,5 +1,6 @@
 import type { SettingsOf } from '../../config/provider-settings.js';
 import type { Headers, Provider } from '../provider.js';
+import { counterOf } from './count.js';
 import { vertexCredentials } from './credentials.js';
 import { decodeReply } from './decode.js';
 import { encode } from './encode.js';
@@ -18,9 +19,12 @@ export function createGemini(settings: Settings): Provider {
   return {
     encode(call) {
       const verb = call.request.stream ? 'streamGenerateContent?alt=sse' : 'generateContent';
+      const modelUrl = `${models}/${encodeURIComponent(call.model)}`;
+      const body = encode(call);
       return {
-        url: `${models}/${encodeURIComponent(call.model)}:${verb}`,
-        body: encode(call),
+        url: `${modelUrl}:${verb}`,
+        body,
+        counter: () => counterOf(settings.type, modelUrl, call.model, body),
         decodeReply,
         decodeStream,
       };

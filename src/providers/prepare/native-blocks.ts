@@ -1,5 +1,6 @@
 import type { AssistantContent, Message } from '../../core/conversation.js';
 import { invalidRequest } from '../../core/errors.js';
+import { isObject } from '../../core/json.js';
 import type { Draft } from './prepare.js';
 
 /** For a provider that does not speak the caller's dialect: what only that dialect can say becomes text, or an error. */
@@ -7,8 +8,9 @@ export function translateNativeBlocks({ request, warnings }: Draft): void {
   if (request.needsDialect) throw invalidRequest(request.needsDialect.param, request.needsDialect.problem);
   const translate = (part: AssistantContent, role: Message['role']): AssistantContent | [] => {
     if (part.type !== 'text' || !part.block) return part;
-    if (part.text) return { ...part, block: undefined };
     const { param, value } = part.block;
+    if (isObject(value.citations) && value.citations.enabled) warnings.dropped('citations');
+    if (part.text) return { ...part, block: undefined };
     const type = JSON.stringify(String(value.type).slice(0, 40));
     if (role !== 'assistant') {
       throw invalidRequest(

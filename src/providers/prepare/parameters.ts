@@ -46,13 +46,13 @@ function fitEffort({ request, profile, warnings }: Draft): void {
   const wanted = request.effort;
   if (wanted === undefined || efforts.includes(wanted)) return;
 
-  request.effort = nearest(wanted, efforts);
+  request.effort = nearestEffort(wanted, efforts);
   if (request.effort) warnings.changed('reasoning_effort', `the model's nearest level is ${request.effort}`);
   else if (wanted !== 'none' || byDefault) warnings.dropped('reasoning_effort');
 }
 
 /** Asking for some reasoning never switches it off. A tie goes to the higher level. */
-function nearest(wanted: Effort, offered: readonly Effort[]): Effort | undefined {
+export function nearestEffort(wanted: Effort, offered: readonly Effort[]): Effort | undefined {
   const distance = (effort: Effort): number => Math.abs(EFFORTS.indexOf(effort) - EFFORTS.indexOf(wanted) - 0.1);
   return offered.filter((effort) => effort !== 'none').sort((a, b) => distance(a) - distance(b))[0];
 }

@@ -4,6 +4,7 @@ import type { Warnings } from '../../core/warnings.js';
 import { fitCacheMarks } from './cache-marks.js';
 import { fitFormat } from './format.js';
 import { translateNativeBlocks } from './native-blocks.js';
+import { fitOwnThinking } from './own-thinking.js';
 import { fitParameters } from './parameters.js';
 import type { Disguises } from './restore.js';
 import { fitToolChoice } from './tool-choice.js';
@@ -18,6 +19,8 @@ export interface Draft {
   profile: ModelProfile;
   warnings: Warnings;
   disguises: Disguises;
+  /** A Messages request on its way to Anthropic. If it is valid it must not change, or caches and signatures break. */
+  isVerbatim: boolean;
 }
 
 /**
@@ -32,11 +35,15 @@ export function prepare(
   isSameDialect: boolean,
 ): Draft {
   const tools = request.tools.map((tool) => ({ ...tool, parameters: objectSchema(tool.parameters, warnings) }));
-  const draft: Draft = { request: { ...request, tools }, profile, warnings, disguises: {} };
+  const isMessages = request.dialect === 'messages';
+  const isVerbatim = isMessages && isSameDialect;
+  const draft: Draft = { request: { ...request, tools }, profile, warnings, disguises: {}, isVerbatim };
   if (!isSameDialect) translateNativeBlocks(draft);
   // The provider holds the calls that these results answer.
   if (!request.continuesFrom?.length) pairToolCalls(draft);
-  fitToolNames(draft);
+  // Stand-ins would keep Anthropic's own events from being relayed.
+  if (!isVerbatim) fitToolNames(draft);
+  if (isMessages) fitOwnThinking(draft);
   fitFormat(draft);
   fitParameters(draft);
   fitToolChoice(draft);

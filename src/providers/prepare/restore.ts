@@ -1,3 +1,4 @@
+import type { ReplyEvent } from '../../core/events.js';
 import type { Emit } from '../provider.js';
 
 /** What was changed in the request in ways that show in the reply. */
@@ -22,6 +23,12 @@ export function restoring(disguises: Disguises, emit: Emit): Emit {
   /** For each call, the arguments that are held back; null once some have been passed on. */
   const calls = new Map<number, string | null>();
   let answerIndex: number | undefined;
+  /** Later calls, while an earlier one may yet get its arguments: some providers announce all their calls first. */
+  const waiting: ReplyEvent[] = [];
+  const isUnsettled = (): boolean => [...calls.values()].some((held) => held !== null);
+  const resume = (): void => {
+    for (const event of waiting.splice(0)) restore(event);
+  };
 
   const closeCalls = (): void => {
     for (const [index, held] of calls) {
@@ -34,22 +41,25 @@ export function restoring(disguises: Disguises, emit: Emit): Emit {
     }
   };
 
-  return (event) => {
+  const restore: Emit = (event) => {
     switch (event.type) {
       case 'tool_call':
         if (event.name === answerTool) {
           answerIndex = event.index;
           return;
         }
-        closeCalls();
+        if (isUnsettled()) return void waiting.push(event);
         calls.set(event.index, '');
         return emit({ ...event, name: toolNames?.get(event.name) ?? event.name });
       case 'tool_arguments':
         if (event.text === '') return;
         if (event.index === answerIndex) return emit({ type: 'text', text: event.text });
+        if (waiting.length > 0 && !calls.has(event.index)) return void waiting.push(event);
         // A stand-in can be cut between two events, so arguments that may hold one are passed on whole.
         calls.set(event.index, propertyNames ? (calls.get(event.index) ?? '') + event.text : null);
-        return propertyNames ? undefined : emit(event);
+        if (propertyNames) return;
+        emit(event);
+        return resume();
       case 'text':
         // Some models talk before a forced call, which would spoil the JSON.
         return answerTool ? undefined : emit(event);
@@ -57,7 +67,10 @@ export function restoring(disguises: Disguises, emit: Emit): Emit {
         // Claude's signature covers the turn that we added, so it would be refused on replay.
         return addedTurn && event.seal.format === 'anthropic' ? undefined : emit(event);
       case 'finish': {
-        closeCalls();
+        while (isUnsettled()) {
+          closeCalls();
+          resume();
+        }
         const isNatural = event.reason === 'stop' || event.reason === 'tool_calls';
         return emit(isNatural ? { ...event, reason: calls.size > 0 ? 'tool_calls' : 'stop' } : event);
       }
@@ -65,4 +78,5 @@ export function restoring(disguises: Disguises, emit: Emit): Emit {
         return emit(event);
     }
   };
+  return restore;
 }

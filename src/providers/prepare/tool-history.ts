@@ -5,7 +5,8 @@ import type { Draft } from './prepare.js';
 import { fingerprint } from './stable-name.js';
 
 /** Puts each call's result straight after it, in the order of the calls, under an id that is unique and that fits. */
-export function pairToolCalls({ request, profile, warnings }: Draft): void {
+export function pairToolCalls({ request, profile, warnings, isVerbatim }: Draft): void {
+  if (isVerbatim && isPaired(request.messages)) return;
   const results = matchResults(request.messages);
   const matched = new Set(results.values());
   const usedIds = new Set<string>();
@@ -30,6 +31,26 @@ export function pairToolCalls({ request, profile, warnings }: Draft): void {
     warnings.changed('messages', 'a tool result that answers no call was sent as a user turn');
     return asUserTurn(message);
   });
+}
+
+/** Anthropic's own rule, which lets results come in any order, and a running tool report more than once. */
+function isPaired(messages: readonly Message[]): boolean {
+  const known = new Set<string>();
+  const open = new Set<string>();
+  for (const message of messages) {
+    if (message.role === 'tool') {
+      if (!open.delete(message.callId) && !(known.has(message.callId) && message.native)) return false;
+      continue;
+    }
+    if (open.size > 0) return false;
+    for (const part of message.parts) {
+      if (part.type !== 'tool_call') continue;
+      if (known.has(part.id) || !/^[\w-]+$/.test(part.id) || !part.arguments.startsWith('{')) return false;
+      known.add(part.id);
+      open.add(part.id);
+    }
+  }
+  return open.size === 0;
 }
 
 const MISSING_RESULT: ToolMessage = {

@@ -9,7 +9,11 @@ const text = (value: string): TextPart => ({ type: 'text', text: value });
 export function fitTurns(draft: Draft): void {
   const { request, profile } = draft;
   request.messages = moveMedia(draft);
-  if (!profile.turns.blankText) request.messages = request.messages.flatMap(withoutBlanks);
+  if (!profile.turns.blankText) {
+    request.messages = request.messages.flatMap((message) =>
+      draft.isVerbatim && mayBeEmpty(message) ? message : withoutBlanks(message),
+    );
+  }
   request.messages = placeSystemMessages(draft);
   if (!profile.turns.userAfterTool) request.messages = request.messages.flatMap(bridgeAfterResults);
   fitEnds(draft);
@@ -47,6 +51,11 @@ function moveMedia({ request, profile }: Draft): Message[] {
     }
   });
   return messages;
+}
+
+/** Anthropic takes a result with no content, and a system message that only changes settings. */
+function mayBeEmpty({ role, parts, native }: Message): boolean {
+  return parts.length === 0 && (role === 'tool' || (role === 'system' && native !== undefined));
 }
 
 function withoutBlanks(message: Message): Message | [] {

@@ -3,7 +3,7 @@ import { rejectIf } from '../rejection.js';
 import type { Provider } from '../types.js';
 import { newId } from '../wire.js';
 import { anthropicFiles } from './files.js';
-import { acceptMessages } from './request.js';
+import { acceptCount, acceptMessages } from './request.js';
 
 const ERROR_TYPES: Record<number, string> = {
   400: 'invalid_request_error',
@@ -24,7 +24,10 @@ export const anthropic: Provider = {
   authenticate(request, keys) {
     rejectIf(!keys.has(header(request, 'x-api-key') || bearer(request)), 'invalid x-api-key', { status: 401 });
   },
-  routes: [{ method: 'POST', path: /^\/v1\/messages$/, accept: acceptMessages }],
+  routes: [
+    { method: 'POST', path: /^\/v1\/messages$/, accept: acceptMessages },
+    { method: 'POST', path: /^\/v1\/messages\/count_tokens$/, accept: acceptCount },
+  ],
   files: anthropicFiles,
   envelope: ({ status, message, code = '' }) => ({
     body: {

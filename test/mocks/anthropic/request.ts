@@ -1,6 +1,7 @@
 import { type ClaudeModel, claudeModel } from '../claude/models.js';
 import { checkClaude, checkClaudeMedia, checkPairing, type ToolTurn } from '../claude/rules.js';
 import { replayThinking, signThinking } from '../claude/signatures.js';
+import { countAnswer, only } from '../counter.js';
 import { header } from '../credentials.js';
 import { countKey } from '../json.js';
 import { decodeBase64, MB } from '../media.js';
@@ -42,7 +43,10 @@ export async function acceptMessages(request: Received): Promise<Answer> {
       topK: body.top_k,
       stop: body.stop_sequences,
       prefill: last?.role === 'assistant' ? (closing?.type === 'text' ? closing.text : '') : undefined,
-      tools: body.tools?.map((tool) => ({ schema: tool.input_schema, strict: tool.strict })) ?? [],
+      tools:
+        body.tools?.flatMap((tool) =>
+          'input_schema' in tool ? { schema: tool.input_schema, strict: tool.strict } : [],
+        ) ?? [],
       citations: body.messages.some(({ content }) =>
         content.some((block) => block.type === 'document' && block.citations?.enabled),
       ),
@@ -51,6 +55,12 @@ export async function acceptMessages(request: Received): Promise<Answer> {
   );
   await checkClaudeMedia(model, seen, { imageBase64: 10 * MB, documentsCount: false });
   return messagesAnswer(body, (text) => signThinking(text, prefix(body, body.messages.length), seen));
+}
+
+export async function acceptCount(request: Received): Promise<Answer> {
+  const fields = ['model', 'messages', 'system', 'tools', 'tool_choice', 'thinking', 'output_config', 'cache_control'];
+  await acceptMessages({ ...request, body: { ...only(request.body, fields), max_tokens: 64_000 } });
+  return countAnswer('input_tokens');
 }
 
 function checkHeaders(request: Received, body: MessagesBody): void {
@@ -123,6 +133,7 @@ function readBlock(block: Block, seen: Seen, inToolResult: boolean): void {
     seen.toolResults.push({ id: block.tool_use_id, text });
     for (const inner of content) readBlock(inner, seen, true);
   }
+  if (block.type === 'search_result') for (const { text } of block.content) addText(seen, text);
   if (block.type !== 'image' && block.type !== 'document') return;
   const { source } = block;
   const media = {
@@ -132,6 +143,7 @@ function readBlock(block: Block, seen: Seen, inToolResult: boolean): void {
     ...(block.type === 'document' && block.title && { name: block.title }),
   };
   if (source.type === 'text') addText(seen, source.data);
+  if (source.type === 'content') for (const inner of source.content) readBlock(inner, seen, inToolResult);
   if (source.type === 'url') seen.media.push({ ...media, uri: source.url });
   if (source.type === 'file') seen.media.push({ ...media, fileId: source.file_id });
   if (source.type === 'base64')

@@ -40,6 +40,7 @@ const document = object({
   source: z.discriminatedUnion('type', [
     object({ type: literal('base64'), media_type: literal('application/pdf'), data: string() }),
     object({ type: literal('text'), media_type: literal('text/plain'), data: string().min(1) }),
+    object({ type: literal('content'), content: blocksOf(z.discriminatedUnion('type', [text, image])) }),
     ...references,
   ]),
   title: string().min(1).max(500).nullish(),
@@ -47,10 +48,18 @@ const document = object({
   citations: object({ enabled: z.boolean().optional() }).nullish(),
   ...cached,
 });
+const searchResult = object({
+  type: literal('search_result'),
+  source: string(),
+  title: string(),
+  content: z.array(text),
+  citations: record.optional(),
+  ...cached,
+});
 const toolResult = object({
   type: literal('tool_result'),
   tool_use_id: string().min(1),
-  content: blocksOf(z.discriminatedUnion('type', [text, image, document])).optional(),
+  content: blocksOf(z.discriminatedUnion('type', [text, image, document, searchResult])).optional(),
   is_error: z.boolean().optional(),
   ...cached,
 });
@@ -65,6 +74,8 @@ const assistantBlock = z.discriminatedUnion('type', [
     caller: record.optional(),
     ...cached,
   }),
+  object({ type: literal('server_tool_use'), id: string(), name: string(), input: record }),
+  object({ type: literal('web_search_tool_result'), tool_use_id: string(), content: z.array(record) }),
   object({ type: literal('thinking'), thinking: string(), signature: string() }),
   object({ type: literal('redacted_thinking'), data: string().min(1) }),
 ]);
@@ -78,7 +89,7 @@ export const messagesShape = object({
       z.discriminatedUnion('role', [
         object({
           role: literal('user'),
-          content: blocksOf(z.discriminatedUnion('type', [text, image, document, toolResult])),
+          content: blocksOf(z.discriminatedUnion('type', [text, image, document, searchResult, toolResult])),
         }),
         object({ role: literal('assistant'), content: blocksOf(assistantBlock) }),
         object({ role: literal('system'), content: blocksOf(text) }),
@@ -98,7 +109,11 @@ export const messagesShape = object({
         strict: z.boolean().optional(),
         eager_input_streaming: z.boolean().nullish(),
         ...cached,
-      }),
+      }).or(
+        z
+          .looseObject({ type: string().regex(/_\d{8}$/), name: toolName })
+          .transform(({ type, name }) => ({ type, name })),
+      ),
     )
     .optional(),
   tool_choice: z

@@ -1,3 +1,4 @@
+import { countAnswer, only } from '../counter.js';
 import { bearer } from '../credentials.js';
 import { rejectIf } from '../rejection.js';
 import type { Provider } from '../types.js';
@@ -29,6 +30,17 @@ export const bedrock: Provider = {
       method: 'POST',
       path: /^\/model\/(?<id>[^/]+)\/converse(?<stream>-stream)?$/,
       accept: (request, { id = '', stream }) => acceptConverse(request, decodeURIComponent(id), stream !== undefined),
+    },
+    {
+      method: 'POST',
+      path: /^\/model\/(?<id>[^/]+)\/count-tokens$/,
+      async accept(request, { id = '' }) {
+        rejectIf(!id.startsWith('anthropic.'), "The provided model doesn't support counting tokens.");
+        const { converse } = only(only(request.body, ['input']).input, ['converse']);
+        const body = only(converse, ['messages', 'system', 'toolConfig', 'additionalModelRequestFields']);
+        await acceptConverse({ ...request, body }, `global.${decodeURIComponent(id)}`, false);
+        return countAnswer('inputTokens');
+      },
     },
   ],
   files: bedrockFiles,

@@ -1,3 +1,4 @@
+import { countAnswer, only } from '../counter.js';
 import { API_KEY, bearer, header } from '../credentials.js';
 import { type Rejection, rejectIf } from '../rejection.js';
 import type { Provider, Route } from '../types.js';
@@ -29,6 +30,22 @@ function generateRoute(host: Host, prefix: string): Route {
   };
 }
 
+function countRoute(host: Host, prefix: string): Route {
+  const prompt = ['contents', 'systemInstruction', 'tools', 'generationConfig'];
+  return {
+    method: 'POST',
+    path: new RegExp(`^${prefix}/models/(?<id>[^/:]+):countTokens$`),
+    async accept(request, { id = '' }) {
+      const top = only(request.body, host === 'vertex' ? prompt : ['contents', 'generateContentRequest']);
+      const wrapped = top.generateContentRequest;
+      const { model, ...body } = wrapped ? only(wrapped, [...prompt, 'model', 'toolConfig']) : top;
+      rejectIf(wrapped && model !== `models/${id}`, 'generate_content_request.model: model is not specified');
+      await acceptGenerate(host, { ...request, body }, id, false);
+      return countAnswer('totalTokens');
+    },
+  };
+}
+
 export const gemini: Provider = {
   settings: (url) => ({ baseUrl: url, apiKey: API_KEY }),
   authenticate(request, keys) {
@@ -36,7 +53,7 @@ export const gemini: Provider = {
       code: 'API_KEY_INVALID',
     });
   },
-  routes: [generateRoute('gemini', '/v1(beta)?')],
+  routes: [generateRoute, countRoute].map((route) => route('gemini', '/v1(beta)?')),
   files: geminiFiles,
   envelope,
 };
@@ -47,7 +64,9 @@ export const vertex: Provider = {
     const key = request.path.includes('/projects/') ? bearer(request) : header(request, 'x-goog-api-key');
     rejectIf(!keys.has(key), 'Request had invalid authentication credentials.', { status: 401 });
   },
-  routes: [generateRoute('vertex', '/v1(beta1)?(/projects/[^/]+/locations/[^/]+)?/publishers/google')],
+  routes: [generateRoute, countRoute].map((route) =>
+    route('vertex', '/v1(beta1)?(/projects/[^/]+/locations/[^/]+)?/publishers/google'),
+  ),
   files: vertexFiles,
   envelope,
 };

@@ -1,0 +1,102 @@
+import { type ChatRequest, type Effort, effortOfBudget, type Tool } from '../../core/conversation.js';
+import { invalidRequest } from '../../core/errors.js';
+import type { JsonObject } from '../../core/json.js';
+import type { Attachment } from '../../core/media.js';
+import { cacheMark, parseFields, quoted, unmodelled } from '../fields.js';
+import { decodeMessages } from './messages.js';
+import { type MessagesFields, messagesRequestSchema, toolSchema } from './schema.js';
+import { annotations, unread } from './unread.js';
+
+type Request = ChatRequest<Attachment>;
+
+export function decodeRequest(fields: MessagesFields, nativeHeaders: Record<string, string>): Request {
+  const { format: given, ...outputConfig } = fields.output_config ?? {};
+  const { user_id: user, ...metadata } = fields.metadata ?? {};
+  const format = given ?? fields.output_format;
+  // Anthropic gets `thinking` and `output_config` in the caller's own words, and any other provider gets `effort`.
+  const native: JsonObject = {
+    thinking: fields.thinking ?? null,
+    output_config: unmodelled(outputConfig) ?? null,
+    metadata: unmodelled(metadata) ?? null,
+  };
+  for (const name in fields) {
+    if (!Object.hasOwn(messagesRequestSchema.shape, name)) {
+      Object.assign(native, unread(unmodelled({ [name]: fields[name] }), name.slice(0, 40)));
+    }
+  }
+  const request: Request = {
+    dialect: 'messages',
+    model: fields.model,
+    stream: fields.stream === true,
+    messages: decodeMessages(fields.system, fields.messages),
+    tools: [],
+    format: format ? { type: 'schema', name: 'answer', schema: format.schema, strict: true } : undefined,
+    maxTokens: fields.max_tokens ?? undefined,
+    sampling: {
+      temperature: fields.temperature ?? undefined,
+      topP: fields.top_p ?? undefined,
+      topK: fields.top_k ?? undefined,
+    },
+    stop: fields.stop_sequences ?? undefined,
+    effort: decodeEffort(fields),
+    thinkingBudget: fields.thinking?.budget_tokens ?? undefined,
+    user: user || undefined,
+    cache: cacheMark(fields.cache_control),
+    native: unmodelled(native),
+    nativeHeaders,
+  };
+  for (const name of ['thinking', 'output_config', 'metadata']) unread({ [name]: native[name] }, name);
+  if (Array.isArray(fields.mcp_servers) && fields.mcp_servers.length > 0) {
+    const problem =
+      'needs a model at Anthropic, which calls the servers. Offer their tools with an input_schema instead.';
+    request.needsDialect = { param: 'mcp_servers', problem };
+  }
+  decodeTools(fields, request);
+  decodeToolChoice(fields, request);
+  return request;
+}
+
+function decodeEffort({ thinking, output_config: config }: MessagesFields): Effort | undefined {
+  if (thinking?.type === 'disabled' || thinking?.type === 'between_tools') return 'none';
+  if (thinking?.budget_tokens) return effortOfBudget(thinking.budget_tokens);
+  return config?.effort ?? (thinking ? 'high' : undefined);
+}
+
+function decodeTools({ tools }: MessagesFields, request: Request): void {
+  tools?.forEach((tool, index) => {
+    const param = `tools[${index}]`;
+    if ((tool.type ?? 'custom') === 'custom') {
+      request.tools.push(decodeTool(tool, param));
+      return;
+    }
+    // Only Anthropic will get this request, and the order of tools is part of its prompt, so the whole list is kept.
+    request.nativeTools = tools;
+    unread(tool, param);
+    const wayOut = 'Use a model at Anthropic, or give the tool an input_schema and run it yourself.';
+    const problem = `has the type ${quoted(tool.type)}, which only Anthropic runs or defines. ${wayOut}`;
+    request.needsDialect ??= { param, problem };
+  });
+}
+
+function decodeTool(tool: JsonObject, param: string): Tool {
+  const { type: _type, name, description, input_schema, strict, ...rest } = parseFields(toolSchema, tool, param);
+  return {
+    name,
+    description: description ?? undefined,
+    parameters: input_schema,
+    strict: strict ?? undefined,
+    ...annotations(rest, param),
+  };
+}
+
+function decodeToolChoice({ tool_choice: choice }: MessagesFields, request: Request): void {
+  if (!choice) return;
+  if (choice.disable_parallel_tool_use) request.parallelToolCalls = false;
+  if (choice.type !== 'tool') {
+    request.toolChoice = choice.type === 'any' ? 'required' : choice.type;
+  } else if (request.nativeTools || request.tools.some((tool) => tool.name === choice.name)) {
+    request.toolChoice = { name: choice.name };
+  } else {
+    throw invalidRequest('tool_choice', `names ${quoted(choice.name)}, which is not one of the tools.`);
+  }
+}

@@ -1,0 +1,76 @@
+import type { AssistantContent, Message, ToolMessage } from '../../core/conversation.js';
+import { invalidRequest } from '../../core/errors.js';
+import type { JsonObject } from '../../core/json.js';
+import type { Attachment } from '../../core/media.js';
+import { objectAt, quoted, stringAt, unmodelled } from '../fields.js';
+import { blocksAt, decodeBlock, decodeContent } from './blocks.js';
+import { decodeReasoning } from './reasoning.js';
+import { annotations, unread } from './unread.js';
+
+export function decodeMessages(system: unknown, messages: unknown[]): Message<Attachment>[] {
+  const turns = messages.flatMap((message, index) => decodeMessage(message, `messages[${index}]`));
+  const parts = decodeContent(system, 'system');
+  return parts.length > 0 ? [{ role: 'system', parts }, ...turns] : turns;
+}
+
+function decodeMessage(value: unknown, param: string): Message<Attachment>[] {
+  const { role, content, ...rest } = objectAt(value, param);
+  const native = unread(unmodelled(rest), param);
+  const at = `${param}.content`;
+  if (role === 'user') return decodeUser(content, at, native);
+  if (role === 'assistant') return [{ role, parts: decodeAssistant(content, at), native }];
+  if (role === 'system') return [{ role, parts: decodeContent(content, at), native }];
+  throw invalidRequest(`${param}.role`, `must be user, assistant or system, not ${quoted(role)}.`);
+}
+
+/** Each tool result is a message of its own, and so is each run of other blocks. */
+function decodeUser(content: unknown, param: string, native: JsonObject | undefined): Message<Attachment>[] {
+  const messages: Message<Attachment>[] = [];
+  for (const [block, at] of blocksAt(content, param)) {
+    const last = messages.at(-1);
+    if (block.type === 'tool_result') messages.push(decodeResult(block, at));
+    else if (last?.role === 'user') last.parts.push(...decodeBlock(block, at));
+    else messages.push({ role: 'user', parts: decodeBlock(block, at), native });
+  }
+  return messages.length > 0 ? messages : [{ role: 'user', parts: [], native }];
+}
+
+function decodeResult(block: JsonObject, param: string): ToolMessage<Attachment> {
+  const { type: _type, tool_use_id: id, content, is_error: isError, ...rest } = block;
+  const parts = decodeContent(content, `${param}.content`);
+  const { cache, native } = annotations(rest, param);
+  return {
+    role: 'tool',
+    callId: stringAt(id, `${param}.tool_use_id`),
+    isError: typeof isError === 'boolean' ? isError : undefined,
+    // A provider takes the mark on the result as a whole.
+    cache: cache ?? parts.findLast((part) => part.cache)?.cache,
+    parts: parts.map((part) => (part.cache ? { ...part, cache: undefined } : part)),
+    native,
+  };
+}
+
+function decodeAssistant(content: unknown, param: string): AssistantContent<Attachment>[] {
+  const callSignatures = new Map<string, string>();
+  return blocksAt(content, param).flatMap(([block, at]): AssistantContent<Attachment>[] => {
+    if (block.type === 'thinking' || block.type === 'redacted_thinking') {
+      const { text, seal } = decodeReasoning(block, at);
+      if (seal?.callId === undefined) return [{ type: 'reasoning', text, seal }];
+      callSignatures.set(seal.callId, seal.value);
+      return [];
+    }
+    if (block.type !== 'tool_use') return decodeBlock(block, at);
+    const { type: _type, id: givenId, name, input, ...rest } = block;
+    const id = stringAt(givenId, `${at}.id`);
+    return [
+      {
+        type: 'tool_call',
+        id,
+        name: stringAt(name, `${at}.name`),
+        arguments: JSON.stringify(input ?? {}),
+        signature: callSignatures.get(id),
+        ...annotations(rest, at),
+      },
+    ];
+  });
+}
