@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import type { JsonObject } from './json.js';
+import { isObject, type JsonObject } from './json.js';
 import type { ReplyBlock } from './reply.js';
 
 const PREFIXES: Readonly<Record<ReplyBlock['type'], string>> = {
@@ -26,4 +26,10 @@ export function isOwnItemId(id: string): boolean {
  */
 export function originalOf({ native }: { native?: JsonObject }): JsonObject | undefined {
   return native?.original as JsonObject | undefined;
+}
+
+/** The containers that a hosted tool or an item names. Each holds the files of the response that made it. */
+export function containersOf({ container, container_id: id, environment, tools }: JsonObject): string[] {
+  const nested = [environment, tools].flat().filter(isObject).flatMap(containersOf);
+  return [container, id, ...nested].filter((each) => typeof each === 'string');
 }

@@ -3,13 +3,13 @@ import { mapConcurrently } from '../core/concurrency.js';
 import type { ChatRequest } from '../core/conversation.js';
 import { invalidRequest } from '../core/errors.js';
 import type { ReplyEvent } from '../core/events.js';
-import { isObject, type JsonObject } from '../core/json.js';
+import { isObject } from '../core/json.js';
 import type { Attachment } from '../core/media.js';
 import { Reply } from '../core/reply.js';
-import { isOwnItemId, originalOf } from '../core/response-items.js';
+import { containersOf, isOwnItemId, originalOf } from '../core/response-items.js';
 import type { BlobCache } from '../storage/blob-cache.js';
 import type { Answer } from './context.js';
-import { type Kept, keptBlocks, referenceOf, withKept } from './kept-items.js';
+import { type Kept, keptBlocks, keptItems, referenceOf, withKept } from './kept-items.js';
 import { replayedIds, withOwnedIds, withoutOriginals } from './replayed-items.js';
 import type { Target } from './target.js';
 
@@ -76,8 +76,10 @@ export class Continuations {
 
   /** The answer, whose events end only once a later request can go on from it. A preview has no `target`. */
   recording(answer: Answer, request: Request, target?: Target): Answer {
-    if (!isStored(request)) return { ...answer, events: identified(answer.events, target) };
-    const record = (reply: Reply): Promise<void> => this.record(reply, answer.relays, target);
+    const stores = isStored(request);
+    // A hosted tool's container outlives even a response that is not stored.
+    if (!stores && !request.nativeTools) return { ...answer, events: identified(answer.events, target) };
+    const record = (reply: Reply): Promise<void> => this.record(reply, target, { stores, relays: answer.relays });
     async function* events(): AsyncGenerator<ReplyEvent[]> {
       const reply = new Reply();
       try {
@@ -92,18 +94,22 @@ export class Continuations {
     return { ...answer, events: events() };
   }
 
-  private async record(reply: Reply, relays: boolean, target: Target | undefined): Promise<void> {
+  private async record(
+    reply: Reply,
+    target: Target | undefined,
+    { stores, relays }: { stores: boolean; relays: boolean },
+  ): Promise<void> {
     const { id: responseId, frame } = reply;
     if (!responseId) return;
     const response = isObject(frame?.response) ? frame.response : frame;
     const items = Array.isArray(response?.output) ? response.output.filter(isObject) : [];
-    const isHeld = target?.speaks('responses') && response?.store !== false;
-    const owned = isHeld ? [responseId, ...items.flatMap(storedIdsOf)] : [];
-    const kept = !relays
-      ? keptBlocks(responseId, reply.blocks)
-      : isHeld && target?.profile.traits.itemReferences
-        ? []
-        : items.map((item): [string, Kept] => [String(item.id), { type: 'item', item }]);
+    const isHeld = stores && target?.speaks('responses') && response?.store !== false;
+    const owned = [
+      ...(isHeld ? [responseId, ...items.map(({ id }) => String(id))] : []),
+      ...items.flatMap(containersOf),
+    ];
+    const keeps = stores && !(relays && isHeld && target?.profile.traits.itemReferences);
+    const kept = !keeps ? [] : relays ? keptItems(items) : keptBlocks(responseId, reply.blocks);
 
     const { cache, tenant } = this;
     await Promise.all([
@@ -135,9 +141,4 @@ async function* identified(batches: Answer['events'], target: Target | undefined
     }
     yield batch;
   }
-}
-
-function storedIdsOf({ id, container_id: container, environment }: JsonObject): string[] {
-  const ids = [id, container, isObject(environment) && environment.container_id];
-  return ids.filter((each) => typeof each === 'string');
 }

@@ -21,6 +21,10 @@ export function keptBlocks(responseId: string, blocks: readonly ReplyBlock[]): [
   });
 }
 
+export function keptItems(items: readonly JsonObject[]): [string, Kept][] {
+  return items.map((item) => [String(item.id), { type: 'item', item }]);
+}
+
 export function referenceOf(part: Part): { id: string; param: string } | undefined {
   const block = part.type === 'text' ? part.block : undefined;
   return block?.value.type === 'item_reference' ? { id: String(block.value.id), param: block.param } : undefined;

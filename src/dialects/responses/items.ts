@@ -2,7 +2,7 @@ import type { AssistantContent, ChatRequest, Message, TextPart, ToolCall } from 
 import { invalidRequest } from '../../core/errors.js';
 import { isObject, type JsonObject } from '../../core/json.js';
 import type { Attachment } from '../../core/media.js';
-import { isOwnItemId } from '../../core/response-items.js';
+import { containersOf, isOwnItemId } from '../../core/response-items.js';
 import { listAt, locatorAt, objectAt, optionalString, quoted, stringAt, unmodelled } from '../fields.js';
 import { unpackSeal } from '../seal-token.js';
 import { decodeContent, decodePart } from './parts.js';
@@ -114,6 +114,7 @@ export class ItemReader {
   /** The record of a hosted tool's work can be left out for another model. What the caller itself said cannot. */
   private hosted(item: JsonObject, param: string): void {
     const type = String(item.type);
+    for (const id of containersOf(item)) this.request.continuesFrom?.push({ id, param });
     if (type === 'image_generation_call' && item.result) {
       const source = { type: 'locator', value: locatorAt(item.result, param) } as const;
       this.say({ type: 'attachment', param, source, declaredKind: 'image', hints: {} });

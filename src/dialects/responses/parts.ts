@@ -2,7 +2,7 @@ import type { Content } from '../../core/conversation.js';
 import { invalidRequest } from '../../core/errors.js';
 import { isObject, type JsonObject } from '../../core/json.js';
 import type { Attachment, MediaKind } from '../../core/media.js';
-import { cacheMark, listAt, locatorAt, objectAt, optionalString, quoted, stringAt } from '../fields.js';
+import { cacheMark, locatorAt, objectAt, optionalString, quoted, stringAt } from '../fields.js';
 import { decodeHints, sourceOfFileId, sourceOfLocator } from '../media-fields.js';
 
 const TEXT_TYPES = new Set<unknown>(['input_text', 'output_text', 'text', 'refusal']);
@@ -18,7 +18,7 @@ const MEDIA_TYPES = new Map<unknown, MediaKind | undefined>([
 export function decodeContent(content: unknown, param: string): Content<Attachment>[] {
   if (typeof content === 'string') return [{ type: 'text', text: content }];
   if (!Array.isArray(content)) throw invalidRequest(param, 'must be a string or an array of parts.');
-  return listAt(content, param).map((part, index) => decodePart(part, `${param}[${index}]`));
+  return content.map((part, index) => decodePart(part, `${param}[${index}]`));
 }
 
 export function decodePart(value: unknown, param: string): Content<Attachment> {

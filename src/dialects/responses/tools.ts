@@ -2,9 +2,10 @@ import { createHash } from 'node:crypto';
 import type { z } from 'zod';
 import type { ChatRequest, Tool } from '../../core/conversation.js';
 import { invalidRequest } from '../../core/errors.js';
-import { isObject, type JsonObject } from '../../core/json.js';
+import type { JsonObject } from '../../core/json.js';
 import type { Attachment } from '../../core/media.js';
-import { cacheMark, listAt, objectAt, optionalString, parseFields, quoted, stringAt, unmodelled } from '../fields.js';
+import { containersOf } from '../../core/response-items.js';
+import { cacheMark, listAt, objectAt, parseFields, quoted, stringAt, unmodelled } from '../fields.js';
 import { callableSchema, namespaceSchema, type ResponsesFields } from './schema.js';
 import { unread } from './unread.js';
 
@@ -89,9 +90,7 @@ function addHostedTool(tool: JsonObject, param: string, request: Request): void 
     param,
     problem: `has the type ${quoted(tool.type)}, which only a model served through the Responses API can run. Leave it out, or offer it as a function tool.`,
   };
-  // A container holds the files of the response that made it.
-  const id = optionalString(isObject(tool.environment) ? tool.environment.container_id : tool.container);
-  if (id !== undefined) request.continuesFrom?.push({ id, param });
+  for (const id of containersOf(tool)) request.continuesFrom?.push({ id, param });
 }
 
 export function decodeToolChoice({ tool_choice: choice }: ResponsesFields, request: Request): void {

@@ -95,10 +95,15 @@ export async function acceptResponses(request: Received, lookup: Lookup): Promis
   rejectIf(model.input === 'audio', `The requested model '${body.model}' is not supported with the Responses API.`);
   rejectIf((body.max_output_tokens ?? 16) < 16, "Invalid 'max_output_tokens': Expected a value >= 16.");
   const format = body.text?.format?.type === 'json_schema' ? body.text.format : undefined;
-  const strictTools = body.tools?.flatMap((tool) => (tool.strict ? [tool.parameters] : [])) ?? [];
+  const strictTools =
+    body.tools?.flatMap((tool) => (tool.type === 'function' && tool.strict ? [tool.parameters] : [])) ?? [];
   await checkOpenAi(model, request, [...strictTools, format?.strict && format.schema]);
   const contents = body.input.map((item) =>
-    item.type === 'message' ? item.content : 'output' in item ? item.output : '',
+    item.type === 'message'
+      ? item.content
+      : item.type === 'function_call_output' || item.type === 'custom_tool_call_output'
+        ? item.output
+        : '',
   );
   const details = contents.flatMap((parts) =>
     typeof parts === 'string' ? [] : parts.flatMap((part) => (part.type === 'input_image' ? [part.detail] : [])),

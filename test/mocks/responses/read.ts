@@ -6,12 +6,13 @@ import { addText, namesUnknownTool } from '../seen.js';
 import type { Received, Seen } from '../types.js';
 import { encryptReasoning } from './reply.js';
 import { type ResponsesBody, type ResponsesPart, responsesShape } from './shape.js';
+import { isStored, wholeInput } from './store.js';
 
 export function readResponses({ body: raw, seen }: Received): ResponsesBody {
-  const body = parse(responsesShape, raw, (_, path) => `Unknown parameter: '${path}'.`);
+  const body = parse(responsesShape, { ...raw, input: wholeInput(raw) }, (_, path) => `Unknown parameter: '${path}'.`);
   const format = body.text?.format;
   seen.model = body.model;
-  seen.tools = body.tools?.map((tool) => tool.name) ?? [];
+  seen.tools = body.tools?.map((tool) => String(tool.name ?? tool.type)) ?? [];
   seen.toolChoice = typeof body.tool_choice === 'object' ? { name: body.tool_choice.name } : body.tool_choice;
   seen.schema = format?.type === 'json_schema' ? format.schema : undefined;
   seen.jsonMode = (format?.type ?? 'text') !== 'text';
@@ -28,13 +29,14 @@ function toMessages({ input }: ResponsesBody, seen: Seen): Message<ResponsesPart
   const messages: Message<ResponsesPart>[] = [];
   for (const item of input) {
     if (item.type === 'message') messages.push(item);
-    if (item.type === 'function_call_output')
+    if (item.type === 'function_call_output' || item.type === 'custom_tool_call_output')
       messages.push({ role: 'tool', tool_call_id: item.call_id, content: item.output });
-    if (item.type === 'function_call') {
+    if (item.type === 'function_call' || item.type === 'custom_tool_call') {
+      const args = item.type === 'function_call' ? item.arguments : JSON.stringify(item.input);
       if (!messages.at(-1)?.tool_calls) messages.push({ role: 'assistant', tool_calls: [] });
-      messages.at(-1)?.tool_calls?.push({ id: item.call_id, function: item });
+      messages.at(-1)?.tool_calls?.push({ id: item.call_id, function: { name: item.name, arguments: args } });
     }
-    if (item.type === 'reasoning') {
+    if (item.type === 'reasoning' && (item.encrypted_content || !isStored(item.id))) {
       const sealed = item.encrypted_content ?? '';
       rejectIf(!sealed, 'Reasoning item not found. Items are not persisted when `store` is set to false.', {
         status: 404,

@@ -1,6 +1,7 @@
 import type { Answer, Json, Reply } from '../types.js';
 import { digest, newId, pieces, typedSse } from '../wire.js';
 import type { ResponsesBody } from './shape.js';
+import { store } from './store.js';
 
 type Event = Json & { type: string };
 
@@ -18,11 +19,21 @@ export function encryptReasoning(id: string): string {
 
 export function responsesAnswer(body: ResponsesBody): Answer {
   const head = { id: newId('resp_'), object: 'response', created_at: 1_790_000_000, model: body.model, error: null };
+  const answer = (reply: Reply): Item[] => {
+    const output = items(reply, body);
+    if (body.store !== false)
+      store(
+        head.id,
+        body.input,
+        output.map(({ whole }) => whole),
+      );
+    return output;
+  };
   return {
     streamed: body.stream === true,
-    plain: (reply) => ({ ...head, ...outcome(reply, items(reply, body)) }),
+    plain: (reply) => ({ ...head, ...outcome(reply, answer(reply)) }),
     stream(reply) {
-      const output = items(reply, body);
+      const output = answer(reply);
       const response = { ...head, ...outcome(reply, output) };
       const events: Event[] = [
         { type: 'response.created', response: { ...head, status: 'in_progress', output: [], usage: null } },
@@ -67,11 +78,12 @@ function outcome({ finish, usage }: Reply, output: Item[]) {
 }
 
 function items({ reasoning, text, toolCalls }: Reply, body: ResponsesBody): Item[] {
+  const isCustom = (name: string) => body.tools?.some((tool) => tool.type === 'custom' && tool.name === name);
   const sealed = body.include?.includes('reasoning.encrypted_content') === true;
   return [
     ...(reasoning === undefined ? [] : [reasoningItem(reasoning, sealed)]),
     ...(text ? [textItem(text)] : []),
-    ...toolCalls.map(callItem),
+    ...toolCalls.map((call) => (isCustom(call.name) ? customItem(call) : callItem(call))),
   ];
 }
 
@@ -119,6 +131,18 @@ function callItem({ name, args }: Reply['toolCalls'][number]): Item {
     events: [
       ...pieces(json).map((delta) => ({ type: 'response.function_call_arguments.delta', delta })),
       { type: 'response.function_call_arguments.done', name, arguments: json },
+    ],
+  };
+}
+
+function customItem({ name, args }: Reply['toolCalls'][number]): Item {
+  const input = String((args as Json).input);
+  return {
+    whole: { type: 'custom_tool_call', id: newId('ctc_'), call_id: newId('call_'), name, input, status: 'completed' },
+    empty: { status: 'in_progress', input: '' },
+    events: [
+      ...pieces(input).map((delta) => ({ type: 'response.custom_tool_call_input.delta', delta })),
+      { type: 'response.custom_tool_call_input.done', input },
     ],
   };
 }

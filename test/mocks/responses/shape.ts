@@ -49,14 +49,19 @@ const inputItem = z.discriminatedUnion('type', [
     type: literal('function_call'),
     call_id: string().min(1).max(64),
     name: functionName,
+    namespace: optional,
     arguments: string(),
     ...item,
   }),
   object({
-    type: literal('function_call_output'),
+    type: z.enum(['function_call_output', 'custom_tool_call_output']),
     call_id: string().min(1).max(64),
     output: contentOf(inputPart),
     ...item,
+  }),
+  object({ type: literal('custom_tool_call'), call_id: string(), name: functionName, input: string(), ...item }),
+  z.looseObject({
+    type: z.enum(['web_search_call', 'code_interpreter_call', 'computer_call', 'computer_call_output']),
   }),
   object({
     type: literal('reasoning'),
@@ -65,6 +70,13 @@ const inputItem = z.discriminatedUnion('type', [
     ...item,
     ...unchecked('content'),
   }),
+]);
+
+const tool = z.discriminatedUnion('type', [
+  object({ type: literal('function'), ...functionFields }),
+  object({ type: literal('custom'), name: functionName, ...unchecked('description format') }),
+  object({ type: literal('namespace'), name: functionName, ...unchecked('description tools') }),
+  z.looseObject({ type: z.enum(['web_search', 'code_interpreter', 'computer']) }),
 ]);
 
 export const responsesShape = object({
@@ -78,6 +90,7 @@ export const responsesShape = object({
     z.array(inputItem).min(1),
   ),
   instructions: optional,
+  previous_response_id: optional,
   stream: z.boolean().nullish(),
   stream_options: object({ include_obfuscation: z.boolean().optional() }).nullish(),
   store: z.boolean().nullish(),
@@ -85,10 +98,7 @@ export const responsesShape = object({
   max_output_tokens: z.int().min(1).nullish(),
   temperature: between(0, 2),
   top_p: between(0, 1),
-  tools: z
-    .array(object({ type: literal('function'), ...functionFields }))
-    .max(128)
-    .optional(),
+  tools: z.array(tool).max(128).optional(),
   tool_choice: z
     .union([z.enum(['auto', 'none', 'required']), object({ type: literal('function'), name: string() })])
     .optional(),
