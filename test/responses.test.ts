@@ -171,6 +171,15 @@ test.each([
   expect(mockOf(model).last.seen.media).toMatchObject([{ mime: 'image/png', bytes, inToolResult }]);
 });
 
+test('unsigned reasoning survives a client that keeps only encrypted reasoning', async () => {
+  const model = 'openai-compatible/my-model';
+  mockOf(model).reply({ reasoning: 'Hm.', text: 'Cold.' });
+  const { output } = await ask({ model, store: false });
+  const replayed = output.filter((item) => item.type !== 'reasoning' || item.encrypted_content);
+  await ask({ model, store: false, input: [QUESTION, ...replayed, QUESTION] });
+  expect(mockOf(model).last.body.messages).toMatchObject([{}, { reasoning_content: 'Hm.' }, {}]);
+});
+
 describe('ownership', () => {
   test.each([GPT, CLAUDE, 'xai/grok-4.7'])("another tenant's id on %s is as good as an unknown one", async (model) => {
     const first = await ask({ model });

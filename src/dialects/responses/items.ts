@@ -5,6 +5,7 @@ import type { Attachment } from '../../core/media.js';
 import { containersOf, isOwnItemId } from '../../core/response-items.js';
 import { listAt, locatorAt, objectAt, optionalString, quoted, stringAt, unmodelled } from '../fields.js';
 import { unpackSeal } from '../seal-token.js';
+import { UNSIGNED } from './output.js';
 import { decodeContent, decodePart } from './parts.js';
 import { functionName } from './tools.js';
 import { unread } from './unread.js';
@@ -75,7 +76,7 @@ export class ItemReader {
     const text = [...listAt(item.summary, `${param}.summary`), ...listAt(item.content, `${param}.content`)]
       .map((part) => stringAt(isObject(part) ? part.text : undefined, `${param}.summary.text`))
       .join('\n\n');
-    const value = optionalString(item.encrypted_content) ?? '';
+    const value = item.encrypted_content === UNSIGNED ? '' : (optionalString(item.encrypted_content) ?? '');
     const packed = unpackSeal(value);
     const given = optionalString(item.id);
     const id = given && !isOwnItemId(given) ? given : undefined;

@@ -5,6 +5,9 @@ import { itemId } from '../../core/response-items.js';
 import { packSeal } from '../seal-token.js';
 import type { ToolIndex } from './tools.js';
 
+/** Stands in for a seal, since some clients replay only the reasoning that has `encrypted_content`. */
+export const UNSIGNED = 'mg1.unsigned';
+
 export type ItemStatus = 'in_progress' | 'completed' | 'incomplete';
 
 export interface OutputItem extends JsonObject {
@@ -29,7 +32,8 @@ export class Output {
         return { id, type: 'message', role: 'assistant', status, content: isOpen ? [] : [partOf(block)] };
       case 'reasoning': {
         const summary = isOpen || !block.text ? [] : [partOf(block)];
-        return { id, type: 'reasoning', summary, encrypted_content: block.seal && packSeal(block.seal) };
+        const token = block.seal ? packSeal(block.seal) : isOpen ? undefined : UNSIGNED;
+        return { id, type: 'reasoning', summary, encrypted_content: token };
       }
       case 'image': {
         const format = block.mime.slice('image/'.length);
