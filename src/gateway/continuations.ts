@@ -48,8 +48,8 @@ export class Continuations {
   }
 
   /** Those of the targets that hold all that the request goes on from. */
-  async holders({ continuesFrom = [], needsDialect }: Request, targets: Target[]): Promise<Target[]> {
-    let holders = targets.filter((target) => target.speaks('responses'));
+  async holders({ continuesFrom = [], needsDialect, dialect }: Request, targets: Target[]): Promise<Target[]> {
+    let holders = targets.filter((target) => target.speaks(dialect));
     if (continuesFrom.length === 0 || (needsDialect && holders.length === 0)) return targets;
     const owners = await this.owners(continuesFrom.map(({ id }) => id));
     for (const { id, param } of continuesFrom) {
@@ -61,7 +61,7 @@ export class Continuations {
         : 'names nothing that is stored for you: the id is unknown or has expired';
       throw invalidRequest(
         param,
-        `${cause}. Send the earlier items themselves in input, as clients do with store: false.`,
+        `${cause}. ${dialect === 'responses' ? 'Send the earlier items themselves in input, as clients do with store: false' : 'Leave it out to start afresh'}.`,
       );
     }
     return holders;
@@ -69,6 +69,7 @@ export class Continuations {
 
   /** A provider may look up the id on a replayed item, so it gets only those that it gave to this tenant. */
   async addressedTo(target: Target, request: ChatRequest): Promise<ChatRequest> {
+    if (request.dialect !== 'responses') return request;
     if (!target.speaks('responses')) return withoutOriginals(request);
     const owners = await this.owners(replayedIds(request, isStored(request)));
     return withOwnedIds(request, (id) => owners.get(id) === target.account.name);
@@ -76,6 +77,7 @@ export class Continuations {
 
   /** The answer, whose events end only once a later request can go on from it. A preview has no `target`. */
   recording(answer: Answer, request: Request, target?: Target): Answer {
+    if (request.dialect === 'messages') return { ...answer, events: this.withContainers(answer.events, target) };
     const stores = isStored(request);
     // A hosted tool's container outlives even a response that is not stored.
     if (!stores && !request.nativeTools) return { ...answer, events: identified(answer.events, target) };
@@ -92,6 +94,25 @@ export class Continuations {
       }
     }
     return { ...answer, events: events() };
+  }
+
+  /** Anthropic keeps the container in which its tools ran, and names it in the reply or in an event of the stream. */
+  private async *withContainers(batches: Answer['events'], target?: Target): AsyncGenerator<ReplyEvent[]> {
+    for await (const batch of batches) {
+      const holders = batch.flatMap((event) =>
+        event.type === 'relay' ? [event.frame, event.frame.message, event.frame.delta] : [],
+      );
+      for (const { container } of holders.filter(isObject)) {
+        if (!isObject(container)) continue;
+        await this.cache.set(
+          this.tenant,
+          keyOf('response', String(container.id)),
+          { meta: target?.account.name, blobs: [] },
+          OWNERSHIP_MS,
+        );
+      }
+      yield batch;
+    }
   }
 
   private async record(

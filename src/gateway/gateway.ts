@@ -23,7 +23,8 @@ export class Gateway {
   /** Resolves once a provider has begun to answer, so that an early failure can still be an HTTP error. */
   async chat(request: ChatRequest<Attachment>, context: CallContext): Promise<Answer> {
     const { parts } = this;
-    if (request.dialect !== 'responses') return this.answer(new Job(request, context, parts), context, parts);
+    const mayContinue = request.dialect === 'responses' || (request.dialect === 'messages' && request.needsDialect);
+    if (!mayContinue) return this.answer(new Job(request, context, parts), context, parts);
     const continuations = new Continuations(parts.responses, context.tenant);
     const job = new Job(await continuations.recall(request), context, parts, continuations);
     const answer = await this.answer(job, context, parts);

@@ -55,7 +55,7 @@ export class Transport {
       }
     } catch (error) {
       // What came before the break in the same read is still the model's answer.
-      if (batch.some((event) => event.type !== 'start' && event.type !== 'usage')) yield batch;
+      if (batch.some((event) => !['start', 'usage', 'relay'].includes(event.type))) yield batch;
       throw asFailure(error, signal);
     }
     yield batch;

@@ -2,7 +2,7 @@ import type { FastifyReply, FastifyRequest } from 'fastify';
 import { ConfigError, GatewayError } from '../core/errors.js';
 
 const EXPOSED_HEADERS =
-  'x-request-id, x-modalgate-model, x-modalgate-media, x-modalgate-warnings, retry-after, x-should-retry, content-disposition';
+  'x-request-id, request-id, x-modalgate-model, x-modalgate-media, x-modalgate-warnings, retry-after, x-should-retry, content-disposition';
 
 export function checkOrigins(origins: readonly string[], hasKeys: boolean): void {
   if (origins.includes('*') && !hasKeys) {

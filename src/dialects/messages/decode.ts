@@ -1,6 +1,6 @@
 import { type ChatRequest, type Effort, effortOfBudget, type Tool } from '../../core/conversation.js';
 import { invalidRequest } from '../../core/errors.js';
-import type { JsonObject } from '../../core/json.js';
+import { isObject, type JsonObject } from '../../core/json.js';
 import type { Attachment } from '../../core/media.js';
 import { cacheMark, parseFields, quoted, unmodelled } from '../fields.js';
 import { decodeMessages } from './messages.js';
@@ -50,6 +50,11 @@ export function decodeRequest(fields: MessagesFields, nativeHeaders: Record<stri
     const problem =
       'needs a model at Anthropic, which calls the servers. Offer their tools with an input_schema instead.';
     request.needsDialect = { param: 'mcp_servers', problem };
+  }
+  const container = isObject(fields.container) ? fields.container.id : fields.container;
+  if (container != null) {
+    request.continuesFrom = [{ id: String(container), param: 'container' }];
+    request.needsDialect = { param: 'container', problem: 'needs a model at Anthropic, which holds it.' };
   }
   decodeTools(fields, request);
   decodeToolChoice(fields, request);
