@@ -293,3 +293,13 @@ describe.skipIf(!hasFfmpeg)('video', () => {
     await bare.close();
   });
 });
+
+test('large files that differ in one byte are never taken for each other, turn after turn', async () => {
+  const first = Buffer.concat([await pdf(), Buffer.from(`\n%${'x'.repeat(700_000)}\n%%EOF\n`)]);
+  const second = Buffer.from(first).fill('y', 300_000, 300_001);
+  for (const bytes of [first, second, first, second]) {
+    const { body } = await send(CLAUDE, [user(file(bytes))], { path: '/v1/explain' });
+    expect(body.parts[0].detected.sha256).toBe(sha(bytes));
+    expect(sha((await send(CLAUDE, [user(file(bytes))])).media[0]?.bytes)).toBe(sha(bytes));
+  }
+});

@@ -1,15 +1,17 @@
 import fc from 'fast-check';
 import { afterAll, beforeAll, beforeEach, describe, expect, it, vi } from 'vitest';
+import { localContext } from '../src/cli/local-request.js';
 import { providerSettingsSchema } from '../src/config/provider-settings.js';
+import { Departure } from '../src/core/departure.js';
 import type { ReplyEvent } from '../src/core/events.js';
 import { BytesPayload } from '../src/core/payload.js';
 import { Reply } from '../src/core/reply.js';
 import type { TranscriptionOptions } from '../src/core/transcript.js';
 import { formatClock, MB } from '../src/core/units.js';
 import { Warnings } from '../src/core/warnings.js';
+import { Attempt } from '../src/gateway/attempt.js';
 import { parseTimedLines } from '../src/gateway/chat-transcription.js';
 import { ModelDirectory } from '../src/gateway/models.js';
-import { encodeFor } from '../src/gateway/outbound.js';
 import { createTranscriber, type TranscriberCalls } from '../src/gateway/transcriber.js';
 import { Transport } from '../src/gateway/transport.js';
 import { MOCK_TYPES, type Mock, startMock } from './mocks/index.js';
@@ -40,12 +42,13 @@ type Extra = Partial<TranscriberCalls> & { providerKey?: string };
 
 function transcriber(id: string, { providerKey, ...extra }: Extra = {}) {
   const target = providerKey ? models.target(id).withKey(providerKey) : models.target(id);
-  const post: TranscriberCalls['post'] = (form, signal) => transport.postJson(target.account, form, form.body, signal);
+  const post: TranscriberCalls['post'] = (form, signal) =>
+    transport.postJson(target.account, form, form.body, Departure.of(signal));
   const chat: TranscriberCalls['chat'] = async (request, signal) => {
-    const { wire } = encodeFor(target, request, new Warnings());
+    const attempt = new Attempt(target, request, { transport, warnings: new Warnings(), estimateInput: () => 0 });
     const events: ReplyEvent[] = [];
-    for await (const batch of transport.events({ account: target.account, wire, signal, through: (emit) => emit }))
-      events.push(...batch);
+    const answer = await attempt.send({ ...localContext(), departure: Departure.of(signal) });
+    for await (const batch of answer.events) events.push(...batch);
     return new Reply(events);
   };
   return createTranscriber(target, { post, chat, onUsage, ...extra });

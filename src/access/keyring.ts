@@ -1,4 +1,4 @@
-import { hash, timingSafeEqual } from 'node:crypto';
+import { hash } from 'node:crypto';
 import type { KeySettings } from '../config/schema.js';
 import { GatewayError } from '../core/errors.js';
 import { globs } from '../core/globs.js';
@@ -14,20 +14,25 @@ export interface Caller extends Pick<KeySettings, 'rpm' | 'tpm' | 'budget'> {
 
 const ANONYMOUS: Caller = { tenant: 'default' };
 
-function digestOf(settings: Pick<KeySettings, 'key' | 'sha256'>): Buffer {
-  return settings.sha256 ? Buffer.from(settings.sha256, 'hex') : hash('sha256', settings.key ?? '', 'buffer');
+/** Takes as long wherever two digests differ. `timingSafeEqual` wants buffers, which cost more to make than the hash. */
+function isSameDigest(first: string, second: string): boolean {
+  let difference = 0;
+  for (let at = 0; at < first.length; at++) difference |= first.charCodeAt(at) ^ second.charCodeAt(at);
+  return difference === 0;
 }
+
+const startOf = (digest: string): number => Number.parseInt(digest.slice(0, 7), 16);
 
 export class Keyring {
   /** Found by the start of the hash, whose timing says nothing about any key. */
-  private readonly entries = new Map<number, { digest: Buffer; caller: Caller }[]>();
+  private readonly entries = new Map<number, { digest: string; caller: Caller }[]>();
 
   constructor(keys: readonly KeySettings[]) {
     for (const settings of keys) {
       const { name, tenant = name, models, rpm, tpm, budget } = settings;
       const caller = { keyName: name, tenant, models: models && globs(models), rpm, tpm, budget };
-      const digest = digestOf(settings);
-      const start = digest.readUInt32BE(0);
+      const digest = settings.sha256?.toLowerCase() ?? hash('sha256', settings.key ?? '');
+      const start = startOf(digest);
       this.entries.set(start, [...(this.entries.get(start) ?? []), { digest, caller }]);
     }
   }
@@ -44,8 +49,8 @@ export class Keyring {
         'No key was given. Send yours as "Authorization: Bearer" or "x-api-key".',
       );
     }
-    const digest = digestOf({ key });
-    const found = this.entries.get(digest.readUInt32BE(0))?.find((entry) => timingSafeEqual(entry.digest, digest));
+    const digest = hash('sha256', key);
+    const found = this.entries.get(startOf(digest))?.find((entry) => isSameDigest(entry.digest, digest));
     if (!found) throw new GatewayError('invalid_api_key', "The key is not one of this gateway's client keys.");
     return found.caller;
   }

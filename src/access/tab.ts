@@ -41,6 +41,10 @@ export class Tab implements Allowance {
     return this.id !== '';
   }
 
+  get isMetered(): boolean {
+    return Boolean(this.caller.tpm || this.caller.budget);
+  }
+
   permits(model: string): boolean {
     return this.caller.models?.test(model) ?? true;
   }
@@ -56,10 +60,6 @@ export class Tab implements Allowance {
     await this.spend(checks);
   }
 
-  reserve(estimate: () => Estimate): Promise<void> | undefined {
-    return this.caller.tpm || this.caller.budget ? this.hold(estimate()) : undefined;
-  }
-
   /** Replaces the estimate with what was really used. */
   async settle({ usage, charges }: Trace): Promise<void> {
     this.isSettled = true;
@@ -69,7 +69,7 @@ export class Tab implements Allowance {
     await adjusting;
   }
 
-  private async hold({ model, inputTokens, cost }: Estimate): Promise<void> {
+  async reserve({ model, inputTokens, cost }: Estimate): Promise<void> {
     const { tpm = NO_LIMIT, budget } = this.caller;
     if (budget && !cost) {
       const message = `The price of ${model} is not known, so it cannot be counted against this key's budget. Set its \`price\` in the catalog, or use another model.`;

@@ -2,6 +2,7 @@ import { readFile } from 'node:fs/promises';
 import { basename } from 'node:path';
 import { UNLIMITED } from '../core/allowance.js';
 import type { ChatRequest, Content } from '../core/conversation.js';
+import { Departure } from '../core/departure.js';
 import { GatewayError } from '../core/errors.js';
 import type { Attachment } from '../core/media.js';
 import { BytesPayload } from '../core/payload.js';
@@ -19,8 +20,8 @@ export async function localRequest(
   return { dialect: 'chat', model, stream: true, messages: [{ role: 'user', parts }], tools: [], sampling: {} };
 }
 
-export function localContext(signal: AbortSignal = new AbortController().signal): CallContext {
-  return { tenant: 'default', signal, policy: {}, allowance: UNLIMITED, trace: new Trace() };
+export function localContext(): CallContext {
+  return { tenant: 'default', departure: new Departure(), policy: {}, allowance: UNLIMITED, trace: new Trace() };
 }
 
 async function attach(name: string): Promise<Attachment> {

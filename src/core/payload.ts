@@ -3,6 +3,8 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 
 /** A multiple of three, so that pieces encode to base64 one by one. */
 const PIECE_BYTES = 48 * 1024;
+const PIECE_CHARS = 64 * 1024;
+const scratch = Buffer.allocUnsafeSlow(PIECE_BYTES);
 /** How much is hashed or decoded before other requests get a turn. */
 export const BYTES_PER_TURN = 4 * 1024 * 1024;
 
@@ -14,6 +16,8 @@ export const base64Length = (bytes: number): number => Math.ceil(bytes / 3) * 4;
 export abstract class Payload {
   /** Set once something has needed the hash, or from the start when it came with the content. */
   knownSha256?: string;
+  /** A way to find the hash without computing it, for content that has been seen before. */
+  recall?: (compute: () => Promise<string>) => Promise<string>;
   #hashing?: Promise<string>;
 
   constructor(readonly size: number) {}
@@ -23,6 +27,11 @@ export abstract class Payload {
 
   /** The whole content, in order, without holding it all at once. */
   abstract chunks(): Chunks;
+
+  /** As `chunks`, for a reader that is done with each before it awaits anything, so that memory can be used again. */
+  protected passingChunks(): Chunks {
+    return this.chunks();
+  }
 
   async *#encode(): AsyncIterable<Buffer> {
     let rest: Buffer = Buffer.alloc(0);
@@ -43,7 +52,7 @@ export abstract class Payload {
   async bytes(): Promise<Buffer> {
     const whole = Buffer.allocUnsafe(this.size);
     let filled = 0;
-    await visitChunks(this.chunks(), (chunk) => {
+    await visitChunks(this.passingChunks(), (chunk) => {
       filled += chunk.copy(whole, filled);
     });
     return whole.subarray(0, filled);
@@ -52,7 +61,8 @@ export abstract class Payload {
   /** Lower-case hex. */
   async sha256(): Promise<string> {
     if (this.knownSha256) return this.knownSha256;
-    this.#hashing ??= sha256Of(this.chunks());
+    const compute = (): Promise<string> => sha256Of(this.passingChunks());
+    this.#hashing ??= this.recall?.(compute) ?? compute();
     this.knownSha256 = await this.#hashing;
     return this.knownSha256;
   }
@@ -101,17 +111,17 @@ export class Base64Payload extends Payload {
     return decoded.subarray(skipped, skipped + end - offset);
   }
 
-  *chunks(): Iterable<Buffer> {
-    let rest = '';
-    for (const slice of this.slices) {
-      const lead = Math.min((4 - rest.length) % 4, slice.length);
-      rest += slice.toString('latin1', 0, lead);
-      if (rest.length % 4 !== 0) continue;
-      if (rest) yield Buffer.from(rest, 'base64');
-      const end = slice.length - ((slice.length - lead) % 4);
-      if (end > lead) yield Buffer.from(slice.toString('latin1', lead, end), 'base64');
-      rest = slice.toString('latin1', end);
-    }
+  chunks(): Iterable<Buffer> {
+    return this.decode((text) => Buffer.from(text, 'base64'));
+  }
+
+  protected override passingChunks(): Iterable<Buffer> {
+    return this.decode((text) => scratch.subarray(0, scratch.write(text, 'base64')));
+  }
+
+  private *decode(toBytes: (base64: string) => Buffer): Iterable<Buffer> {
+    const length = base64Length(this.size);
+    for (let at = 0; at < length; at += PIECE_CHARS) yield toBytes(this.text(at, Math.min(at + PIECE_CHARS, length)));
   }
 
   override base64(): readonly Buffer[] {
@@ -126,6 +136,7 @@ export class Base64Payload extends Payload {
       if (start >= to) break;
       text += (this.slices[index] as Buffer).toString('latin1', Math.max(from - start, 0), to - start);
     }
+    if (text.length < to - from) throw new Error('The request that held this file has ended.');
     return text;
   }
 
@@ -144,13 +155,15 @@ export class Base64Payload extends Payload {
 /** Visits every chunk, pausing now and then so that a large file does not hold the event loop. */
 export async function visitChunks(chunks: Chunks, visit: (chunk: Buffer) => void): Promise<void> {
   let sincePause = 0;
-  for await (const chunk of chunks) {
+  const isTurnOver = (chunk: Buffer): boolean => {
     visit(chunk);
-    sincePause += chunk.length;
-    if (sincePause >= BYTES_PER_TURN) {
-      sincePause = 0;
-      await nextTurn();
-    }
+    sincePause = sincePause < BYTES_PER_TURN ? sincePause + chunk.length : 0;
+    return sincePause === 0;
+  };
+  if (Symbol.iterator in chunks) {
+    for (const chunk of chunks) if (isTurnOver(chunk)) await nextTurn();
+  } else {
+    for await (const chunk of chunks) if (isTurnOver(chunk)) await nextTurn();
   }
 }
 

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { Base64Payload, base64Length, type Payload } from './payload.js';
+import { Base64Payload, base64Length, type Chunks, type Payload } from './payload.js';
 
 /** The write in progress. `JSON.stringify` is synchronous, so there is never more than one. */
 let writing: { marker?: string; splices: Splice[] } | undefined;
@@ -54,12 +54,15 @@ export class JsonBody {
     return this.pieces.length === 1 ? (this.pieces[0] as string) : undefined;
   }
 
-  async *chunks(): AsyncGenerator<Buffer> {
-    for (const piece of this.pieces) {
-      if (typeof piece === 'string') yield Buffer.from(piece);
-      else yield* piece.base64();
-    }
+  chunks(): Chunks {
+    const runs = this.pieces.map((piece) => (typeof piece === 'string' ? [Buffer.from(piece)] : piece.base64()));
+    // Slices of the request are all at hand, and an array costs less for each than a generator does.
+    return runs.every((run) => Array.isArray(run)) ? runs.flat() : inTurn(runs);
   }
+}
+
+async function* inTurn(runs: Chunks[]): AsyncGenerator<Buffer> {
+  for (const run of runs) yield* run;
 }
 
 /** `JSON.stringify`, except that the base64 of each `Splice` stays where it is. */

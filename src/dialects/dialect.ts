@@ -28,5 +28,4 @@ export interface DecodedRequest {
 
 export interface Dialect {
   decode(body: unknown, headers: Readonly<Record<string, string | string[] | undefined>>): DecodedRequest;
-  encodeError(error: GatewayError, requestId: string): object;
 }

@@ -1,5 +1,7 @@
 import type { ChatRequest } from '../core/conversation.js';
+import { Departure } from '../core/departure.js';
 import { GatewayError } from '../core/errors.js';
+import type { JsonObject } from '../core/json.js';
 import type { MediaPart } from '../core/media.js';
 import { Reply } from '../core/reply.js';
 import { Trace } from '../core/trace.js';
@@ -37,11 +39,12 @@ export function transcriberFor(
   warnings?: Warnings,
 ): Transcriber {
   return createTranscriber(target, {
-    post: (form, signal) =>
-      withRetries(parts.router.settings, { signal, trace: context.trace }, () =>
-        parts.transport.postJson(target.account, form, form.body, signal),
-      ),
-    chat: (request, signal) => ask(target, request, { ...context, signal }, parts),
+    post(form, signal) {
+      const departure = Departure.of(signal);
+      const send = (): Promise<JsonObject> => parts.transport.postJson(target.account, form, form.body, departure);
+      return withRetries(parts.router.settings, { departure, trace: context.trace }, send);
+    },
+    chat: (request, signal) => ask(target, request, { ...context, departure: Departure.of(signal) }, parts),
     onUsage: (usage, costUsd) => void context.trace.charges.push({ model: target.id, usage, costUsd }),
     warnings,
   });
@@ -69,7 +72,7 @@ function describerFor(target: Target, context: CallContext, parts: GatewayParts)
         tools: [],
         sampling: {},
       };
-      const reply = await ask(target, request, { ...context, signal }, parts);
+      const reply = await ask(target, request, { ...context, departure: Departure.of(signal) }, parts);
       const description = reply.textOf('text').trim();
       if (description && reply.finish !== 'content_filter') return description;
       throw new GatewayError('upstream_error', `The describer ${target.id} gave no description of the image.`);

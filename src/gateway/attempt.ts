@@ -1,13 +1,14 @@
 import type { ChatRequest } from '../core/conversation.js';
-import { addUsage, type ReplyEvent } from '../core/events.js';
+import { addUsage } from '../core/events.js';
+import { writeJson } from '../core/spliced-json.js';
 import type { ProviderCall } from '../core/trace.js';
 import type { Warnings } from '../core/warnings.js';
 import type { PendingUpload } from '../media/deliver/unpack.js';
 import { ProviderFailure } from '../providers/failure.js';
-import { restoring, showsInFrames } from '../providers/prepare/restore.js';
 import type { Answer, CallContext } from './context.js';
 import { encodeFor, type Outbound, withoutReasoning } from './outbound.js';
 import { placeUploads, type UploadSite } from './place-uploads.js';
+import { ReplyReader, type ReplyWatcher } from './reply-reader.js';
 import { RunningCharge } from './running-charge.js';
 import type { Target } from './target.js';
 import type { Transport } from './transport.js';
@@ -70,50 +71,41 @@ export class Attempt {
     return error instanceof ProviderFailure ? upstreamError(error, this.target, { request, body: wire.body }) : error;
   }
 
-  private async call(call: ProviderCall, { trace, signal }: CallContext): Promise<Answer> {
-    const { target, wire, disguises } = this.outbound;
-    const relays = wire.relays === true && !showsInFrames(disguises);
-    const charge = new RunningCharge(target.id, this.parts.estimateInput, await target.tariff());
-    signal.throwIfAborted();
-    const batches = this.parts.transport.events({
-      account: target.account,
-      wire,
-      signal,
-      through: (emit) => restoring(disguises, (event) => (event.type === 'relay' && !relays ? undefined : emit(event))),
-    });
+  private async call(call: ProviderCall, { trace, departure }: CallContext): Promise<Answer> {
+    const { outbound, target, parts } = this;
+    const charge = new RunningCharge(target.id, parts.estimateInput, await target.tariff());
+    const watcher: ReplyWatcher = {
+      note(event) {
+        charge.note(event);
+        if (event.type === 'usage') {
+          // The caller is told of what a transcriber or describer used as well.
+          for (const other of trace.charges) if (other !== charge) event.usage = addUsage(event.usage, other.usage);
+        } else if (event.type !== 'start' && event.type !== 'relay') {
+          trace.firstTokenAt ??= performance.now();
+        }
+      },
+      end: (error) => {
+        end(call, error);
+        return this.callerError(error);
+      },
+    };
 
     // A provider bills a call that the caller abandons, but not one that it refuses.
     trace.charges.push(charge);
-    const first = await batches.next().catch((error: unknown) => {
+    try {
+      const response = await parts.transport.post(
+        target.account,
+        outbound.wire,
+        writeJson(outbound.wire.body),
+        departure,
+      );
+      const events = new ReplyReader(response, outbound, watcher);
+      await events.begin();
+      return { model: target.model, relays: outbound.relays, events };
+    } catch (error) {
       trace.charges.splice(trace.charges.indexOf(charge), 1);
       throw error;
-    });
-
-    const note = (event: ReplyEvent): void => {
-      charge.note(event);
-      if (event.type === 'usage') {
-        // The caller is told of what a transcriber or describer used as well.
-        for (const other of trace.charges) if (other !== charge) event.usage = addUsage(event.usage, other.usage);
-      } else if (event.type !== 'start' && event.type !== 'relay') {
-        trace.firstTokenAt ??= performance.now();
-      }
-    };
-    const callerError = (error: unknown): unknown => this.callerError(error);
-    async function* events(): AsyncGenerator<ReplyEvent[]> {
-      try {
-        for (let next = first; !next.done; next = await batches.next()) {
-          next.value.forEach(note);
-          yield next.value;
-        }
-        end(call);
-      } catch (error) {
-        end(call, error);
-        throw callerError(error);
-      } finally {
-        await batches.return();
-      }
     }
-    return { model: target.model, relays, events: events() };
   }
 }
 

@@ -1,4 +1,5 @@
 import type { Allowance } from '../core/allowance.js';
+import type { Departure } from '../core/departure.js';
 import type { ReplyEvent } from '../core/events.js';
 import type { MediaPolicy } from '../core/media.js';
 import type { Trace } from '../core/trace.js';
@@ -6,8 +7,7 @@ import type { Trace } from '../core/trace.js';
 /** Who a call is for, and how it is to be made. */
 export interface CallContext {
   tenant: string;
-  /** Fires when the caller leaves. */
-  signal: AbortSignal;
+  departure: Departure;
   /** The caller's changes to the configured policy. */
   policy: Partial<MediaPolicy>;
   allowance: Allowance;

@@ -81,19 +81,23 @@ export class Continuations {
     const stores = isStored(request);
     // A hosted tool's container outlives even a response that is not stored.
     if (!stores && !request.nativeTools) return { ...answer, events: identified(answer.events, target) };
-    const record = (reply: Reply): Promise<void> => this.record(reply, target, { stores, relays: answer.relays });
-    async function* events(): AsyncGenerator<ReplyEvent[]> {
-      const reply = new Reply();
-      try {
-        for await (const batch of identified(answer.events, target)) {
-          for (const event of batch) reply.add(event);
-          yield batch;
-        }
-      } finally {
-        await record(reply);
+    return { ...answer, events: this.recorded(answer, target, stores) };
+  }
+
+  private async *recorded(
+    { events, relays }: Answer,
+    target: Target | undefined,
+    stores: boolean,
+  ): AsyncGenerator<ReplyEvent[]> {
+    const reply = new Reply();
+    try {
+      for await (const batch of identified(events, target)) {
+        for (const event of batch) reply.add(event);
+        yield batch;
       }
+    } finally {
+      await this.record(reply, target, { stores, relays });
     }
-    return { ...answer, events: events() };
   }
 
   /** Anthropic keeps the container in which its tools ran, and names it in the reply or in an event of the stream. */

@@ -5,7 +5,7 @@ import type { Job } from './job.js';
 import type { Target } from './target.js';
 
 /** The provider's own count where it has a counter, and otherwise our estimate, with a warning. */
-export async function countTokens(job: Job, { signal, trace }: CallContext): Promise<number> {
+export async function countTokens(job: Job, { departure, trace }: CallContext): Promise<number> {
   const [target] = (await job.targets('count')) as [Target];
   const attempt = await job.fit(target, 'count');
   const { transport, warnings, estimateInput } = attempt.parts;
@@ -16,7 +16,9 @@ export async function countTokens(job: Job, { signal, trace }: CallContext): Pro
   );
   if (counter && isWhole && target.account.isConfigured && !job.route.isPreview) {
     try {
-      const count = counter.decode(await transport.postJson(target.account, counter, writeJson(counter.body), signal));
+      const count = counter.decode(
+        await transport.postJson(target.account, counter, writeJson(counter.body), departure),
+      );
       if (count !== undefined) return count;
     } catch (error) {
       if (!(error instanceof ProviderFailure)) throw error;

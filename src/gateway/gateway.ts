@@ -21,10 +21,17 @@ export class Gateway {
   constructor(public parts: GatewayParts) {}
 
   /** Resolves once a provider has begun to answer, so that an early failure can still be an HTTP error. */
-  async chat(request: ChatRequest<Attachment>, context: CallContext): Promise<Answer> {
+  chat(request: ChatRequest<Attachment>, context: CallContext): Promise<Answer> {
     const { parts } = this;
     const mayContinue = request.dialect === 'responses' || (request.dialect === 'messages' && request.needsDialect);
-    if (!mayContinue) return this.answer(new Job(request, context, parts), context, parts);
+    return mayContinue
+      ? this.continue(request, context)
+      : this.answer(new Job(request, context, parts), context, parts);
+  }
+
+  /** For a request that may go on from an earlier reply, or that a later one may go on from. */
+  private async continue(request: ChatRequest<Attachment>, context: CallContext): Promise<Answer> {
+    const { parts } = this;
     const continuations = new Continuations(parts.responses, context.tenant);
     const job = new Job(await continuations.recall(request), context, parts, continuations);
     const answer = await this.answer(job, context, parts);
@@ -37,10 +44,10 @@ export class Gateway {
       const explanation = await explain(job, context);
       return { model: `preview/${explanation.model}`, relays: false, events: previewEvents(explanation) };
     }
-    return router.run(await job.targets('send'), context, async (target) => {
+    return await router.run(await job.targets('send'), context, async (target) => {
       if (!target.account.isConfigured) throw notConfigured(target);
       const attempt = await job.fit(target, 'send');
-      await context.allowance.reserve(await estimator(attempt));
+      if (context.allowance.isMetered) await context.allowance.reserve(await estimate(attempt));
       return attempt;
     });
   }
@@ -58,20 +65,18 @@ export class Gateway {
   }
 }
 
-async function estimator({ target, parts, outbound }: Attempt): Promise<() => Estimate> {
+async function estimate({ target, parts, outbound }: Attempt): Promise<Estimate> {
   const tariff = await target.tariff();
-  return () => {
-    const input = parts.estimateInput();
-    const output = Math.min(outbound.request.maxTokens ?? HELD_OUTPUT_TOKENS, HELD_OUTPUT_TOKENS);
-    const cost = tariff && { inputUsd: tariff({ input, output: 0 }), outputUsd: tariff({ input: 0, output }) };
-    return { model: target.id, inputTokens: input, cost };
-  };
+  const input = parts.estimateInput();
+  const output = Math.min(outbound.request.maxTokens ?? HELD_OUTPUT_TOKENS, HELD_OUTPUT_TOKENS);
+  const cost = tariff && { inputUsd: tariff({ input, output: 0 }), outputUsd: tariff({ input: 0, output }) };
+  return { model: target.id, inputTokens: input, cost };
 }
 
 async function explain(job: Job, { trace }: CallContext): Promise<Explanation> {
   const [target] = (await job.targets('explain')) as [Target];
   const attempt = await job.fit(target, 'explain');
-  const { inputTokens, cost } = (await estimator(attempt))();
+  const { inputTokens, cost } = await estimate(attempt);
   const { url, body } = attempt.outbound.wire;
   return {
     model: target.id,

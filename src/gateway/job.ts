@@ -51,7 +51,7 @@ export class Job {
     this.request = this.route.alias ? underAlias(request, this.route.alias) : request;
     if (hasAttachments(request)) {
       const assistants = assistantsFor(this.route, context, parts);
-      this.session = parts.media.open(this.request, { ...context, assistants });
+      this.session = parts.media.open(this.request, { ...context, signal: context.departure.signal, assistants });
     }
   }
 

@@ -1,7 +1,7 @@
 import type { ChatRequest } from '../core/conversation.js';
 import type { Warnings } from '../core/warnings.js';
 import { prepare } from '../providers/prepare/prepare.js';
-import type { Disguises } from '../providers/prepare/restore.js';
+import { type Disguises, showsInFrames } from '../providers/prepare/restore.js';
 import type { WireRequest } from '../providers/provider.js';
 import type { Target } from './target.js';
 
@@ -12,6 +12,8 @@ export interface Outbound {
   request: ChatRequest;
   wire: WireRequest;
   disguises: Disguises;
+  /** Whether the provider's own frames go on to the caller. */
+  relays: boolean;
 }
 
 export function encodeFor(target: Target, request: ChatRequest, warnings: Warnings): Outbound {
@@ -19,7 +21,13 @@ export function encodeFor(target: Target, request: ChatRequest, warnings: Warnin
   const isSameDialect = target.speaks(request.dialect);
   const draft = prepare(request, profile, warnings, isSameDialect);
   const wire = account.provider.encode({ model, profile, request: draft.request, warnings, isSameDialect });
-  return { target, request, wire, disguises: draft.disguises };
+  return {
+    target,
+    request,
+    wire,
+    disguises: draft.disguises,
+    relays: wire.relays === true && !showsInFrames(draft.disguises),
+  };
 }
 
 /** For a provider that has refused the signatures. Undefined when there are none. */

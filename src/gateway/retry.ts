@@ -8,7 +8,7 @@ export type RetryPolicy = Pick<Config['routing'], 'retries' | 'backoffSeconds' |
 /** Tries again after a failure that the provider calls retryable, unless it asks for a longer wait than we keep a caller. */
 export async function withRetries<Result>(
   policy: RetryPolicy,
-  { signal, trace }: Pick<CallContext, 'signal' | 'trace'>,
+  { departure, trace }: Pick<CallContext, 'departure' | 'trace'>,
   send: () => Promise<Result>,
 ): Promise<Result> {
   const maxWaitMs = policy.maxWaitSeconds * 1000;
@@ -22,6 +22,7 @@ export async function withRetries<Result>(
       const backoffMs = Math.min(policy.backoffSeconds * 1000 * 2 ** retry, maxWaitMs);
       const waitMs = (error.retryAfterMs ?? backoffMs / 2) + (Math.random() * backoffMs) / 2;
       trace.backoffMs += waitMs;
+      const { signal } = departure;
       await sleep(waitMs, undefined, { signal }).catch(() => signal.throwIfAborted());
     }
   }

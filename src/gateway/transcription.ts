@@ -28,7 +28,7 @@ export async function transcribe(
   const { trace, allowance } = context;
   const route = routeFor(request.model, parts.models, context);
   const hearing = route.targets.filter(({ profile }) => profile.input.includes('audio'));
-  const recording = await parts.media.openRecording(request.audio, context);
+  const recording = await parts.media.openRecording(request.audio, { ...context, signal: context.departure.signal });
   const seconds = clipSeconds(recording.seconds, {});
   trace.parts = [recording.report];
   trace.isPreview = route.isPreview;
@@ -49,11 +49,8 @@ export async function transcribe(
 
     const inputTokens = target.profile.task === 'chat' ? Math.ceil(seconds * target.profile.audio.tokensPerSecond) : 0;
     const inputUsd = await audioCost(target, seconds, { input: inputTokens, output: 0 });
-    await allowance.reserve(() => ({
-      model: target.id,
-      inputTokens,
-      cost: inputUsd === undefined ? undefined : { inputUsd, outputUsd: 0 },
-    }));
+    const cost = inputUsd === undefined ? undefined : { inputUsd, outputUsd: 0 };
+    if (allowance.isMetered) await allowance.reserve({ model: target.id, inputTokens, cost });
     let worded: unknown;
     return {
       async send() {

@@ -1,12 +1,17 @@
 import { once } from 'node:events';
+import type { OutgoingHttpHeaders, ServerResponse } from 'node:http';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { ReplyEvent } from '../core/events.js';
 import { Reply } from '../core/reply.js';
+import { KB } from '../core/units.js';
 import type { Dialect, StreamWriter } from '../dialects/dialect.js';
 import { callContext, type Exchange } from './exchange.js';
 import { readJsonBody } from './read-body.js';
 import { reportHeaders } from './report-headers.js';
 import type { Services } from './services.js';
+
+/** Above Node's own mark, so that a reply which arrives whole leaves in one write. */
+const MAX_UNSENT_BYTES = 64 * KB;
 
 /** The handler behind every door to a model. Only the dialect differs. */
 export function converse(
@@ -19,13 +24,19 @@ export function converse(
     const decoded = dialect.decode(await readJsonBody(request.raw, services.settings.maxBodyBytes), request.headers);
     const answer = await services.gateway.chat(decoded.request, context);
     const head = { id: exchange.id, model: answer.model, relays: answer.relays };
-    reply.headers(reportHeaders(exchange.trace));
     if (decoded.request.stream) return stream(answer.events, decoded.encodeStream(head), reply, exchange);
 
     const whole = new Reply();
     for await (const batch of answer.events) for (const event of batch) whole.add(event);
-    return decoded.encodeReply(whole, head);
+    const body = JSON.stringify(decoded.encodeReply(whole, head));
+    const type = 'application/json; charset=utf-8';
+    begin(reply, exchange, { 'content-type': type, 'content-length': Buffer.byteLength(body) }).end(body);
   };
+}
+
+/** Writes the head of a 200. The reply is taken out of Fastify's hands, since it has nothing to add. */
+function begin(reply: FastifyReply, { trace }: Exchange, headers: OutgoingHttpHeaders): ServerResponse {
+  return reply.hijack().raw.writeHead(200, Object.assign(headers, reply.getHeaders(), reportHeaders(trace)));
 }
 
 /** Each batch is written as soon as it is read, and the next is not read until the caller has taken it. */
@@ -35,9 +46,7 @@ async function stream(
   reply: FastifyReply,
   exchange: Exchange,
 ): Promise<void> {
-  const response = reply.hijack().raw;
-  response.writeHead(200, {
-    ...(reply.getHeaders() as Record<string, string>),
+  const response = begin(reply, exchange, {
     'content-type': 'text/event-stream; charset=utf-8',
     'cache-control': 'no-cache',
     'x-accel-buffering': 'no',
@@ -49,7 +58,8 @@ async function stream(
       for (const event of batch) text += writer.write(event);
       if (!text) continue;
       exchange.silentSeconds = 0;
-      if (!response.write(text)) await once(response, 'drain', { signal: exchange.departure.signal });
+      const isFull = !response.write(text) && response.writableLength > MAX_UNSENT_BYTES;
+      if (isFull) await once(response, 'drain', { signal: exchange.departure.signal });
     }
     response.end(writer.end());
   } catch (error) {

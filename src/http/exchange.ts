@@ -1,14 +1,15 @@
 import { randomUUID } from 'node:crypto';
-import type { FastifyRequest } from 'fastify';
+import type { FastifyContextConfig, FastifyRequest } from 'fastify';
 import type { Caller } from '../access/keyring.js';
 import type { Tab } from '../access/tab.js';
+import { Departure } from '../core/departure.js';
 import { GatewayError, invalidRequest } from '../core/errors.js';
 import type { MediaPolicy } from '../core/media.js';
 import { Trace } from '../core/trace.js';
-import type { Dialect } from '../dialects/dialect.js';
 import type { CallContext } from '../gateway/context.js';
 import type { RequestType } from '../telemetry/record.js';
 import type { ByteBudget, Hold } from './byte-budget.js';
+import type { Slabs } from './slabs.js';
 
 declare module 'http' {
   interface IncomingMessage {
@@ -27,17 +28,15 @@ declare module 'fastify' {
     callsModel?: boolean;
     /** Whether it answers anyone, under any host name, as an orchestrator's probe needs. */
     isProbe?: boolean;
-    /** Whose envelope errors come in. OpenAI's by default. */
-    dialect?: Dialect;
   }
 }
 
 /** The state of one request, from its first header to its record. */
 export class Exchange implements Hold {
-  readonly id = randomUUID().replaceAll('-', '');
+  readonly id = randomUUID();
   readonly startedAt = performance.now();
   readonly trace = new Trace();
-  readonly departure = new AbortController();
+  readonly departure = new Departure();
   caller?: Caller;
   tab?: Tab;
   error?: GatewayError;
@@ -46,10 +45,16 @@ export class Exchange implements Hold {
   bytes = 0;
   isReleased = false;
   waitsUntil?: number;
+  /** The memory of a large JSON body, which is used again if the request ends well. */
+  body?: Slabs;
   /** How long its event stream has been silent. Absent for any other reply. */
   silentSeconds?: number;
 
-  constructor(readonly budget: ByteBudget) {}
+  constructor(
+    readonly budget: ByteBudget,
+    /** Fastify builds this anew each time it is asked. */
+    readonly route: FastifyContextConfig & { url?: string },
+  ) {}
 
   /** Notes the outcome. Anything but a `GatewayError` is a fault of ours, whose text is not for the caller. */
   fail(cause: unknown): GatewayError {
@@ -70,7 +75,7 @@ export function callContext(request: FastifyRequest): CallContext {
   const providerKey = request.headers['x-modalgate-provider-key']?.toString() || undefined;
   return {
     tenant: (caller as Caller).tenant,
-    signal: departure.signal,
+    departure,
     policy,
     allowance: tab as Tab,
     providerKey,

@@ -33,9 +33,12 @@ export class JsonReader {
     this.chunks.push(chunk);
   }
 
-  async finish(): Promise<unknown> {
-    if (this.scanner.spans.length === 0) return parse(this.chunks);
+  /** The value, or a promise of it when there is base64 to check. */
+  finish(): unknown {
+    return this.scanner.spans.length === 0 ? parse(this.chunks) : this.liftAndParse();
+  }
 
+  private async liftAndParse(): Promise<unknown> {
     // The marker is new for each body and never leaves the process, so no caller's text can start with it.
     const marker = randomUUID();
     const splices: Splice[] = [];

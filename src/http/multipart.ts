@@ -84,6 +84,8 @@ export async function readForm<Content extends Discardable, Result>(
 async function* partsOf(request: FastifyRequest): AsyncGenerator<Multipart> {
   // The parser would wait for ever on a request that closed before it began to listen.
   if (request.raw.destroyed) throw new GatewayError('client_closed', 'The caller closed the connection.');
+  // The plugin would learn this from Fastify's body parsing, which is switched off.
+  request.isMultipart = (): boolean => /^multipart\/form-data/i.test(request.headers['content-type'] ?? '');
   try {
     yield* request.parts();
   } catch (error) {

@@ -3,6 +3,7 @@ import { finished } from 'node:stream/promises';
 import { GatewayError } from '../core/errors.js';
 import { formatBytes } from '../core/units.js';
 import { JsonReader } from './json-reader.js';
+import { SLAB_BYTES, Slabs } from './slabs.js';
 
 /** Reads a body under the byte budget. A declared length is reserved before any of it is read. */
 export async function readJsonBody(request: IncomingMessage, maxBytes: number): Promise<unknown> {
@@ -33,6 +34,7 @@ function receive(request: IncomingMessage, reserved: number, maxBytes: number): 
   const { exchange } = request;
   return new Promise((resolve, reject) => {
     const reader = new JsonReader();
+    const slabs = reserved >= SLAB_BYTES ? new Slabs((piece) => reader.push(piece)) : undefined;
     let received = 0;
     const fail = (error: unknown): void => {
       request.off('data', onData).off('end', onEnd).off('error', onError);
@@ -42,7 +44,13 @@ function receive(request: IncomingMessage, reserved: number, maxBytes: number): 
       fail(new GatewayError('client_closed', 'The connection closed before the body was complete.'));
     const onEnd = (): void => {
       exchange.receivedAt = performance.now();
-      resolve(reader.finish());
+      exchange.body = slabs;
+      try {
+        slabs?.end();
+        resolve(reader.finish());
+      } catch (error) {
+        reject(error);
+      }
     };
     const onData = (chunk: Buffer): void => {
       try {
@@ -53,7 +61,8 @@ function receive(request: IncomingMessage, reserved: number, maxBytes: number): 
           request.pause();
           waiting.then(() => request.resume(), fail);
         }
-        reader.push(chunk);
+        if (slabs) slabs.write(chunk);
+        else reader.push(chunk);
       } catch (error) {
         fail(error);
       }

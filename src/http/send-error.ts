@@ -11,8 +11,6 @@ export function sendError(cause: Error & { statusCode?: number }, request: Fasti
   const error = exchange.fail(isMalformed ? new GatewayError('invalid_request', cause.message.slice(0, 200)) : cause);
   if (error.retryAfterMs !== undefined) reply.header('retry-after', Math.max(1, Math.ceil(error.retryAfterMs / 1000)));
   if (error.isFinal) reply.header('x-should-retry', 'false');
-  const encode = speaksAnthropic(request)
-    ? encodeAnthropicError
-    : (request.routeOptions.config?.dialect?.encodeError ?? encodeOpenAiError);
+  const encode = speaksAnthropic(request) ? encodeAnthropicError : encodeOpenAiError;
   reply.code(error.status).headers(reportHeaders(exchange.trace)).send(encode(error, exchange.id));
 }

@@ -42,8 +42,8 @@ export function createServer(services: Services): FastifyInstance {
     },
   });
   // Routes read their own bodies, after the caller is known, whatever type curl has given them.
-  server.removeAllContentTypeParsers();
-  server.addContentTypeParser('*', (_request, _body, done) => done(null));
+  for (const method of ['POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS'])
+    server.addHttpMethod(method, { hasBody: false, overrideExisting: true });
   server.decorateRequest('exchange');
 
   server.addHook('onRequest', (request, reply, done) => {
@@ -76,7 +76,7 @@ export function createServer(services: Services): FastifyInstance {
 }
 
 function begin(services: Services, request: FastifyRequest, reply: FastifyReply): void {
-  const exchange = new Exchange(services.budget);
+  const exchange = new Exchange(services.budget, request.routeOptions.config ?? {});
   request.exchange = exchange;
   request.raw.exchange = exchange;
   reply.header('x-request-id', exchange.id);
@@ -92,8 +92,10 @@ function end({ budget, telemetry }: Services, request: FastifyRequest, reply: Fa
   }
   budget.release(exchange);
   const { id, caller, tab, error, startedAt, receivedAt, trace } = exchange;
+  // After a failure, an upload or a write to a provider may still be using the body.
+  if (exchange.body && !error && !trace.calls.some((call) => call.failure)) exchange.body.recycle();
   const settling = tab?.isLimited ? tab.settle(trace) : undefined;
-  const type = request.routeOptions.config?.requestType ?? (error && 'unknown');
+  const type = exchange.route.requestType ?? (error && 'unknown');
   if (!type) return settling;
   telemetry.record({
     id,
@@ -114,7 +116,7 @@ function end({ budget, telemetry }: Services, request: FastifyRequest, reply: Fa
 function admit(services: Services, request: FastifyRequest, isListedOrigin: boolean): Promise<void> | undefined {
   const { keyring, settings, counters, traffic } = services;
   const { headers } = request;
-  const { requestType, callsModel = false, isProbe } = request.routeOptions.config;
+  const { requestType, callsModel = false, isProbe } = request.exchange.route;
   if (isProbe) return undefined;
   if (keyring.isOpen) refuseForeignPages(isListedOrigin ? { host: headers.host } : headers, settings.allowAnonymous);
   if (!requestType) return undefined;

@@ -5,7 +5,7 @@ const ANTHROPIC_PATH = /^\/(anthropic|v1\/messages)([/?]|$)/;
 const SHARED_PATH = /^\/v1\/files([/?]|$)/;
 
 /** Whether the caller expects Anthropic's shapes, even where no route has matched. */
-export function speaksAnthropic({ routeOptions, url, headers }: FastifyRequest): boolean {
-  const path = routeOptions.url ?? url;
+export function speaksAnthropic({ exchange, url, headers }: FastifyRequest): boolean {
+  const path = exchange.route.url ?? url;
   return ANTHROPIC_PATH.test(path) || (headers['anthropic-version'] !== undefined && SHARED_PATH.test(path));
 }

@@ -13,6 +13,8 @@ const FAREWELL_MS = 1000;
 interface Visit {
   reply: FastifyReply;
   socket: Socket;
+  /** Its place in the list, or -1 once it has left. */
+  place: number;
   /** Cleared once it has been called. */
   onEnd?: () => Promise<void> | undefined;
   /** Only for a request that lasts until a tick. */
@@ -29,7 +31,8 @@ export function shuttingDown(): GatewayError {
 export class Traffic {
   isDraining = false;
   readonly tickMs: number;
-  private readonly visits = new Set<Visit>();
+  /** Not a Set: the tables that one outgrows keep every request that was in them alive until a full collection. */
+  private readonly visits: Visit[] = [];
   /** Requests that have not ended, or whose accounts are still being settled. */
   private unfinished = 0;
   private ticker?: NodeJS.Timeout;
@@ -40,8 +43,14 @@ export class Traffic {
 
   /** Calls `onEnd` once, however the request ends. Shutting down waits for what that returns. */
   watch(reply: FastifyReply, onEnd: Visit['onEnd']): void {
-    const visit: Visit = { reply, socket: reply.request.raw.socket, onEnd, clock: undefined };
-    this.visits.add(visit);
+    const visit: Visit = {
+      reply,
+      socket: reply.request.raw.socket,
+      place: this.visits.length,
+      onEnd,
+      clock: undefined,
+    };
+    this.visits.push(visit);
     this.unfinished++;
     this.ticker ??= setInterval(() => this.tick(), this.tickMs).unref();
     reply.raw.on('close', () => this.end(visit));
@@ -55,14 +64,14 @@ export class Traffic {
       for (const { reply, onEnd } of this.visits) if (onEnd && reply.raw.writableEnded) return;
       closeIdleConnections();
     });
-    for (const visit of this.visits) if (visit.onEnd) interrupt(visit, shuttingDown());
+    for (const visit of [...this.visits]) if (visit.onEnd) interrupt(visit, shuttingDown());
     await this.untilQuiet(FAREWELL_MS);
   }
 
   /** For when the connections have been closed. */
   async close(): Promise<void> {
     clearInterval(this.ticker);
-    for (const visit of this.visits) this.end(visit);
+    for (const visit of [...this.visits]) this.end(visit);
     await this.untilQuiet(FAREWELL_MS);
   }
 
@@ -77,7 +86,7 @@ export class Traffic {
   private end(visit: Visit): void {
     const { onEnd, reply, socket } = visit;
     // The sender of a body that was refused is timed until it stops.
-    if (reply.request.raw.complete || socket.destroyed) this.visits.delete(visit);
+    if (reply.request.raw.complete || socket.destroyed) this.remove(visit);
     if (!onEnd) return;
     visit.onEnd = undefined;
     const settling = onEnd();
@@ -85,10 +94,20 @@ export class Traffic {
     else this.unfinished--;
   }
 
+  private remove(visit: Visit): void {
+    if (visit.place < 0) return;
+    const last = this.visits.pop() as Visit;
+    if (last !== visit) {
+      last.place = visit.place;
+      this.visits[last.place] = last;
+    }
+    visit.place = -1;
+  }
+
   private tick(): void {
     // Ticks are counted, not timed, so that a pause of the gateway's own is not held against clients.
     const elapsed = this.tickMs / 1000;
-    for (const visit of this.visits) {
+    for (const visit of [...this.visits]) {
       const { reply, socket } = visit;
       const { raw: request, exchange } = reply.request;
       // A pipelined request's response never closes if the connection goes first.

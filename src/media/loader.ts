@@ -3,9 +3,10 @@ import type { ModelProfile } from '../catalog/profile.js';
 import { GatewayError } from '../core/errors.js';
 import type { Attachment, MediaPolicy, MediaSource, Step } from '../core/media.js';
 import { kindOfMime } from '../core/mime.js';
-import { BytesPayload, type Payload } from '../core/payload.js';
+import { Base64Payload, BytesPayload, type Payload } from '../core/payload.js';
 import { formatBytes } from '../core/units.js';
 import type { FileStore } from '../files/file-store.js';
+import type { Digests } from './digests.js';
 import type { Facts, Labels } from './facts.js';
 import { inspect } from './inspect/inspect.js';
 import { canonicalType, claimedType } from './labels.js';
@@ -20,6 +21,7 @@ export interface Sources {
   urls: UrlFetcher;
   buckets: BucketReader;
   files?: FileStore;
+  digests: Digests;
   /** Over all the downloads of one request. */
   maxTotalBytes: number;
 }
@@ -132,6 +134,7 @@ export class Loader {
       file = { payload: files.content(tenant, record), declaredType: record.declaredType, filename: record.filename };
     } else {
       file = locator;
+      if (file.payload instanceof Base64Payload) this.sources.digests.serve(tenant, file.payload);
     }
 
     const labels: Labels = {

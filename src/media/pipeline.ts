@@ -8,6 +8,7 @@ import type { FileStore } from '../files/file-store.js';
 import type { BlobCache } from '../storage/blob-cache.js';
 import { type ConvertContext, Converters } from './convert/converters.js';
 import { WorkCache } from './convert/work-cache.js';
+import { Digests } from './digests.js';
 import { type LoadContext, Loader, type Sources } from './loader.js';
 import { ConverterPool } from './pool/pool.js';
 import type { HeavyRunner } from './pool/tasks.js';
@@ -38,7 +39,13 @@ export class MediaPipeline {
   ) {
     const { fetch, converters, cache } = settings;
     const urls = new UrlFetcher({ ...fetch, proxies }, storage.stored);
-    this.sources = { urls, files: storage.files, buckets: new BucketReader(fetch), maxTotalBytes: fetch.maxTotalBytes };
+    this.sources = {
+      urls,
+      digests: new Digests(),
+      files: storage.files,
+      buckets: new BucketReader(fetch),
+      maxTotalBytes: fetch.maxTotalBytes,
+    };
     this.converters = new Converters(settings, storage);
     this.inspectors = new ConverterPool({
       size: 2,

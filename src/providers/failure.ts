@@ -82,8 +82,8 @@ export function streamCutOff(): ProviderFailure {
 }
 
 /** What went wrong on the way to a provider or back. An error with no code is a decoder's, at a shape it did not expect. */
-export function asFailure(error: unknown, signal: AbortSignal): unknown {
-  if (signal.aborted) return signal.reason;
+export function asFailure(error: unknown, signal?: AbortSignal): unknown {
+  if (signal?.aborted) return signal.reason;
   if (error instanceof ProviderFailure || error instanceof GatewayError) return error;
   const { code } = error as NodeJS.ErrnoException;
   if (code === 'UND_ERR_HEADERS_TIMEOUT' || code === 'UND_ERR_BODY_TIMEOUT') {

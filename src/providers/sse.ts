@@ -11,6 +11,8 @@ const MAX_EVENT_CHARS = 64 * MB;
 /** Reads the frames of one streamed reply. */
 export interface FrameReader {
   frame(frame: JsonObject): void;
+  /** Reads the commonest kind of event without parsing it, and says whether this was one. */
+  shortcut?(data: string): boolean;
   /** `data: [DONE]` has arrived. */
   done?(): void;
   /** A line that belongs to no event. */
@@ -26,6 +28,7 @@ export function sseDecoder(reader: FrameReader): StreamDecoder {
   const parser = createParser({
     onEvent({ data }) {
       pendingChars = 0;
+      if (reader.shortcut?.(data)) return;
       const frame = parseObject(data);
       if (frame) reader.frame(frame);
       else if (data.trim() === '[DONE]') reader.done?.();

@@ -1,8 +1,10 @@
 import { type DestinationStream, destination, type Logger, pino } from 'pino';
 import { GatewayError } from '../core/errors.js';
-import { KB, MB } from '../core/units.js';
+import { MB } from '../core/units.js';
 import type { RequestRecord } from './record.js';
 import type { Summary } from './summary.js';
+
+const BATCH_MS = 25;
 
 /** JSON lines on standard output, or readable lines when that is a terminal. */
 export function createLogger(level: string, output?: DestinationStream): Logger {
@@ -11,17 +13,33 @@ export function createLogger(level: string, output?: DestinationStream): Logger 
 }
 
 /** Writes in batches and off the event loop; pino writes out the rest at exit. A reader that stalls costs lines, not memory. */
-function bufferedOutput(): DestinationStream {
-  const output = destination({ sync: false, minLength: 8 * KB, maxLength: 64 * MB, periodicFlush: 100 });
+function bufferedOutput(): DestinationStream & { flush(done?: () => void): void } {
+  const output = destination({ sync: false, maxLength: 64 * MB });
   let dropped = 0;
-  output.on('drop', () => dropped++);
+  output.on('drop', (lines: string) => {
+    dropped += lines.split('\n').length - 1;
+  });
   output.on('drain', () => {
     if (dropped === 0) return;
     const line = { level: 'warn', time: Date.now(), dropped, msg: 'log lines were dropped: nothing was reading them' };
     dropped = 0;
     output.write(`${JSON.stringify(line)}\n`);
   });
-  return output;
+  // pino's own batching measures all that it holds again for each line.
+  let batch = '';
+  const flush = (done?: () => void): void => {
+    if (batch) output.write(batch);
+    batch = '';
+    done?.();
+  };
+  process.prependListener('exit', () => flush());
+  return {
+    flush,
+    write(line) {
+      if (!batch) setTimeout(flush, BATCH_MS).unref();
+      batch += line;
+    },
+  };
 }
 
 const round = (ms: number): number => Math.round(ms * 100) / 100;

@@ -1,6 +1,5 @@
 import type { Dialect } from '../dialect.js';
 import { parseFields } from '../fields.js';
-import { encodeOpenAiError } from '../openai-error.js';
 import { decodeRequest } from './decode.js';
 import { encodeReply } from './encode.js';
 import { chatRequestSchema } from './schema.js';
@@ -20,5 +19,4 @@ export const chatDialect: Dialect = {
       encodeStream: (head) => new ChunkWriter(head, style),
     };
   },
-  encodeError: encodeOpenAiError,
 };

@@ -2,7 +2,6 @@ import type { Dialect } from '../dialect.js';
 import { parseFields } from '../fields.js';
 import { decodeRequest } from './decode.js';
 import { encodeReply } from './encode.js';
-import { encodeAnthropicError } from './error.js';
 import { RelayWriter } from './relay.js';
 import { messagesRequestSchema } from './schema.js';
 import { BlockWriter } from './stream.js';
@@ -20,5 +19,4 @@ export const messagesDialect: Dialect = {
       encodeStream: (head) => (head.relays ? new RelayWriter(head) : new BlockWriter(head)),
     };
   },
-  encodeError: encodeAnthropicError,
 };

@@ -1,6 +1,5 @@
 import type { Dialect } from '../dialect.js';
 import { parseFields } from '../fields.js';
-import { encodeOpenAiError } from '../openai-error.js';
 import { decodeRequest } from './decode.js';
 import { encodeReply } from './encode.js';
 import { RelayWriter } from './relay.js';
@@ -19,5 +18,4 @@ export const responsesDialect: Dialect = {
       encodeStream: (head) => (head.relays ? new RelayWriter() : new EventWriter(head, style)),
     };
   },
-  encodeError: encodeOpenAiError,
 };

@@ -30,24 +30,14 @@ export function anthropicRoutes(server: FastifyInstance, services: Services): vo
     return { input_tokens: Math.ceil(count) };
   }
 
-  /** Where Anthropic's SDKs look for the id. */
-  function onRequest(request: FastifyRequest, reply: FastifyReply, done: () => void): void {
-    reply.header('request-id', request.exchange.id);
-    done();
-  }
-
   for (const [path, name] of Object.entries(PATHS)) {
     const create = { ...DOCS.create, id: `create${name}` };
     const count = { ...DOCS.count, id: `count${name}Tokens` };
     server.post(
       path,
-      { onRequest, config: { requestType: 'messages', callsModel: true, dialect, doc: create } },
+      { config: { requestType: 'messages', callsModel: true, doc: create } },
       converse(services, dialect),
     );
-    server.post(
-      `${path}/count_tokens`,
-      { onRequest, config: { requestType: 'count_tokens', dialect, doc: count } },
-      countTokens,
-    );
+    server.post(`${path}/count_tokens`, { config: { requestType: 'count_tokens', doc: count } }, countTokens);
   }
 }

@@ -1,6 +1,8 @@
-import { once } from 'node:events';
+import { readSync } from 'node:fs';
 import { Worker } from 'node:worker_threads';
 import { GatewayError } from '../../core/errors.js';
+import { release } from '../../core/release.js';
+import { MB } from '../../core/units.js';
 import type { TaskOutcome, TaskReply, TaskRequest } from './messages.js';
 
 type Registry = Record<string, () => Promise<(input: Buffer, options: never) => Promise<unknown>>>;
@@ -14,14 +16,16 @@ export function serveTasks(tasks: Registry): void {
   for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => {});
   process.on('disconnect', () => process.exit());
   process.on('message', async (request: TaskRequest) => {
-    const outcome = await perform(tasks, request);
+    const input = readInput(request.size);
+    const outcome = await perform(tasks, request, input);
     process.send?.({ ...outcome, residentBytes: process.memoryUsage.rss() } satisfies TaskReply);
+    // A library that has failed may still be reading it on another thread.
+    if (outcome.type === 'result') release([input]);
   });
 }
 
-async function perform(tasks: Registry, { name, options, size }: TaskRequest): Promise<TaskOutcome> {
+async function perform(tasks: Registry, { name, options }: TaskRequest, input: Buffer): Promise<TaskOutcome> {
   try {
-    const input = await readInput(size);
     const task = await (tasks[name] as Registry[string])();
     return { type: 'result', result: await task(input, options as never) };
   } catch (error) {
@@ -30,12 +34,13 @@ async function perform(tasks: Registry, { name, options, size }: TaskRequest): P
   }
 }
 
-async function readInput(size: number): Promise<Buffer> {
+/** Blocks, since this process has nothing else to do, and so reads straight into place. */
+function readInput(size: number): Buffer {
   const input = Buffer.allocUnsafeSlow(size);
   for (let filled = 0; filled < size; ) {
-    const chunk: Buffer | null = process.stdin.read();
-    if (chunk) filled += chunk.copy(input, filled);
-    else await once(process.stdin, 'readable');
+    const count = readSync(0, input, filled, Math.min(size - filled, MB), null);
+    if (count === 0) process.exit();
+    filled += count;
   }
   return input;
 }

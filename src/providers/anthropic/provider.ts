@@ -15,7 +15,9 @@ export function createAnthropic(settings: SettingsOf<'anthropic'>): Provider {
       const relays = call.isSameDialect;
       const message = { url: `${baseUrl}/v1/messages`, headers: encodeHeaders(call), body: encode(call) };
       return {
-        ...message,
+        url: message.url,
+        headers: message.headers,
+        body: message.body,
         relays,
         counter: () => counterOf(message),
         decodeReply(frame, emit) {

@@ -6,6 +6,10 @@ import { sseDecoder } from '../sse.js';
 import { decodeUsage, emitBlock, emitFinish } from './decode.js';
 import { streamFailure } from './errors.js';
 
+/** Nearly every event of a stream: text that holds no escape. Any other spelling is parsed as usual. */
+const PLAIN_TEXT_DELTA =
+  /^\{"type":"content_block_delta","index":\d+,"delta":\{"type":"text_delta","text":"([^"\\]*)"\} *\} *$/;
+
 export function decodeStream(emit: Emit, relays = false): StreamDecoder {
   /** Anthropic numbers all blocks together, and we number the tool calls alone. */
   const callIndices = new Map<number, number>();
@@ -31,6 +35,11 @@ export function decodeStream(emit: Emit, relays = false): StreamDecoder {
   };
 
   return sseDecoder({
+    shortcut(data) {
+      const text = relays ? undefined : PLAIN_TEXT_DELTA.exec(data)?.[1];
+      if (text !== undefined) emit({ type: 'text', text });
+      return text !== undefined;
+    },
     frame(frame) {
       if (frame.type === 'error') throw streamFailure(frame);
       const event = frame as unknown as Anthropic.RawMessageStreamEvent;

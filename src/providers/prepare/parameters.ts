@@ -10,6 +10,7 @@ const CALLER_NAMES: Readonly<Record<keyof Sampling, string>> = {
   frequencyPenalty: 'frequency_penalty',
   seed: 'seed',
 };
+const SAMPLING_NAMES = Object.keys(CALLER_NAMES) as (keyof Sampling)[];
 
 export function isReasoning(request: ChatRequest, profile: ModelProfile): boolean {
   return request.effort ? request.effort !== 'none' : profile.reasoning.byDefault;
@@ -60,7 +61,8 @@ export function nearestEffort(wanted: Effort, offered: readonly Effort[]): Effor
 function fitSampling({ request, profile, warnings }: Draft): void {
   const rules = profile.parameters;
   const sampling: Sampling = {};
-  for (const [name, value] of Object.entries(request.sampling) as [keyof Sampling, number | undefined][]) {
+  for (const name of SAMPLING_NAMES) {
+    const value = request.sampling[name];
     if (value === undefined) continue;
     const range = rules[name];
     const rival = rules.exclusive.find(([kept, lost]) => lost === name && request.sampling[kept] !== undefined)?.[0];

@@ -1,5 +1,5 @@
 import type { ModelProfile } from '../../catalog/profile.js';
-import type { ChatRequest } from '../../core/conversation.js';
+import type { ChatRequest, Message } from '../../core/conversation.js';
 import type { Warnings } from '../../core/warnings.js';
 import { fitCacheMarks } from './cache-marks.js';
 import { fitFormat } from './format.js';
@@ -39,10 +39,11 @@ export function prepare(
   const isVerbatim = isMessages && isSameDialect;
   const draft: Draft = { request: { ...request, tools }, profile, warnings, disguises: {}, isVerbatim };
   if (!isSameDialect) translateNativeBlocks(draft);
+  const usesTools = tools.length > 0 || request.messages.some(isToolTurn);
   // The provider holds the calls that these results answer.
-  if (!request.continuesFrom?.length) pairToolCalls(draft);
+  if (usesTools && !request.continuesFrom?.length) pairToolCalls(draft);
   // Stand-ins would keep Anthropic's own events from being relayed.
-  if (!isVerbatim) fitToolNames(draft);
+  if (usesTools && !isVerbatim) fitToolNames(draft);
   if (isMessages) fitOwnThinking(draft);
   fitFormat(draft);
   fitParameters(draft);
@@ -50,4 +51,8 @@ export function prepare(
   fitTurns(draft);
   fitCacheMarks(draft);
   return draft;
+}
+
+function isToolTurn({ role, parts }: Message): boolean {
+  return role === 'tool' || parts.some((part) => part.type === 'tool_call');
 }

@@ -1,0 +1,46 @@
+import { setMaxListeners } from 'node:events';
+
+/**
+ * Tells of a caller who has left. An `AbortSignal` costs a noticeable share of a small request on Node 20, so one is
+ * made only for work that asks for it.
+ */
+export class Departure {
+  /** Set once the caller has left. */
+  reason?: Error;
+  #controller?: AbortController;
+  #listeners?: Set<(reason: Error) => void>;
+
+  /** Follows a signal, for work that several callers share. */
+  static of(signal: AbortSignal): Departure {
+    const departure = new Departure();
+    if (signal.aborted) departure.abort(signal.reason);
+    else signal.addEventListener('abort', () => departure.abort(signal.reason), { once: true });
+    return departure;
+  }
+
+  get signal(): AbortSignal {
+    if (!this.#controller) {
+      this.#controller = new AbortController();
+      // One request can have many files in progress, each listening.
+      setMaxListeners(0, this.#controller.signal);
+      if (this.reason) this.#controller.abort(this.reason);
+    }
+    return this.#controller.signal;
+  }
+
+  abort(reason: Error): void {
+    if (this.reason) return;
+    this.reason = reason;
+    this.#controller?.abort(reason);
+    for (const listener of this.#listeners ?? []) listener(reason);
+  }
+
+  listen(listener: (reason: Error) => void): void {
+    this.#listeners ??= new Set();
+    this.#listeners.add(listener);
+  }
+
+  unlisten(listener: (reason: Error) => void): void {
+    this.#listeners?.delete(listener);
+  }
+}

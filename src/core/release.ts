@@ -1,0 +1,20 @@
+import { MessageChannel, type MessagePort } from 'node:worker_threads';
+
+let nowhere: MessagePort | undefined;
+
+/**
+ * Frees buffers now. Left to the collector, a few large bodies are enough to set off a full collection, again and again.
+ * Each buffer becomes empty, so nothing may still be reading it or writing it to a socket.
+ */
+export function release(buffers: readonly Buffer[]): void {
+  // A buffer that is transferred to a closed port is detached and dropped.
+  if (!nowhere) {
+    nowhere = new MessageChannel().port1;
+    nowhere.close();
+  }
+  const owned = buffers.filter((buffer) => buffer.length > 0 && buffer.length === buffer.buffer.byteLength);
+  nowhere.postMessage(
+    undefined,
+    owned.map((buffer) => buffer.buffer as ArrayBuffer),
+  );
+}

@@ -1,0 +1,115 @@
+import type { Dispatcher } from 'undici';
+import type { Departure } from '../core/departure.js';
+import { KB } from '../core/units.js';
+import { asFailure } from '../providers/failure.js';
+import type { ReplyHeaders } from '../providers/provider.js';
+
+/** With this much unread, the provider is made to wait. */
+const HIGH_WATER_BYTES = 64 * KB;
+
+/**
+ * One response, taken straight from undici's dispatcher. A Node stream would cost more than the rest of a small call,
+ * and would hand over the many chunks of one socket read one by one. Whatever goes wrong is a `ProviderFailure`.
+ */
+export class ProviderResponse implements Dispatcher.DispatchHandler {
+  status = 0;
+  headers: ReplyHeaders = {};
+  private chunks: Buffer[] = [];
+  private unreadBytes = 0;
+  private hasEnded = false;
+  private failure?: unknown;
+  private controller?: Dispatcher.DispatchController;
+  private onChange?: () => void;
+  private readonly abandon = (reason: Error): void => {
+    this.onResponseError(undefined, reason);
+    this.controller?.abort(reason);
+  };
+
+  constructor(private readonly departure: Departure) {
+    departure.listen(this.abandon);
+  }
+
+  /** Whether `read` has given all that there is. */
+  get isDrained(): boolean {
+    return this.hasEnded && this.unreadBytes === 0 && !this.failure;
+  }
+
+  async started(): Promise<void> {
+    while (this.status === 0 && !this.hasEnded) await this.change();
+    if (this.status === 0) throw this.failure;
+  }
+
+  /** All that has arrived since the last call, or undefined at the end. */
+  async read(): Promise<Buffer | undefined> {
+    while (this.unreadBytes === 0 && !this.hasEnded) await this.change();
+    const { chunks, unreadBytes } = this;
+    if (unreadBytes === 0) {
+      if (this.failure) throw this.failure;
+      return undefined;
+    }
+    this.chunks = [];
+    this.unreadBytes = 0;
+    if (!this.hasEnded) this.controller?.resume();
+    return chunks.length === 1 ? chunks[0] : Buffer.concat(chunks, unreadBytes);
+  }
+
+  /** The start of the body. Past `maxBytes` the connection is closed, so the rest is never read. */
+  async text(maxBytes: number): Promise<string> {
+    const pieces: Buffer[] = [];
+    for (let length = 0; !this.isDrained && length <= maxBytes; ) {
+      const piece = await this.read();
+      if (!piece) break;
+      pieces.push(piece);
+      length += piece.length;
+    }
+    this.close();
+    return (pieces.length === 1 ? (pieces[0] as Buffer) : Buffer.concat(pieces)).toString('utf8', 0, maxBytes);
+  }
+
+  close(): void {
+    if (!this.hasEnded) this.abandon(new Error('The rest of the reply is not wanted.'));
+  }
+
+  onRequestStart(controller: Dispatcher.DispatchController): void {
+    this.controller = controller;
+    if (this.hasEnded) controller.abort(this.failure as Error);
+  }
+
+  onResponseStart(_controller: Dispatcher.DispatchController, status: number, headers: ReplyHeaders): void {
+    if (status < 200) return;
+    this.status = status;
+    this.headers = headers;
+    this.wake();
+  }
+
+  onResponseData(controller: Dispatcher.DispatchController, chunk: Buffer): void {
+    this.chunks.push(chunk);
+    this.unreadBytes += chunk.length;
+    if (this.unreadBytes >= HIGH_WATER_BYTES) controller.pause();
+    this.wake();
+  }
+
+  onResponseEnd(): void {
+    this.hasEnded = true;
+    this.departure.unlisten(this.abandon);
+    this.wake();
+  }
+
+  onResponseError(_controller: Dispatcher.DispatchController | undefined, error: Error): void {
+    if (this.hasEnded) return;
+    this.failure = this.departure.reason ?? asFailure(error);
+    this.onResponseEnd();
+  }
+
+  /** Resolving a promise twice is reported to Node, which is slow. */
+  private wake(): void {
+    this.onChange?.();
+    this.onChange = undefined;
+  }
+
+  private change(): Promise<void> {
+    return new Promise((resolve) => {
+      this.onChange = resolve;
+    });
+  }
+}
