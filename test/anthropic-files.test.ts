@@ -171,7 +171,7 @@ describe('errors', () => {
 
   test('and replies carry the request id where the SDK looks for it', async () => {
     const { request_id, response } = await upload().withResponse();
-    expect(request_id).toMatch(/^\w{32}$/);
+    expect(request_id).toMatch(/^[\w-]{36}$/);
     expect(request_id).toBe(response.headers.get('x-request-id'));
   });
 

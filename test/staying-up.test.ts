@@ -255,7 +255,7 @@ describe('SIGTERM', () => {
     const status = async (path: string) => (await open(url + path, {}, 'GET').answer).statusCode;
     expect(await Promise.all(['/healthz', '/readyz', '/v1/models'].map(status))).toEqual([200, 503, 503]);
     upload.sending.end('{}');
-    expect((await upload.answer).statusCode).toBe(408);
+    expect((await upload.answer).statusCode).toBe(400);
     streams[0]?.end(ENDING);
     expect(await stream.text()).toMatch(/Goodbye.*\[DONE\]/s);
     expect(await exited).toMatchObject({ code: 0, stdout: expect.stringMatching(/chat_completion.*"status":200/) });

@@ -14,6 +14,7 @@ import { parseTimedLines } from '../src/gateway/chat-transcription.js';
 import { ModelDirectory } from '../src/gateway/models.js';
 import { createTranscriber, type TranscriberCalls } from '../src/gateway/transcriber.js';
 import { Transport } from '../src/gateway/transport.js';
+import { readConfigText } from '../src/index.js';
 import { MOCK_TYPES, type Mock, startMock } from './mocks/index.js';
 import { wav } from './support/fixtures.js';
 
@@ -30,7 +31,11 @@ beforeAll(async () => {
   const settings = [...mocks].map(([type, mock]) => [type, providerSettingsSchema.parse(mock.settings)]);
   const dated = providerSettingsSchema.parse({ ...mockOf('azure').settings, apiVersion: '2024-10-21' });
   const catalog = { 'cohere/cohere-transcribe-03-2026': { transcription: { defaultLanguage: 'en' } } };
-  models = new ModelDirectory({ providers: { ...Object.fromEntries(settings), dated }, catalog });
+  models = new ModelDirectory({
+    ...readConfigText('', {}),
+    providers: { ...Object.fromEntries(settings), dated },
+    catalog,
+  });
 });
 beforeEach(() => {
   onUsage.mockClear();

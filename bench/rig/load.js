@@ -48,22 +48,41 @@ export async function untilIdle(server) {
   }
 }
 
-/** One row: the reply is checked once, the server is warmed, and then it is measured. Any failure voids the row. */
-export async function measure(server, upstream, workload, seconds) {
+/**
+ * One row, for each server. The reply is checked once and the server warmed; then the servers take turns, so that a
+ * busy spell of the machine falls on all alike, and each reports its median round. Any failure voids its row.
+ */
+export async function measure(servers, upstream, workload, seconds, rounds = 3) {
   await upstream.tell('/expect', { bytes: workload.leastBytes, stream: Number(workload.isStream) });
-  const reply = await post(server, workload.body);
-  if (!reply.includes(workload.isStream ? 'word199' : 'forty-two'))
-    throw new Error(`A wrong reply: ${reply.slice(0, 300)}`);
+  const runs = servers.map(() => []);
+  for (const [index, server] of servers.entries()) {
+    const reply = await post(server, workload.body);
+    if (!reply.includes(workload.isStream ? 'word199' : 'forty-two'))
+      throw new Error(`A wrong reply: ${reply.slice(0, 300)}`);
+    // Only the two gateways have code to compile, and most of it on their first workload.
+    const isGateway = server.path !== upstream.path;
+    runs[index].push(await round(server, workload, !isGateway ? 1 : server.isWarm ? seconds : seconds * 4));
+    server.isWarm = true;
+  }
+  for (let turn = 0; turn < rounds; turn++) {
+    for (const [index, server] of servers.entries()) {
+      runs[index].push(await round(server, workload, server.path === upstream.path ? 1 : seconds));
+    }
+  }
+  return Promise.all(
+    runs.map(async ([warming, ...measured], index) => {
+      const failures = (await servers[index].failures?.()) ?? 0;
+      const isVoid = failures > 0 || warming.failed > 0 || measured.some((run) => run.failed > 0 || run.requests === 0);
+      return isVoid ? { isVoid } : measured.sort((a, b) => a.cpuMs - b.cpuMs)[measured.length >> 1];
+    }),
+  );
+}
 
-  const warming = await wrk(server, workload, Math.ceil(seconds / 2));
-  await untilIdle(server);
+async function round(server, workload, seconds) {
   const cpuBefore = server.cpuMs();
-  const { requests, failed, p50, p99, seconds: elapsed } = await wrk(server, workload, seconds);
+  const result = await wrk(server, workload, seconds);
   await untilIdle(server);
   // Those in flight at the end count as served, which favours the slower server.
-  const cpuMs = (server.cpuMs() - cpuBefore) / (requests + CONNECTIONS);
-  const failures = warming.failed + failed + ((await server.failures?.()) ?? 0);
-  return failures > 0 || requests === 0
-    ? { isVoid: true, failures }
-    : { cpuMs, perSecond: requests / elapsed, p50, p99 };
+  const cpuMs = (server.cpuMs() - cpuBefore) / (result.requests + CONNECTIONS);
+  return { ...result, cpuMs, perSecond: result.requests / result.seconds };
 }
