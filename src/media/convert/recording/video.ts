@@ -11,6 +11,8 @@ import { args, outputArgs, pictureGuard, undecodable } from './workspace.js';
 const MP4 = 'video/mp4';
 const OUTPUT = 'output';
 const MUXER = args`-movflags +faststart -f mp4`;
+/** Without `cpu-independent`, x264's AVX-512 rate control reads stale memory, and one input gives varying bytes. */
+const ENCODER = args`libx264 -preset veryfast -x264-params cpu-independent=1`;
 const MAX_PIXELS = 1920 * 1080;
 const MAX_FPS = 30;
 /** Models look at few frames a second, so under a tight limit motion is given up before detail. */
@@ -115,8 +117,8 @@ async function encode(
   const audio = sound ? args`-map ${`0:${sound.stream}`} -c:a aac -b:a ${soundBits} ${voice}` : [];
   const from = seekPoint(recording, span.start);
   const seconds = await writeScaled(picture, size, (filters) => {
-    const options = args`-map ${`0:${picture.stream}`} -vf ${`fps=${fps}:eof_action=pass,${filters}`} -c:v libx264
-      -preset veryfast -pix_fmt yuv420p ${rate} ${audio} ${seekArgs(span.start - from)} ${length} ${MUXER}`;
+    const options = args`-map ${`0:${picture.stream}`} -vf ${`fps=${fps}:eof_action=pass,${filters}`} -c:v ${ENCODER}
+      -pix_fmt yuv420p ${rate} ${audio} ${seekArgs(span.start - from)} ${length} ${MUXER}`;
     return workspace.attempt([
       ...recording.input([...pictureGuard, ...seekArgs(from)]),
       ...outputArgs(OUTPUT, options),
