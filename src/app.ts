@@ -4,6 +4,7 @@ import type { DestinationStream } from 'pino';
 import { Keyring } from './access/keyring.js';
 import { isLoopback } from './access/local-only.js';
 import { SpendLedger } from './access/spend-ledger.js';
+import { loadPriceList } from './catalog/prices.js';
 import type { Environment } from './config/environment.js';
 import type { Config } from './config/schema.js';
 import { ConfigError } from './core/errors.js';
@@ -87,7 +88,8 @@ export function createApp(config: Config, options: AppOptions = {}): App {
 
   return {
     async listen() {
-      await storage.start();
+      // Left to the first call, the price list would hold up every other request for tens of milliseconds.
+      await Promise.all([storage.start(), loadPriceList()]);
       await server.listen({ host, port });
       const bound = (server.server.address() as AddressInfo).port;
       const shown = host === '0.0.0.0' || host === '::' ? '127.0.0.1' : host.includes(':') ? `[${host}]` : host;

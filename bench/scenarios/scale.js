@@ -4,7 +4,7 @@ import { ask, loopMonitor, MODEL, withGateway } from './support/measuring.js';
 
 export const title = 'Ten times the usual size';
 
-/** So that the provider's limits do not refuse the large requests, or have them converted. */
+/** So that every file goes to the provider inline and as it is. */
 const ROOMY = {
   media: { upload: 'never' },
   catalog: { [`anthropic/${MODEL}`]: { image: { maxCount: 1000 } } },
@@ -64,6 +64,6 @@ export async function run(upstream) {
     columns: ['Request', 'Body, MB', 'CPU ms', 'Peak MB', 'Longest hold of the event loop, ms'],
     rows,
     method:
-      "Each row has a new gateway, warmed with the same request, and the model's limits raised to take it. Peak memory is that of the whole gateway with its converter processes.",
+      'Each row has a new gateway, warmed with the same request, with uploads off and the limit on images raised. The CPU time includes that of the monitor of the event loop. Peak memory is that of the whole gateway with its converter processes.',
   };
 }

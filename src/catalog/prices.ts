@@ -13,6 +13,8 @@ const VENDOR_IDS: Readonly<Record<string, string>> = {
   xai: 'x-ai',
 };
 
+export const loadPriceList = (): Promise<typeof import('@pydantic/genai-prices')> => import('@pydantic/genai-prices');
+
 /** Undefined when the price is not known, which is not the same as free. */
 export async function findTariff(type: string, model: string, profile: ModelProfile): Promise<Tariff | undefined> {
   if (profile.price) {
@@ -42,7 +44,7 @@ export async function findAudioTariff(
 async function listedPrices(type: string, model: string): Promise<ModelPrice | undefined> {
   // A server of one's own does not charge what the model's maker does.
   if (type === 'openai-compatible') return undefined;
-  const { calcPrice } = await import('@pydantic/genai-prices');
+  const { calcPrice } = await loadPriceList();
   return calcPrice({}, model, { providerId: VENDOR_IDS[type] ?? type })?.model_price;
 }
 

@@ -1,3 +1,8 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+
+/** Work that never really waits would otherwise hold the event loop from the first item to the last. */
+const ITEMS_PER_TURN = 64;
+
 /** `Promise.all` over `work`, with at most `limit` items in progress. After a failure no further item is started. */
 export async function mapConcurrently<Item, Result>(
   items: readonly Item[],
@@ -6,6 +11,7 @@ export async function mapConcurrently<Item, Result>(
 ): Promise<Result[]> {
   const results: Result[] = [];
   let next = 0;
+  let pause: Promise<void> | undefined;
   const drain = async (): Promise<void> => {
     while (next < items.length) {
       const index = next++;
@@ -15,6 +21,8 @@ export async function mapConcurrently<Item, Result>(
         next = items.length;
         throw error;
       }
+      if ((index + 1) % ITEMS_PER_TURN === 0) pause = nextTurn();
+      if (pause) await pause;
     }
   };
   await Promise.all(Array.from({ length: Math.min(limit, items.length) }, drain));

@@ -1,7 +1,9 @@
 import { isUtf8 } from 'node:buffer';
 import { randomUUID } from 'node:crypto';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { GatewayError } from '../core/errors.js';
 import type { JsonObject } from '../core/json.js';
+import { BYTES_PER_TURN } from '../core/payload.js';
 import type { Splice } from '../core/spliced-json.js';
 import { JsonScanner } from './json-scan.js';
 import { liftBase64 } from './lift-base64.js';
@@ -43,7 +45,12 @@ export class JsonReader {
     const marker = randomUUID();
     const splices: Splice[] = [];
     const rest: Buffer[][] = [];
+    let pausedAt = 0;
     for (const { start, end } of this.scanner.spans) {
+      if (start - pausedAt >= BYTES_PER_TURN) {
+        pausedAt = start;
+        await nextTurn();
+      }
       rest.push(this.take(start));
       const slices = this.take(end);
       const splice = await liftBase64(slices);

@@ -31,14 +31,14 @@ export function encodeMessages(messages: Message[], isSameDialect: boolean): Ant
 }
 
 export function encodeParts(parts: AssistantContent[], isSameDialect: boolean): object[] {
-  const blocks = parts.flatMap<JsonObject>((part) => encodePart(part, isSameDialect));
+  const blocks = parts.map((part) => encodePart(part, isSameDialect)).filter((block) => block !== undefined);
   return isSameDialect ? foldDocuments(blocks) : blocks;
 }
 
 function encodeResult({ callId, parts, isError, cache, native }: ToolMessage, isSameDialect: boolean): object {
   // A mark belongs on the result, and not on a block inside it.
   const mark = cache ?? parts.findLast((part) => part.cache)?.cache;
-  const unmarked = parts.map((part) => ({ ...part, cache: undefined }));
+  const unmarked = parts.map((part) => (part.cache ? { ...part, cache: undefined } : part));
   return {
     type: 'tool_result',
     tool_use_id: callId,
@@ -48,10 +48,10 @@ function encodeResult({ callId, parts, isError, cache, native }: ToolMessage, is
   };
 }
 
-function encodePart(part: AssistantContent, isSameDialect: boolean): JsonObject | [] {
+function encodePart(part: AssistantContent, isSameDialect: boolean): JsonObject | undefined {
   if (part.type === 'reasoning') {
     // Claude takes back only reasoning that it signed.
-    if (part.seal?.format !== 'anthropic') return [];
+    if (part.seal?.format !== 'anthropic') return undefined;
     return part.seal.encrypted
       ? { type: 'redacted_thinking', data: part.seal.value }
       : { type: 'thinking', thinking: part.text, signature: part.seal.value };

@@ -25,6 +25,7 @@ export function eventStreamDecoder(reader: EventStreamReader): StreamDecoder {
   let pendingBytes = 0;
   /** Chunks are joined only once this much has come, so a large frame is not copied again for each. */
   let neededBytes = PRELUDE_BYTES;
+  const readFrame = frameReader(reader);
   return {
     push(chunk) {
       pending.push(chunk);
@@ -32,7 +33,7 @@ export function eventStreamDecoder(reader: EventStreamReader): StreamDecoder {
       if (pendingBytes < neededBytes) return;
       let rest = pending.length === 1 ? chunk : Buffer.concat(pending);
       for (neededBytes = frameLength(rest); rest.length >= neededBytes; neededBytes = frameLength(rest)) {
-        readFrame(rest.subarray(0, neededBytes), reader);
+        readFrame(rest.subarray(0, neededBytes));
         rest = rest.subarray(neededBytes);
       }
       pending = rest.length > 0 ? [rest] : [];
@@ -55,11 +56,22 @@ function frameLength(bytes: Buffer): number {
   return length;
 }
 
-function readFrame(frame: Buffer, reader: EventStreamReader): void {
-  const end = frame.length - CHECKSUM_BYTES;
-  if (crc32(frame.subarray(0, end)) !== frame.readUInt32BE(end)) throw damaged();
+/** Nearly every frame has the headers of the one before, so those are parsed only when they change. */
+function frameReader(reader: EventStreamReader): (frame: Buffer) => void {
+  let spelling = '';
+  let headers = new Map<string, string>();
+  return (frame) => {
+    const end = frame.length - CHECKSUM_BYTES;
+    if (crc32(frame.subarray(0, end)) !== frame.readUInt32BE(end)) throw damaged();
+    const headersEnd = PRELUDE_BYTES + frame.readUInt32BE(4);
+    const spelt = frame.toString('latin1', PRELUDE_BYTES, headersEnd);
+    if (spelt !== spelling) headers = readHeaders(frame, headersEnd);
+    spelling = spelt;
+    reader.frame(headers, frame.toString('utf8', headersEnd, end));
+  };
+}
 
-  const headersEnd = PRELUDE_BYTES + frame.readUInt32BE(4);
+function readHeaders(frame: Buffer, headersEnd: number): Map<string, string> {
   const headers = new Map<string, string>();
   let at = PRELUDE_BYTES;
   while (at < headersEnd) {
@@ -75,7 +87,7 @@ function readFrame(frame: Buffer, reader: EventStreamReader): void {
     }
     at = start + size;
   }
-  reader.frame(headers, frame.toString('utf8', headersEnd, end));
+  return headers;
 }
 
 function damaged(): ProviderFailure {
