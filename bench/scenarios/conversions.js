@@ -46,7 +46,7 @@ async function audioCase() {
     writeFileSync(join(scratch, 'bare.m4a'), file);
     return ffmpeg('-i bare.m4a -c:a libmp3lame -compression_level 7 -b:a 64k bare.mp3');
   };
-  return { mime: 'audio/mp4', model: 'gpt-audio', action: 'transcode', warming: 0, rounds: 2, next, bare };
+  return { mime: 'audio/mp4', model: 'gpt-audio', action: 'transcode', warming: 1, rounds: 2, next, bare };
 }
 
 const CASES = {

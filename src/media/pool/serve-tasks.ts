@@ -10,15 +10,19 @@ type Registry = Record<string, () => Promise<(input: Buffer, options: never) => 
 /** Makes this process a converter that runs the tasks its parent sends, one at a time. */
 export function serveTasks(tasks: Registry): void {
   const [parentPid, maxMemoryBytes] = process.argv.slice(2).map(Number);
-  new Worker(new URL('./watchdog.js', import.meta.url), { workerData: { parentPid, maxMemoryBytes } }).unref();
+  const busy = new Int32Array(new SharedArrayBuffer(4));
+  new Worker(new URL('./watchdog.js', import.meta.url), { workerData: { parentPid, maxMemoryBytes, busy } }).unref();
 
   // A signal to the whole process group is for the parent, which finishes its requests first.
   for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => {});
   process.on('disconnect', () => process.exit());
   process.on('message', async (request: TaskRequest) => {
+    Atomics.store(busy, 0, 1);
+    Atomics.notify(busy, 0);
     const input = readInput(request.size);
     const outcome = await perform(tasks, request, input);
     process.send?.({ ...outcome, residentBytes: process.memoryUsage.rss() } satisfies TaskReply);
+    Atomics.store(busy, 0, 0);
     // A library that has failed may still be reading it on another thread.
     if (outcome.type === 'result') release([input]);
   });

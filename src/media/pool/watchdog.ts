@@ -1,9 +1,17 @@
 import { workerData } from 'node:worker_threads';
 
 // A thread of the converter process, so that it keeps watch while native code holds the main one.
-const CHECK_EVERY_MS = 25;
-const { parentPid, maxMemoryBytes } = workerData as { parentPid: number; maxMemoryBytes: number };
+const BUSY_CHECK_MS = 25;
+const IDLE_CHECK_MS = 1000;
+/** `busy` holds 1 while a task runs, and is notified when one starts. */
+const { parentPid, maxMemoryBytes, busy } = workerData as {
+  parentPid: number;
+  maxMemoryBytes: number;
+  busy: Int32Array;
+};
 
-setInterval(() => {
-  if (process.ppid !== parentPid || process.memoryUsage.rss() > maxMemoryBytes) process.kill(process.pid, 'SIGKILL');
-}, CHECK_EVERY_MS);
+while (process.ppid === parentPid && process.memoryUsage.rss() <= maxMemoryBytes) {
+  const state = Atomics.load(busy, 0);
+  Atomics.wait(busy, 0, state, state ? BUSY_CHECK_MS : IDLE_CHECK_MS);
+}
+process.kill(process.pid, 'SIGKILL');
