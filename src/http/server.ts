@@ -23,10 +23,16 @@ import { shuttingDown } from './traffic.js';
 /** Longer than a load balancer's usual 60 s, so that it never sends a request down a connection that is being closed. */
 const IDLE_CONNECTION_MS = 75_000;
 
+function noCompiler(): never {
+  throw new Error('Routes are described in `config.doc`, and validated by their dialect.');
+}
+
 export function createServer(services: Services): FastifyInstance {
   const { settings, traffic } = services;
   const server = fastify({
     forceCloseConnections: true,
+    // No route has a schema for Fastify to compile, so its compilers need not be loaded.
+    schemaController: { compilersFactory: { buildValidator: noCompiler, buildSerializer: noCompiler } },
     keepAliveTimeout: IDLE_CONNECTION_MS,
     http: {
       headersTimeout: Math.ceil(settings.clientTimeoutSeconds * 1000),
