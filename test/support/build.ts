@@ -5,7 +5,7 @@ import { join } from 'node:path';
 
 /** The CLI and the converter processes run from dist/. Type errors are the type check's business, not the tests'. */
 export function setup() {
-  const { status } = spawnSync('npx tsc --noCheck', { shell: true, stdio: 'inherit' });
+  const { status } = spawnSync('npm run --silent build -- --noCheck', { shell: true, stdio: 'inherit' });
   if (status !== 0) throw new Error('The build failed.');
 
   const scratch = mkdtempSync(join(tmpdir(), 'modalgate-test-'));

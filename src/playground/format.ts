@@ -1,0 +1,40 @@
+import { formatBytes, formatClock } from '../core/units.js';
+import type { Usage } from './conversation.js';
+import type { Media } from './wire.js';
+
+export function formatCount(count: number): string {
+  return count.toLocaleString('en-US');
+}
+
+export function formatCost(usd: number | null): string {
+  return usd === null ? 'unknown' : `$${usd.toLocaleString('en-US', { maximumSignificantDigits: 2 })}`;
+}
+
+export function formatUsage({ input, output, cost }: Usage): string {
+  const price = cost === null ? 'price unknown' : formatCost(cost);
+  return `${formatCount(input)} tokens in · ${formatCount(output)} out · ${price}`;
+}
+
+export function formatMedia({ mime, width, height, pages, seconds }: Media): string {
+  const facts = [mime, width && `${width} × ${height}`, pages !== 1 && pages && `${pages} pages`];
+  return [...facts, seconds && formatClock(Math.ceil(seconds))].filter(Boolean).join(' · ');
+}
+
+/** Several outputs of one type are counted, not listed. */
+export function formatOutputs(outputs: Media[]): string {
+  const describe = (mime: string): string => {
+    const alike = outputs.filter((output) => output.mime === mime);
+    return alike.length > 1 ? `${alike.length} × ${mime}` : alike.map(formatMedia).join();
+  };
+  return [...new Set(outputs.map(({ mime }) => mime))].map(describe).join(' + ');
+}
+
+/** A file that is passed by reference has no known size. */
+export function formatSize(media: Media[]): string {
+  if (media.every(({ bytes }) => bytes === undefined)) return '–';
+  return formatBytes(media.reduce((sum, { bytes = 0 }) => sum + bytes, 0));
+}
+
+export function formatTime(seconds: number): string {
+  return new Date(seconds * 1000).toLocaleString(undefined, { dateStyle: 'medium', timeStyle: 'short' });
+}
