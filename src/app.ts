@@ -50,11 +50,7 @@ export function createApp(config: Config, options: AppOptions = {}): App {
   const logger = createLogger(config.log.level, options.logTo);
   const onError = (error: unknown): void => logTrouble(logger, error);
   const storage = createStorageServices(config, {
-    remoteOf(name) {
-      const { models, transport } = engine.gateway.parts;
-      const account = models.account(name);
-      return account?.isConfigured ? transport.filesOf(account) : undefined;
-    },
+    remoteOf: (name) => engine.remoteOf(name),
     onError,
     onRedisChange(isUp, error) {
       if (isUp) logger.info('Redis is back');

@@ -1,5 +1,6 @@
 import type { Environment } from './config/environment.js';
 import type { Config } from './config/schema.js';
+import type { RemoteFiles } from './core/remote-files.js';
 import { Gateway } from './gateway/gateway.js';
 import type { GatewayParts } from './gateway/job.js';
 import { ModelDirectory } from './gateway/models.js';
@@ -13,6 +14,8 @@ import type { StorageServices } from './storage-services.js';
 /** The gateway without its HTTP server, which is all that the one-line commands need. */
 export interface Engine {
   gateway: Gateway;
+  /** The file store of a configured provider, under today's credential. */
+  remoteOf(provider: string): RemoteFiles | undefined;
   /** Takes up new providers, aliases, catalog facts and routing. */
   reload(config: Config): void;
   close(): Promise<void>;
@@ -43,6 +46,10 @@ export function createEngine(config: Config, storage?: StorageServices, env?: En
   const gateway = new Gateway(partsFor(config));
   return {
     gateway,
+    remoteOf(provider) {
+      const account = gateway.parts.models.account(provider);
+      return account?.isConfigured ? transport.filesOf(account) : undefined;
+    },
     reload(next) {
       gateway.parts = partsFor(next);
     },

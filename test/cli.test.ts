@@ -3,7 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { runCli, scratchDirectory, serveCli } from './support/cli.js';
-import { pdf, png } from './support/fixtures.js';
+import { pdf, png, wav } from './support/fixtures.js';
 import { hasProgram } from './support/optional.js';
 
 const cwd = scratchDirectory();
@@ -33,6 +33,16 @@ test('explain needs no key and no server', async () => {
   ]);
 });
 
+test('explain shows the other files when one is refused', async () => {
+  writeFileSync(join(cwd, 'note.wav'), wav());
+  writeFileSync(join(cwd, 'note.txt'), 'Buy milk');
+  expect(await runCli(['explain', 'claude-sonnet-5-5', 'note.wav', 'note.txt'], { cwd })).toMatchObject({
+    code: 1,
+    stdout: expect.stringMatching(/note\.wav.*refused.*\nnote\.txt.*text/),
+    stderr: expect.stringMatching(/note\.wav.*transcriber/),
+  });
+});
+
 test('check reads a UTF-16 config, and reports a mistake with its line', async () => {
   writeFileSync(join(cwd, 'good.yaml'), '\ufeffproviders:\r\n  anthropic: { apiKey: top-secret }\r\n', 'utf16le');
   writeFileSync(join(cwd, 'bad.yaml'), 'server:\n  prot: 1\n');
@@ -48,6 +58,8 @@ test('check reads a UTF-16 config, and reports a mistake with its line', async (
 test.each([
   [['--version'], 0],
   [['explain', '--help'], 0],
+  [['ask', '--help'], 0],
+  [['ask', 'claude-sonnet-5-5'], 2],
   [[], 2],
   [['serve', '--prot', '1'], 2],
   [['explain', 'claude-sonnet-5-5'], 2],

@@ -100,3 +100,10 @@ test('models are listed for the configured providers, and a newer one gets its f
     architecture: { input_modalities: ['text', 'image', 'pdf'], features: ['vision', 'pdf'] },
   });
 });
+
+test('previews are listed for every vendor, configured or not', async () => {
+  const { data } = await (await fetch(`${gateway.url}/v1/models?previews=true`)).json();
+  const ids = data.map((model) => model.id);
+  expect(ids).toEqual(expect.arrayContaining(['preview/openai/gpt-5.5', 'preview/local/my-model']));
+  expect(ids.filter((id) => !id.startsWith('preview/'))).toEqual([]);
+});

@@ -1,15 +1,15 @@
-import { formatBytes } from '../core/units.js';
 import { createEngine } from '../engine.js';
 import { type Explanation, formatCost } from '../gateway/explanation.js';
 import { readConfig } from '../read-config.js';
 import { CONFIG_HELP, CONFIG_OPTION, type Command, parseCommandLine, printable, UsageError } from './command.js';
+import { describeInput, describeOutput, formatCount } from './describe-part.js';
 import { localContext, localRequest } from './local-request.js';
 
 export const explain: Command = {
   usage: `Usage: modalgate explain MODEL FILE... [--json] [--config FILE]
 
 Shows what each file would become for the model, with tokens and cost. It needs no key and calls no provider.
-A FILE may be a URL.
+A FILE may be a URL, or - for standard input. The exit code is 1 if a file would be refused.
 
       --json         Print the answer of POST /v1/explain
 ${CONFIG_HELP}
@@ -24,20 +24,35 @@ Example: modalgate explain anthropic/claude-sonnet-5-5 photo.heic report.pdf`,
 
     const engine = createEngine(readConfig(values.config), undefined, process.env);
     try {
-      const explanation = await engine.gateway.explain(await localRequest(model, files), localContext());
-      console.log(values.json ? JSON.stringify(explanation, null, 2) : printable(describe(explanation)));
-      return 0;
+      // In the table, one file that is refused does not hide the others.
+      const context = localContext(values.json ? {} : { onError: 'placeholder' });
+      const explanation = await engine.gateway.explain(await localRequest(model, files), context);
+      console.log(values.json ? JSON.stringify(explanation, null, 2) : printable(table(explanation)));
+      const refused = explanation.parts.filter((part) => part.delivery === 'placeholder');
+      for (const { param, steps } of refused) console.error(printable(`modalgate: ${param}: ${steps[0]?.reason}`));
+      return refused.length > 0 ? 1 : 0;
     } finally {
       await engine.close();
     }
   },
 };
 
-function describe(explanation: Explanation): string {
-  const parts = explanation.parts.flatMap(({ param, detected, steps, delivery, tokens }) => [
-    `${param}: ${detected.mime}${detected.bytes ? `, ${formatBytes(detected.bytes)}` : ''}, sent ${delivery}, ${tokens} tokens`,
-    ...steps.map(({ action, reason }) => `  ${action}: ${reason}`),
+function table({ model, parts, estimated_input_tokens: tokens, estimated_cost_usd: cost }: Explanation): string {
+  const heading = ['FILE', 'IS', 'BECOMES', 'SENT', 'TOKENS'];
+  const rows = parts.map((part) => {
+    const outcome = part.delivery === 'placeholder' ? ['-', '-'] : [part.delivery, formatCount(part.tokens)];
+    return [part.param, describeInput(part), describeOutput(part), ...outcome];
+  });
+  const widths = heading.map((_, column) => Math.max(...[heading, ...rows].map((row) => row[column]?.length ?? 0)));
+  const line = (row: string[]): string =>
+    row
+      .map((cell, column) => cell[column === heading.length - 1 ? 'padStart' : 'padEnd'](widths[column] ?? 0))
+      .join('  ');
+  const lines = parts.flatMap(({ steps, delivery }, index) => [
+    line(rows[index] as string[]),
+    ...(delivery === 'placeholder' ? [] : steps.map(({ action, reason }) => `  ${action}: ${reason}`)),
   ]);
-  const total = `${explanation.estimated_input_tokens} input tokens, ${formatCost(explanation.estimated_cost_usd)}`;
-  return [...parts, `${explanation.model}: about ${total}`].join('\n');
+  return [line(heading), ...lines, '', `${model}: about ${formatCount(tokens)} input tokens, ${formatCost(cost)}`].join(
+    '\n',
+  );
 }

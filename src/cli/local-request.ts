@@ -1,5 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import { basename } from 'node:path';
+import { buffer } from 'node:stream/consumers';
 import { UNLIMITED } from '../core/allowance.js';
 import type { ChatRequest, Content } from '../core/conversation.js';
 import { Departure } from '../core/departure.js';
@@ -20,8 +21,8 @@ export async function localRequest(
   return { dialect: 'chat', model, stream: true, messages: [{ role: 'user', parts }], tools: [], sampling: {} };
 }
 
-export function localContext(): CallContext {
-  return { tenant: 'default', departure: new Departure(), policy: {}, allowance: UNLIMITED, trace: new Trace() };
+export function localContext(policy: CallContext['policy'] = {}): CallContext {
+  return { tenant: 'default', departure: new Departure(), policy, allowance: UNLIMITED, trace: new Trace() };
 }
 
 async function attach(name: string): Promise<Attachment> {
@@ -33,10 +34,10 @@ async function attach(name: string): Promise<Attachment> {
       hints: {},
     };
   }
-  const bytes = await readFile(name).catch((error: NodeJS.ErrnoException) => {
+  const bytes = await (name === '-' ? buffer(process.stdin) : readFile(name)).catch((error: NodeJS.ErrnoException) => {
     const why = { ENOENT: 'there is no such file', EISDIR: 'it is a directory' }[error.code ?? ''] ?? error.code;
     throw new GatewayError('invalid_request', `Cannot read ${name}: ${why}.`);
   });
   const source = { type: 'payload', payload: new BytesPayload(bytes) } as const;
-  return { type: 'attachment', param: name, source, filename: basename(name), hints: {} };
+  return { type: 'attachment', param: name, source, filename: name === '-' ? undefined : basename(name), hints: {} };
 }

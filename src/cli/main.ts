@@ -7,6 +7,7 @@ import { type Command, printable, UsageError } from './command.js';
 const COMMANDS = new Map<string, () => Promise<Command>>([
   ['serve', async () => (await import('./serve.js')).serve],
   ['explain', async () => (await import('./explain.js')).explain],
+  ['ask', async () => (await import('./ask.js')).ask],
   ['check', async () => (await import('./check.js')).check],
   ['keys', async () => (await import('./keys.js')).keys],
 ]);
@@ -15,13 +16,16 @@ const USAGE = `modalgate: any file, any model, one request.
 
 Usage: modalgate COMMAND [OPTIONS]
 
-  serve                  Run the gateway
-  explain MODEL FILE...  Show what each file would become for a model
-  check                  Validate the config and say what is usable
-  keys new               Make a client key
+  serve                         Run the gateway, with its playground
+  ask MODEL QUESTION [FILE...]  Stream an answer about the files
+  explain MODEL FILE...         Show what each file would become for a model
+  check                         Validate the config and say what is usable
+  keys new                      Make a client key
 
-  -h, --help             Show this, or a command's own help
-  -v, --version          Show the version`;
+  -h, --help                    Show this, or a command's own help
+  -v, --version                 Show the version
+
+The exit code is 0 on success, 1 on a failure, and 2 when the command line is wrong.`;
 
 async function main([name, ...args]: string[]): Promise<number> {
   if (name === '--version' || name === '-v') {

@@ -36,7 +36,7 @@ ${CONFIG_HELP}
     });
     const stopping = stopSignal();
     // Standard output is the log, so the greeting goes beside it.
-    console.error(greeting(url, config.keys.length > 0));
+    console.error(greeting(url, config));
 
     await stopping;
     await app.drain();
@@ -57,15 +57,18 @@ function stopSignal(): Promise<void> {
   });
 }
 
-function greeting(url: string, needsKey: boolean): string {
+function greeting(url: string, { keys, server }: Config): string {
   const content = [
     { type: 'text', text: 'Who leads?' },
     { type: 'file', file: { filename: 'scores.csv', file_data: 'data:text/csv,name%2Cscore%0AAda%2C9' } },
   ];
   const body = JSON.stringify({ model: 'preview/anthropic/claude-sonnet-5-5', messages: [{ role: 'user', content }] });
-  const key = needsKey ? ' -H "authorization: Bearer $MODALGATE_API_KEY"' : '';
+  const playground = server.playground
+    ? '\nOpen that in a browser and drop a file on it, to see what each model would receive.'
+    : '';
+  const key = keys.length > 0 ? ' -H "authorization: Bearer $MODALGATE_API_KEY"' : '';
   return `
-modalgate is listening on ${url}
+modalgate is listening on ${url}${playground}
 
 Try it. A preview/ model needs no provider key:
 

@@ -12,6 +12,8 @@ const server = z.strictObject({
   port: z.int().min(0).max(65535).default(4000),
   /** Lets a gateway with no keys listen beyond loopback, for when something in front of it checks callers. */
   allowAnonymous: z.boolean().default(false),
+  /** Whether the playground is served at `/`. */
+  playground: z.boolean().default(true),
   maxBodyBytes: positive.default(128 * MB),
   /** Over the bodies and downloads of all requests in flight. */
   maxBytesInFlight: positive.default(1024 * MB),

@@ -69,6 +69,15 @@ export interface Step {
   reason: string;
 }
 
+/** A file in a form that a browser shows. Pictures and sound are data URLs. */
+export interface Preview {
+  images?: string[];
+  text?: string;
+  audio?: string;
+  /** Whether there is more to the file than this. */
+  truncated?: boolean;
+}
+
 /** What became of one attachment. */
 export interface PartReport {
   param: string;
@@ -76,7 +85,9 @@ export interface PartReport {
   steps: Step[];
   delivery: Delivery['via'] | 'text' | 'placeholder';
   /** What the model receives for it. */
-  outputs: { mime: string; bytes?: number; width?: number; height?: number }[];
+  outputs: { mime: string; bytes?: number; width?: number; height?: number; preview?: Preview }[];
+  /** Of the caller's own file. Previews are made only when they are asked for. */
+  preview?: Preview;
   tokens: number;
   /** Whether a download or conversion was found in the cache; absent when none was needed. */
   cache?: 'hit' | 'miss';

@@ -10,6 +10,8 @@ export interface ReplyHead {
   model: string;
   /** Whether the events include the provider's own frames, to be forwarded in place of the rest. */
   relays: boolean;
+  /** Read once the reply has ended. */
+  bill: { readonly costUsd?: number };
 }
 
 /** Writes one streamed reply as server-sent events. Each method returns the text to send, which may be empty. */

@@ -1,8 +1,8 @@
 import { invalidRequest } from '../core/errors.js';
 import { isObject, type JsonObject } from '../core/json.js';
-import type { Detail, MediaSource, ViewingHints } from '../core/media.js';
+import type { Attachment, Detail, MediaKind, MediaSource, ViewingHints } from '../core/media.js';
 import type { Splice } from '../core/spliced-json.js';
-import { quoted } from './fields.js';
+import { locatorAt, optionalString, quoted } from './fields.js';
 
 const DETAILS = new Map<string, Detail | undefined>([
   ['auto', undefined],
@@ -23,6 +23,21 @@ export function sourceOfFileId(id: string): MediaSource {
 export function sourceOfLocator(value: string | Splice): MediaSource {
   const isId = typeof value === 'string' && value.length <= 64 && /^file[-_][\w-]+$/.test(value);
   return isId ? { type: 'file', id: value } : { type: 'locator', value };
+}
+
+/** Reads the object that holds a file, under any of the names that OpenAI's two APIs and their imitators use. */
+export function decodeAttachment(file: JsonObject, param: string, declaredKind: MediaKind | undefined): Attachment {
+  const locator = file.url || file.file_data || file.data || file.file_url;
+  const hasOnlyId = !locator && typeof file.file_id === 'string';
+  return {
+    type: 'attachment',
+    param,
+    source: hasOnlyId ? sourceOfFileId(file.file_id as string) : sourceOfLocator(locatorAt(locator, param)),
+    declaredKind,
+    declaredType: optionalString(file.format ?? file.mime_type),
+    filename: optionalString(file.filename ?? file.document_name),
+    hints: decodeHints(file, param),
+  };
 }
 
 /** Reads `detail`, `media_resolution`, `video_metadata` and `processing` from the object that holds a file. */

@@ -1,6 +1,7 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { mapConcurrently } from '../core/concurrency.js';
 import { GatewayError } from '../core/errors.js';
+import { type FileDetails, type FileRecord, type ListQuery, PURPOSES } from '../core/file-record.js';
 import type { Payload } from '../core/payload.js';
 import { formatBytes } from '../core/units.js';
 import type { ObjectStore } from '../storage/object-store.js';
@@ -9,7 +10,6 @@ import { type Blobs, blobKey } from './blobs.js';
 import type { Chores, FileHandle } from './chores.js';
 import { INCOMING, Index, isFileId, newFileId, recordKey } from './layout.js';
 import type { Quota } from './quota.js';
-import { type FileDetails, type FileRecord, type ListQuery, PURPOSES } from './record.js';
 
 const NOTHING = Buffer.alloc(0);
 const PARALLEL_READS = 32;

@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
+import type { ListQuery, Purpose } from '../core/file-record.js';
 import { tenantFolder } from '../storage/tenant-folder.js';
-import type { ListQuery, Purpose } from './record.js';
 
 // The keys of the object store, as docs/files.md describes them. A change here needs a new format version.
 

@@ -1,6 +1,7 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { mapConcurrently } from '../core/concurrency.js';
 import { GatewayError, invalidRequest } from '../core/errors.js';
+import type { FileDetails, FileRecord } from '../core/file-record.js';
 import type { Cache } from '../storage/cache.js';
 import { withLock } from '../storage/lock.js';
 import type { ObjectStore } from '../storage/object-store.js';
@@ -8,7 +9,6 @@ import { StoredPayload } from '../storage/stored-payload.js';
 import type { Chores } from './chores.js';
 import type { FileStore } from './file-store.js';
 import { tenantKey } from './layout.js';
-import type { FileDetails, FileRecord } from './record.js';
 
 const LIFETIME_MS = 60 * 60 * 1000;
 const MAX_PARTS = 10_000;

@@ -7,7 +7,7 @@ import type { Answer, CallContext } from './context.js';
 import { Continuations } from './continuations.js';
 import { countTokens } from './count.js';
 import { type Explanation, previewEvents, shortenMedia } from './explanation.js';
-import { type GatewayParts, Job } from './job.js';
+import { type GatewayParts, Job, type Purpose } from './job.js';
 import { notConfigured } from './models.js';
 import type { Target } from './target.js';
 import { type TranscriptionRequest, transcribe } from './transcription.js';
@@ -41,7 +41,7 @@ export class Gateway {
   private async answer(job: Job, context: CallContext, { router }: GatewayParts): Promise<Answer> {
     if (job.route.isPreview) {
       context.trace.isPreview = true;
-      const explanation = await explain(job, context);
+      const explanation = await explain(job, context, 'explain');
       return { model: `preview/${explanation.model}`, relays: false, events: previewEvents(explanation) };
     }
     return await router.run(await job.targets('send'), context, async (target) => {
@@ -60,8 +60,8 @@ export class Gateway {
     return transcribe(request, context, this.parts);
   }
 
-  explain(request: ChatRequest<Attachment>, context: CallContext): Promise<Explanation> {
-    return explain(new Job(request, context, this.parts), context);
+  explain(request: ChatRequest<Attachment>, context: CallContext, withPreviews = false): Promise<Explanation> {
+    return explain(new Job(request, context, this.parts), context, withPreviews ? 'show' : 'explain');
   }
 }
 
@@ -73,9 +73,9 @@ async function estimate({ target, parts, outbound }: Attempt): Promise<Estimate>
   return { model: target.id, inputTokens: input, cost };
 }
 
-async function explain(job: Job, { trace }: CallContext): Promise<Explanation> {
-  const [target] = (await job.targets('explain')) as [Target];
-  const attempt = await job.fit(target, 'explain');
+async function explain(job: Job, { trace }: CallContext, purpose: Purpose): Promise<Explanation> {
+  const [target] = (await job.targets(purpose)) as [Target];
+  const attempt = await job.fit(target, purpose);
   const { inputTokens, cost } = await estimate(attempt);
   const { url, body } = attempt.outbound.wire;
   return {

@@ -30,8 +30,8 @@ export interface GatewayParts {
   responses: BlobCache;
 }
 
-/** Only `send` calls a second model or uploads. `explain` lists those steps, and `count` sends files inline. */
-type Purpose = 'send' | 'explain' | 'count';
+/** Only `send` calls a second model or uploads. `explain` lists those steps, `show` adds previews, and `count` sends files inline. */
+export type Purpose = 'send' | 'explain' | 'show' | 'count';
 
 /** One request on its way to a model. Its media is read once, and fitted anew to each target that is tried. */
 export class Job {
@@ -94,6 +94,7 @@ export class Job {
     const fitted = await session.fit(target, {
       warnings,
       isDryRun: purpose !== 'send',
+      withPreviews: purpose === 'show',
       uploads: this.uploadRules(remote),
       alternatives,
     });
@@ -115,7 +116,7 @@ export class Job {
 
   private remoteOf({ account }: Target, purpose: Purpose): RemoteFiles | undefined {
     const { media, copies, transport } = this.parts;
-    return media.settings.upload === 'auto' && (purpose === 'send' ? copies : purpose === 'explain')
+    return media.settings.upload === 'auto' && (purpose === 'send' ? copies : purpose !== 'count')
       ? transport.filesOf(account)
       : undefined;
   }

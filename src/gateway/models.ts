@@ -39,22 +39,21 @@ export class ModelDirectory {
   }
 
   /** The aliases, and the models of the configured providers. With none configured, previews are all that can answer. */
-  list(): { id: string; targets: Target[] }[] {
-    const prefix = Object.keys(this.config.providers).length > 0 ? '' : PREVIEW;
-    return [
-      ...Object.entries(this.config.models).map(([id, alias]) => ({
-        id,
-        targets: alias.targets.map((name) => this.target(name)),
-      })),
-      ...this.alternatives().map((target) => ({ id: prefix + target.id, targets: [target] })),
-    ];
+  list(asPreviews: boolean): { id: string; targets: Target[] }[] {
+    const configured = Object.keys(this.config.providers);
+    const prefix = asPreviews || configured.length === 0 ? PREVIEW : '';
+    const aliases = Object.entries(this.config.models).map(([name, { targets }]) => ({
+      id: prefix + name,
+      targets: targets.map((each) => this.target(each)),
+    }));
+    const models = this.chatModelsAt(prefix ? [...new Set([...configured, ...PREVIEWED])] : configured);
+    return [...aliases, ...models.map((target) => ({ id: prefix + target.id, targets: [target] }))];
   }
 
-  /** The chat models that are known by name, at the configured providers or else at the main vendors. */
+  /** The models to suggest in an error: the configured providers', or else the main vendors'. */
   alternatives(): Target[] {
     const configured = Object.keys(this.config.providers);
-    const accounts = (configured.length > 0 ? configured : PREVIEWED).map((name) => this.accounts.get(name) as Account);
-    return accounts.flatMap((account) => this.targetsOf(account)).filter((target) => target.profile.task === 'chat');
+    return this.chatModelsAt(configured.length > 0 ? configured : PREVIEWED);
   }
 
   account(name: string): Account | undefined {
@@ -71,8 +70,13 @@ export class ModelDirectory {
     return target;
   }
 
-  private targetsOf({ name, settings }: Account): Target[] {
-    return this.catalog.models(name, settings.type).map((model) => this.target(`${name}/${model}`));
+  private chatModelsAt(providers: string[]): Target[] {
+    const idsAt = (name: string): string[] =>
+      this.catalog.models(name, (this.accounts.get(name) as Account).settings.type).map((model) => `${name}/${model}`);
+    return providers
+      .flatMap(idsAt)
+      .map((id) => this.target(id))
+      .filter((target) => target.profile.task === 'chat');
   }
 
   private find(name: string): Target {

@@ -23,7 +23,7 @@ export function converse(
     const context = callContext(request);
     const decoded = dialect.decode(await readJsonBody(request.raw, services.settings.maxBodyBytes), request.headers);
     const answer = await services.gateway.chat(decoded.request, context);
-    const head = { id: exchange.id, model: answer.model, relays: answer.relays };
+    const head = { id: exchange.id, model: answer.model, relays: answer.relays, bill: exchange.trace };
     if (decoded.request.stream) return stream(answer.events, decoded.encodeStream(head), reply, exchange);
 
     const whole = new Reply();

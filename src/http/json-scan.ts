@@ -2,7 +2,7 @@ import { GatewayError } from '../core/errors.js';
 
 export const MAX_DEPTH = 128;
 /** Shorter strings cost less to parse than to keep track of. */
-export const MIN_LIFTED_BYTES = 4096;
+const MIN_LIFTED_BYTES = 4096;
 
 const QUOTE = 0x22;
 const BACKSLASH = 0x5c;

@@ -12,6 +12,7 @@ import { fileRoutes } from './routes/files.js';
 import { healthRoutes } from './routes/health.js';
 import { metricsRoutes } from './routes/metrics.js';
 import { modelRoutes } from './routes/models.js';
+import { playgroundRoutes } from './routes/playground.js';
 import { responsesRoutes } from './routes/responses.js';
 import { transcriptionRoutes } from './routes/transcriptions.js';
 import { uploadRoutes } from './routes/uploads.js';
@@ -68,6 +69,7 @@ export function createServer(services: Services): FastifyInstance {
   });
 
   docsRoutes(server);
+  if (settings.playground) playgroundRoutes(server);
   healthRoutes(server, services);
   chatRoutes(server, services);
   responsesRoutes(server, services);

@@ -8,6 +8,7 @@ import type { ConvertContext, Converters } from './convert/converters.js';
 import { Crowd } from './deliver/crowd.js';
 import type { Parcel } from './deliver/parcel.js';
 import { perform, type Workshop } from './deliver/perform.js';
+import { Previews } from './deliver/previews.js';
 import { type PendingUpload, type Unpacked, unpack } from './deliver/unpack.js';
 import type { Loader } from './loader.js';
 import { plan } from './plan/plan.js';
@@ -36,6 +37,7 @@ export interface FitOptions {
   alternatives(): MediaTarget[];
   /** Calls no provider, and hashes every file for its report. */
   isDryRun: boolean;
+  withPreviews: boolean;
   /** Absent when nothing may be uploaded to this provider. */
   uploads?: UploadRules;
 }
@@ -65,7 +67,10 @@ export class MediaSession {
     }
   }
 
-  async fit(target: MediaTarget, { warnings, alternatives, isDryRun, uploads }: FitOptions): Promise<Fitted> {
+  async fit(
+    target: MediaTarget,
+    { warnings, alternatives, isDryRun, withPreviews, uploads }: FitOptions,
+  ): Promise<Fitted> {
     const { profile } = target;
     const parcels = new Map<Attachment, Parcel>();
     /** Work on one part. Its failure names the part, or under the policy leaves a placeholder. */
@@ -125,6 +130,10 @@ export class MediaSession {
     ).fit();
 
     const unpacked = new Map(this.attachments.map((each) => [each, unpack(parcelOf(each), profile, warnings)]));
+    if (withPreviews) {
+      const previews = new Previews(workshop, heavy);
+      for (const [attachment, { report }] of unpacked) await previews.add(report, parcelOf(attachment));
+    }
     const messages = this.request.messages.map((message) => ({
       ...message,
       parts: [...message.parts].flatMap((part): object | object[] =>

@@ -21,18 +21,3 @@ export interface Subject {
   steps: Step[];
   cache?: 'hit' | 'miss';
 }
-
-export function mediaKindOf(facts: Facts | LinkFacts): MediaKind | undefined {
-  switch (facts.kind) {
-    case 'link':
-      return facts.mediaKind;
-    case 'pdf':
-    case 'office':
-      return 'document';
-    case 'text':
-    case 'unknown':
-      return undefined;
-    default:
-      return facts.kind;
-  }
-}

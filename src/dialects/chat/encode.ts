@@ -14,7 +14,7 @@ export interface ReplyStyle {
 
 export function encodeReply(reply: Reply, head: ReplyHead, style: ReplyStyle): object {
   if (reply.frame && !style.usesFunctions)
-    return { ...reply.frame, usage: encodeUsage(reply.usage, reply.frame.usage) };
+    return { ...reply.frame, usage: encodeUsage(reply.usage, head, reply.frame.usage) };
 
   const text = reply.textOf('text');
   const images = reply.blocks.filter((block) => block.type === 'image').map(encodeImage);
@@ -36,7 +36,7 @@ export function encodeReply(reply: Reply, head: ReplyHead, style: ReplyStyle): o
     created: Math.floor(Date.now() / 1000),
     model: reply.model ?? head.model,
     choices: [{ index: 0, message, logprobs: null, finish_reason: encodeFinish(reply.finish, style) }],
-    usage: encodeUsage(reply.usage),
+    usage: encodeUsage(reply.usage, head),
   };
 }
 
@@ -68,13 +68,14 @@ export function encodeAudio(pieces: Reply['audio']): object {
 }
 
 /** `relayed` is the provider's own usage object, whose other fields are kept. */
-export function encodeUsage(usage: Usage, relayed?: unknown): object {
+export function encodeUsage(usage: Usage, { bill }: ReplyHead, relayed?: unknown): object {
   const own = isObject(relayed) ? relayed : {};
   return {
     ...own,
     prompt_tokens: usage.input,
     completion_tokens: usage.output,
     total_tokens: usage.input + usage.output,
+    cost: own.cost ?? bill.costUsd ?? null,
     prompt_tokens_details: {
       cache_write_tokens: usage.cacheWrite,
       audio_tokens: usage.audioInput,

@@ -2,8 +2,8 @@ import type { Content } from '../../core/conversation.js';
 import { invalidRequest } from '../../core/errors.js';
 import { isObject, type JsonObject } from '../../core/json.js';
 import type { Attachment, MediaKind } from '../../core/media.js';
-import { cacheMark, listAt, locatorAt, objectAt, optionalString, quoted, stringAt, unmodelled } from '../fields.js';
-import { decodeHints, sourceOfFileId, sourceOfLocator } from '../media-fields.js';
+import { cacheMark, listAt, objectAt, quoted, stringAt, unmodelled } from '../fields.js';
+import { decodeAttachment } from '../media-fields.js';
 
 /** Each spelling of a media part: the field that holds the file, and what kind of file the spelling suggests. */
 const SPELLINGS = new Map<unknown, { field: string; kind?: MediaKind }>([
@@ -41,18 +41,8 @@ function decodePart(value: unknown, param: string): Content<Attachment> {
   const { [spelling.field]: holder, ...beside } = fields;
   // The file is an object, a bare string, or spread over the part itself.
   const file: JsonObject = isObject(holder) ? { ...beside, ...holder } : { ...beside, url: holder };
-  const locator = file.url ?? file.file_data ?? file.data ?? file.file_url;
   return {
-    type: 'attachment',
-    param,
-    source:
-      !locator && typeof file.file_id === 'string'
-        ? sourceOfFileId(file.file_id)
-        : sourceOfLocator(locatorAt(locator, param)),
-    declaredKind: spelling.kind,
-    declaredType: optionalString(file.format ?? file.mime_type),
-    filename: optionalString(file.filename ?? file.document_name),
-    hints: decodeHints(file, param),
+    ...decodeAttachment(file, param, spelling.kind),
     cache,
     native: unmodelled({ prompt_cache_breakpoint: beside.prompt_cache_breakpoint ?? null }),
   };

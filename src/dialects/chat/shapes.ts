@@ -125,6 +125,7 @@ export const ChatUsage = z.object({
   prompt_tokens: z.int(),
   completion_tokens: z.int(),
   total_tokens: z.int(),
+  cost: z.number().nullable().describe('In US dollars. Null when a price is not known.'),
   prompt_tokens_details: z.object({ cached_tokens: z.int(), cache_write_tokens: tokens, audio_tokens: tokens }),
   completion_tokens_details: z.object({ reasoning_tokens: z.int(), audio_tokens: tokens, image_tokens: tokens }),
 });

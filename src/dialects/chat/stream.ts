@@ -66,7 +66,7 @@ export class ChunkWriter implements StreamWriter {
   }
 
   end(): string {
-    const usage = encodeUsage(this.usage, this.relayedUsage);
+    const usage = encodeUsage(this.usage, this.head, this.relayedUsage);
     let text = '';
     if (this.relays) {
       if (this.style.includeUsage) text = event({ ...this.lastFrame, choices: [], usage });

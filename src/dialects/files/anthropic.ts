@@ -1,7 +1,7 @@
 import type { z } from 'zod';
 import { invalidRequest } from '../../core/errors.js';
+import type { FileDetails, FileRecord } from '../../core/file-record.js';
 import type { JsonObject } from '../../core/json.js';
-import type { FileDetails, FileRecord } from '../../files/record.js';
 import { parseFields } from '../fields.js';
 import { anthropicFormSchema, anthropicQuerySchema, DEFAULT_PAGE, OLDER_FILES_BETA } from './anthropic-schema.js';
 import type { FileLabels, FilesDialect } from './dialect.js';

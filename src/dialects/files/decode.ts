@@ -1,6 +1,6 @@
 import type { z } from 'zod';
+import type { FileDetails, ListQuery } from '../../core/file-record.js';
 import { parseObject } from '../../core/json.js';
-import type { FileDetails, ListQuery } from '../../files/record.js';
 import type { Completion, UploadRequest } from '../../files/uploads.js';
 import { parseFields } from '../fields.js';
 import type { FileLabels } from './dialect.js';

@@ -1,5 +1,5 @@
+import type { FileDetails, FileRecord } from '../../core/file-record.js';
 import type { FileStore } from '../../files/file-store.js';
-import type { FileDetails, FileRecord } from '../../files/record.js';
 
 /** What a multipart form says of its file. */
 export interface FileLabels {

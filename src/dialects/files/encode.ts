@@ -1,4 +1,4 @@
-import type { FileRecord } from '../../files/record.js';
+import type { FileRecord } from '../../core/file-record.js';
 import type { Upload } from '../../files/uploads.js';
 
 const seconds = (milliseconds: number): number => Math.floor(milliseconds / 1000);

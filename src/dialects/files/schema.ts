@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { PURPOSES } from '../../files/record.js';
+import { PURPOSES } from '../../core/file-record.js';
 
 const MAX_NAME_LENGTH = 255;
 const MAX_PAGE = 10_000;

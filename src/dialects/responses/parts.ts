@@ -2,8 +2,8 @@ import type { Content } from '../../core/conversation.js';
 import { invalidRequest } from '../../core/errors.js';
 import { isObject, type JsonObject } from '../../core/json.js';
 import type { Attachment, MediaKind } from '../../core/media.js';
-import { cacheMark, locatorAt, objectAt, optionalString, quoted, stringAt } from '../fields.js';
-import { decodeHints, sourceOfFileId, sourceOfLocator } from '../media-fields.js';
+import { cacheMark, objectAt, quoted, stringAt } from '../fields.js';
+import { decodeAttachment } from '../media-fields.js';
 
 const TEXT_TYPES = new Set<unknown>(['input_text', 'output_text', 'text', 'refusal']);
 /** Each type of media part, and what kind of file it suggests. */
@@ -33,18 +33,5 @@ export function decodePart(value: unknown, param: string): Content<Attachment> {
   }
   const holder = part.image_url ?? part.input_audio ?? part.audio_url ?? part.video_url;
   const file: JsonObject = isObject(holder) ? { ...part, ...holder } : { ...part, url: holder };
-  const locator = file.url || file.file_data || file.file_url || file.data;
-  return {
-    type: 'attachment',
-    param,
-    source:
-      !locator && typeof file.file_id === 'string'
-        ? sourceOfFileId(file.file_id)
-        : sourceOfLocator(locatorAt(locator, param)),
-    declaredKind: MEDIA_TYPES.get(part.type),
-    declaredType: optionalString(file.format ?? file.mime_type),
-    filename: optionalString(file.filename),
-    hints: decodeHints(file, param),
-    cache,
-  };
+  return { ...decodeAttachment(file, param, MEDIA_TYPES.get(part.type)), cache };
 }

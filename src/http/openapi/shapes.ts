@@ -6,6 +6,7 @@ export * from '../../dialects/files/shapes.js';
 export * from '../../dialects/messages/shapes.js';
 export * from '../../dialects/responses/shapes.js';
 export * from '../../dialects/transcription/shapes.js';
+export { previewsQuerySchema as PreviewsQuery } from '../previews-query.js';
 
 export const OpenAiError = z.object({
   error: z.object({
@@ -31,14 +32,21 @@ export const Model = z.object({
 
 export const ModelList = z.object({ object: z.literal('list'), data: z.array(Model) });
 
+export const Preview = z
+  .object({ images: z.array(z.string()), text: z.string(), audio: z.string(), truncated: z.boolean() })
+  .partial()
+  .describe('With `previews=true`: the file in a form that a browser shows. Pictures and sound are data URLs.');
+
 const size = z.int().optional();
+const preview = Preview.optional();
 export const PartReport = z
   .object({
     param: z.string(),
     detected: z.looseObject({ mime: z.string(), bytes: size, sha256: z.string().optional() }),
     steps: z.array(z.object({ action: z.string(), reason: z.string() })),
     delivery: z.enum(['inline', 'url', 'bucket', 'youtube', 'upload', 'text', 'placeholder']),
-    outputs: z.array(z.object({ mime: z.string(), bytes: size, width: size, height: size })),
+    outputs: z.array(z.object({ mime: z.string(), bytes: size, width: size, height: size, preview })),
+    preview,
     tokens: z.number(),
     cache: z.enum(['hit', 'miss']).optional(),
   })

@@ -3,6 +3,7 @@ import { chatDialect } from '../../dialects/chat/dialect.js';
 import { converse } from '../converse.js';
 import { callContext } from '../exchange.js';
 import type { RouteDoc } from '../openapi/route-doc.js';
+import { wantsPreviews } from '../previews-query.js';
 import { readJsonBody } from '../read-body.js';
 import { reportHeaders } from '../report-headers.js';
 import type { Services } from '../services.js';
@@ -22,6 +23,7 @@ const DOCS = {
     tag: 'Chat',
     summary: 'See what would be sent for a chat request, without calling a provider',
     body: 'ChatRequest',
+    query: 'PreviewsQuery',
     reply: 'Explanation',
     takesMedia: true,
   },
@@ -40,7 +42,7 @@ export function chatRoutes(server: FastifyInstance, services: Services): void {
       await readJsonBody(request.raw, services.settings.maxBodyBytes),
       request.headers,
     );
-    const explanation = await services.gateway.explain(decoded.request, context);
+    const explanation = await services.gateway.explain(decoded.request, context, wantsPreviews(request));
     reply.headers(reportHeaders(context.trace));
     return explanation;
   });

@@ -5,6 +5,7 @@ import { routeFor } from '../../gateway/route.js';
 import type { Target } from '../../gateway/target.js';
 import { callContext } from '../exchange.js';
 import type { RouteDoc } from '../openapi/route-doc.js';
+import { wantsPreviews } from '../previews-query.js';
 import type { Services } from '../services.js';
 
 const FEATURES: Readonly<Partial<Record<Modality, string>>> = {
@@ -15,14 +16,22 @@ const FEATURES: Readonly<Partial<Record<Modality, string>>> = {
 };
 
 const DOCS = {
-  list: { id: 'listModels', tag: 'Models', summary: 'List the models that the key may use', reply: 'ModelList' },
+  list: {
+    id: 'listModels',
+    tag: 'Models',
+    summary: 'List the models that the key may use',
+    query: 'PreviewsQuery',
+    reply: 'ModelList',
+  },
   retrieve: { id: 'retrieveModel', tag: 'Models', summary: 'Describe a model and what it takes', reply: 'Model' },
 } satisfies Record<string, RouteDoc>;
 
 export function modelRoutes(server: FastifyInstance, { gateway }: Services): void {
   server.get('/v1/models', { config: { requestType: 'models', doc: DOCS.list } }, (request) => {
     const { allowance } = callContext(request);
-    const permitted = gateway.parts.models.list().filter(({ id }) => allowance.permits(id.replace(PREVIEW, '')));
+    const permitted = gateway.parts.models
+      .list(wantsPreviews(request))
+      .filter(({ id }) => allowance.permits(id.replace(PREVIEW, '')));
     return { object: 'list', data: permitted.map(({ id, targets }) => describeModel(id, targets)) };
   });
 

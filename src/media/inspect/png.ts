@@ -14,7 +14,7 @@ const SIGNATURE_BYTES = 8;
 const METADATA = new Set(['eXIf', 'exIf', 'iTXt', 'tEXt', 'zTXt', 'tIME', 'caBX']);
 const ALPHA_BIT = 4;
 
-export const isPngMetadata = ({ type }: PngChunk): boolean => METADATA.has(type);
+const isPngMetadata = ({ type }: PngChunk): boolean => METADATA.has(type);
 
 /** The chunks after the signature, up to and including `IEND`. */
 export async function* pngChunks(reader: Reader): AsyncGenerator<PngChunk> {

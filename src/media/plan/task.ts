@@ -10,6 +10,7 @@ export type Conversion =
   | { do: 'contactSheet'; recipe: Recipes.SheetRecipe }
   | { do: 'trimPdf'; recipe: Recipes.PdfTrimRecipe }
   | { do: 'pdfToText'; recipe: Recipes.PdfTextRecipe }
+  | { do: 'firstPages'; recipe: Recipes.PictureBudget }
   | { do: 'officeToMarkdown'; recipe: Recipes.OfficeRecipe }
   | { do: 'summariseTable'; recipe: Recipes.TableRecipe }
   | { do: 'convertAudio'; recipe: Recipes.AudioRecipe }

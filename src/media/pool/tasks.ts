@@ -9,6 +9,7 @@ export const TASKS = {
   contactSheet: async () => (await import('../convert/image/contact-sheet.js')).contactSheet,
   trimPdf: async () => (await import('../convert/pdf/trim.js')).trimPdf,
   pdfToText: async () => (await import('../convert/pdf/to-text.js')).pdfToText,
+  firstPages: async () => (await import('../convert/pdf/first-pages.js')).firstPages,
   officeToMarkdown: async () => (await import('../convert/office/to-markdown.js')).officeToMarkdown,
   summariseTable: async () => (await import('../convert/table/summarise.js')).summariseTable,
 };

@@ -1,8 +1,7 @@
 import type Anthropic from '@anthropic-ai/sdk';
-import { budgetOfEffort, type Message } from '../../core/conversation.js';
+import { budgetOfEffort } from '../../core/conversation.js';
+import { isUnsignedToolLoop, MIN_BUDGET } from '../prepare/thinking-budget.js';
 import type { ModelCall } from '../provider.js';
-
-export const MIN_BUDGET = 1024;
 
 export interface ThinkingFields {
   thinking?: Anthropic.ThinkingConfigParam;
@@ -35,15 +34,4 @@ function budgetThinking({ request, warnings }: ModelCall, wanted: number): Anthr
   }
   const budget = wanted < maxTokens ? wanted : Math.floor(maxTokens * 0.8);
   return { type: 'enabled', budget_tokens: Math.max(budget, MIN_BUDGET) };
-}
-
-/** With a budget, a turn that is still calling tools has to open with its signed reasoning. */
-export function isUnsignedToolLoop(messages: Message[]): boolean {
-  const lastReply = messages.findLastIndex((message) => message.role === 'assistant');
-  if (messages[lastReply + 1]?.role !== 'tool') return false;
-  let opening = lastReply;
-  for (let index = lastReply - 1; index >= 0 && messages[index]?.role !== 'user'; index--) {
-    if (messages[index]?.role === 'assistant') opening = index;
-  }
-  return !messages[opening]?.parts.some((part) => part.type === 'reasoning' && part.seal?.format === 'anthropic');
 }

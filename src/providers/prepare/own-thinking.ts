@@ -1,8 +1,8 @@
 import type { Effort } from '../../core/conversation.js';
 import type { JsonObject } from '../../core/json.js';
-import { isUnsignedToolLoop, MIN_BUDGET } from '../anthropic/thinking.js';
 import { nearestEffort } from './parameters.js';
 import type { Draft } from './prepare.js';
+import { isUnsignedToolLoop, MIN_BUDGET } from './thinking-budget.js';
 
 /**
  * A Messages request has `thinking` and `output_config` among its native fields, beside the `effort` read from them.

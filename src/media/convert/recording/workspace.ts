@@ -6,7 +6,7 @@ import { type Exit, type Launch, runProcess } from './process.js';
 /** No playlist or concat formats: those name other files. */
 const FORMATS = 'mov,matroska,wav,ogg,flac,mp3,aac,mpegts,mpeg,mpegvideo,avi,asf,flv,aiff,amr,amrnb,amrwb,caf,s16le';
 /** Fixed, because an encoder's output depends on it. */
-export const THREADS = 2;
+const THREADS = 2;
 const MAX_FRAME_PIXELS = 8192 * 8192;
 
 /** Arguments from a template: its own text is split at spaces, and a value is never split. Lists are spliced in. */

@@ -1,0 +1,95 @@
+import { GatewayError } from '../../core/errors.js';
+import type { PartReport, Preview } from '../../core/media.js';
+import { BytesPayload, type Payload } from '../../core/payload.js';
+import { KB, MB } from '../../core/units.js';
+import type { ImageLimits } from '../convert/recipes.js';
+import type { Facts } from '../facts.js';
+import { inspect } from '../inspect/inspect.js';
+import { decodeText } from '../inspect/text.js';
+import type { Conversion } from '../plan/task.js';
+import type { HeavyRunner } from '../pool/tasks.js';
+import type { Item, Parcel } from './parcel.js';
+import type { Workshop } from './perform.js';
+
+const MAX_TEXT_CHARS = 20_000;
+const MAX_FILE_BYTES = 2 * MB;
+/** Over a whole reply. The first half may go to files as they are, and the rest to small copies. */
+const MAX_TOTAL_BYTES = 24 * MB;
+const PICTURES = 3;
+const BROWSER_TYPES = new Set(['image/jpeg', 'image/png', 'image/webp', 'image/gif']);
+const SMALL: ImageLimits = {
+  types: ['image/jpeg', 'image/png'],
+  maxBytes: 300 * KB,
+  maxSide: 2048,
+  maxPixels: 800_000,
+  minSide: 1,
+  minPixels: 1,
+  tokens: { formula: 'flat', tokens: 0, maxSide: 2048 },
+};
+
+/** Makes files viewable in a browser: the caller's own, and what the model gets. Bounded in size over one request. */
+export class Previews {
+  private bytesLeft = MAX_TOTAL_BYTES;
+
+  constructor(
+    private readonly workshop: Workshop,
+    private readonly heavy: HeavyRunner,
+  ) {}
+
+  async add(report: PartReport, { subject, items }: Parcel): Promise<void> {
+    const origin = subject?.payload;
+    if (origin && subject.facts.kind !== 'link') report.preview = await this.ofFile(origin, origin, subject.facts);
+    for (const [index, output] of report.outputs.entries())
+      output.preview = await this.ofItem(items[index] as Item, origin);
+  }
+
+  private async ofItem(item: Item, origin: Payload | undefined): Promise<Preview | undefined> {
+    if (item.type === 'text') return this.ofText(item.text, false);
+    const payload = item.delivery.via === 'inline' ? item.delivery.payload : item.toUpload;
+    return payload && this.ofFile(payload, origin);
+  }
+
+  private ofText(whole: string, isCut: boolean): Preview {
+    const text = whole.slice(0, Math.min(MAX_TEXT_CHARS, Math.max(this.bytesLeft, 0)));
+    this.bytesLeft -= text.length;
+    return { text, truncated: isCut || text.length < whole.length };
+  }
+
+  /** A file that cannot be shown, as a video cannot without ffmpeg, has no preview and is no error. */
+  private async ofFile(payload: Payload, origin: Payload | undefined, known?: Facts): Promise<Preview | undefined> {
+    if (this.bytesLeft <= 0) return { truncated: true };
+    try {
+      const facts = known ?? (await inspect(payload, {}, this.heavy));
+      if (facts.kind === 'text') {
+        const start = await payload.read(0, 4 * MAX_TEXT_CHARS);
+        // Cut in the middle of a character, UTF-8 would be taken for another encoding.
+        const text = facts.encoding === 'utf-8' ? start.toString() : await decodeText(new BytesPayload(start), facts);
+        return this.ofText(text, start.length < payload.size);
+      }
+      if (payload.size <= MAX_FILE_BYTES && this.bytesLeft > MAX_TOTAL_BYTES / 2) {
+        if (facts.kind === 'audio') return { audio: this.dataUrl(facts.mime, await payload.bytes()) };
+        if (BROWSER_TYPES.has(facts.mime)) return { images: [this.dataUrl(facts.mime, await payload.bytes())] };
+      }
+      const conversion = smallCopyOf(facts);
+      if (!conversion) return undefined;
+      const { pieces } = await this.workshop.convert({ conversion, input: payload, origin });
+      const images = pieces.flatMap((piece) => (piece.type === 'file' ? this.dataUrl(piece.mime, piece.bytes) : []));
+      return { images, truncated: facts.kind === 'video' || ('pages' in facts && facts.pages > images.length) };
+    } catch (error) {
+      if (error instanceof GatewayError && error.status === 400) return undefined;
+      throw error;
+    }
+  }
+
+  private dataUrl(mime: string, bytes: Buffer): string {
+    this.bytesLeft -= bytes.length;
+    return `data:${mime};base64,${bytes.toString('base64')}`;
+  }
+}
+
+function smallCopyOf(facts: Facts): Conversion | undefined {
+  const pictures = { limits: SMALL, maxCount: PICTURES };
+  if (facts.kind === 'image') return { do: 'convertImage', recipe: { facts, pictures, slices: 1 } };
+  if (facts.kind === 'pdf') return { do: 'firstPages', recipe: pictures };
+  return facts.kind === 'video' ? { do: 'extractFrames', recipe: { facts, clip: {}, fps: 1, pictures } } : undefined;
+}
