@@ -6,7 +6,7 @@ import type { Page } from 'playwright-core';
 import { afterAll, beforeAll, beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { type Mock, startMock } from './mocks/index.js';
 import { pick, press, useBrowser } from './support/browser.js';
-import { jpeg, noiseBytes, png } from './support/fixtures.js';
+import { jpeg, noiseBytes, pdf, png } from './support/fixtures.js';
 import { startGateway, type TestGateway } from './support/gateway.js';
 import { hasProgram } from './support/optional.js';
 
@@ -77,12 +77,14 @@ describe.skipIf(!hasProgram('chromium'))('in Chromium', () => {
 
     test('a bad file is refused alone, and names and contents stay text', async () => {
       const page = await open(gateway.url);
-      await pick(page, 'Choose files', file('bad.pdf', '%PDF-1.4 broken'), file(`${MARKUP}.txt`, MARKUP));
+      await pick(page, 'Choose files', file('bad.pdf', (await pdf()).subarray(0, 100)), file(`${MARKUP}.txt`, MARKUP));
       await settled(page, 'bad.pdf');
       await settled(page, `${MARKUP}.txt`);
       expect(await card(page, 'bad.pdf', 'gpt-5.5').innerText()).toContain('invalid_media');
       expect(await card(page, `${MARKUP}.txt`, 'gpt-5.5').locator('.pane').innerText()).toContain(MARKUP);
-      expect(await page.locator('main img, main b').count()).toBe(0);
+      await page.getByRole('button', { name: 'Enlarge: What gpt-5.5 receives' }).press('Enter');
+      expect(await page.getByRole('dialog').innerText()).toContain(MARKUP);
+      expect(await page.locator(':is(main, dialog) :is(img, b)').count()).toBe(0);
     });
 
     test('a large file is uploaded once, to expire, and a change of models asks only for the new one', async () => {
@@ -97,6 +99,20 @@ describe.skipIf(!hasProgram('chromium'))('in Chromium', () => {
       expect(await card(page, 'big.png', 'gpt-5.5').count()).toBe(0);
       expect(posts).toEqual(['/v1/files', ...Array(5).fill('/v1/explain')]);
       expect((await gateway.openai.files.list()).data).toMatchObject([{ expires_at: expect.any(Number) }]);
+    });
+
+    test('removing a file cancels its requests, and those that wait are never sent', async () => {
+      const page = await open(gateway.url);
+      const seen = { sent: 0, cancelled: 0 };
+      await page.route(/v1\/explain/, () => void seen.sent++);
+      page.on('requestfailed', () => seen.cancelled++);
+      await pick(page, 'Choose files', file('one', 'One'));
+      await vi.waitFor(() => expect(seen.sent).toBe(4), { timeout: 10_000 });
+      await pick(page, 'Choose files', file('two', 'Two'));
+      await card(page, 'two', 'gpt-5.5').getByText('Waiting').waitFor();
+      await press(page, 'Remove two');
+      await press(page, 'Remove one');
+      await vi.waitFor(() => expect(seen).toEqual({ sent: 4, cancelled: 4 }), { timeout: 10_000 });
     });
 
     test('files come by drop, by paste and by URL', async () => {
@@ -204,10 +220,10 @@ describe.skipIf(!hasProgram('chromium'))('in Chromium', () => {
       const page = await signIn('chat');
       mock.reply({ text: 'So far', fault: 'stall-mid-stream' });
       await say(page, 'Go on');
-      await page.locator('.answer').getByText('So').waitFor();
+      await page.getByText('So far').waitFor();
       await press(page, 'Stop');
       await page.getByText('Stopped.').waitFor();
-      expect(await page.locator('.answer .said').innerText()).toContain('So');
+      expect(await page.locator('.answer .said').innerText()).toBe('So far');
       await vi.waitFor(() => expect(mock.last.closedEarly).toBe(true), { timeout: 10_000 });
     });
 

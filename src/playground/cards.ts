@@ -7,6 +7,10 @@ import type { Explanation, PartReport } from './wire.js';
 
 type Tone = 'plain' | 'good' | 'changed' | 'bad';
 
+const REFERENCES = ['url', 'bucket', 'youtube'];
+/** Steps that leave the file itself as it was. */
+const HARMLESS = ['fetch', 'upload', 'note'];
+
 /** One column of a comparison. */
 export class Card {
   readonly element: HTMLElement;
@@ -45,7 +49,7 @@ export class Card {
       '',
       'plain',
       previewPane(part?.preview ? [part.preview] : [], 'The original'),
-      part && h('p', { className: 'kind' }, formatMedia(part.detected)),
+      part && kind(formatMedia(part.detected)),
       part && figures({ Size: formatSize([part.detected]) }),
     );
   }
@@ -58,7 +62,7 @@ export class Card {
     this.show(
       ...verdictOf(part),
       previewPane(previews, `What ${this.title} receives`),
-      h('p', { className: 'kind' }, formatOutputs(outputs), delivery !== 'inline' && ` · as ${delivery}`),
+      kind(formatOutputs(outputs) + (REFERENCES.includes(delivery) ? ', by reference' : '')),
       figures({
         Size: formatSize(outputs),
         Tokens: formatCount(explanation.estimated_input_tokens),
@@ -97,9 +101,11 @@ export class Card {
 
 function verdictOf({ steps, delivery }: PartReport): [string, Tone] {
   if (delivery === 'placeholder') return ['Left out', 'bad'];
-  return steps.every(({ action }) => ['fetch', 'upload', 'note'].includes(action))
-    ? ['As it is', 'good']
-    : ['Adapted', 'changed'];
+  return steps.every(({ action }) => HARMLESS.includes(action)) ? ['As it is', 'good'] : ['Adapted', 'changed'];
+}
+
+function kind(text: string): HTMLElement {
+  return h('p', { className: 'kind', title: text }, text);
 }
 
 function step(action: string, reason: string): HTMLElement {

@@ -20,6 +20,12 @@ export class CompareView {
       url.value = '';
     });
     this.picker.addEventListener('change', () => this.choose([...this.chosen, this.picker.value]));
+    // On a closed list, an arrow key would add the next model at once.
+    this.picker.addEventListener('keydown', (event) => {
+      if (!event.key.startsWith('Arrow') || !this.picker.showPicker) return;
+      event.preventDefault();
+      this.picker.showPicker();
+    });
     fill(byId('samples', HTMLElement), ...SAMPLES.map((sample) => this.sampleButton(sample)));
   }
 
@@ -36,6 +42,8 @@ export class CompareView {
       return comparison.element;
     });
     byId('comparisons', HTMLElement).prepend(...added);
+    const top = added[0]?.getBoundingClientRect().top ?? 0;
+    if (top < 0 || top > innerHeight / 2) added[0]?.scrollIntoView();
   }
 
   private remove(comparison: Comparison): void {

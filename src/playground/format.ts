@@ -20,13 +20,14 @@ export function formatMedia({ mime, width, height, pages, seconds }: Media): str
   return [...facts, seconds && formatClock(Math.ceil(seconds))].filter(Boolean).join(' · ');
 }
 
-/** Several outputs of one type are counted, not listed. */
+/** Several files are counted, not listed, and the pieces of text among them are one. */
 export function formatOutputs(outputs: Media[]): string {
-  const describe = (mime: string): string => {
-    const alike = outputs.filter((output) => output.mime === mime);
-    return alike.length > 1 ? `${alike.length} × ${mime}` : alike.map(formatMedia).join();
-  };
-  return [...new Set(outputs.map(({ mime }) => mime))].map(describe).join(' + ');
+  const files = outputs.filter(({ mime }) => mime !== 'text/plain');
+  const counted = [...new Set(files.map(({ mime }) => mime))].map(
+    (mime) => `${files.filter((file) => file.mime === mime).length} × ${mime}`,
+  );
+  const described = files.length === 1 ? files.map(formatMedia) : counted;
+  return [...described, ...(files.length < outputs.length ? ['text'] : [])].join(' + ');
 }
 
 /** A file that is passed by reference has no known size. */

@@ -30,6 +30,8 @@ export function onDropOrPaste(take: (sources: Source[]) => void): void {
     const files = [...(event.clipboardData?.files ?? [])];
     const text = event.clipboardData?.getData('text/plain').trim() ?? '';
     const isTyping = event.target instanceof HTMLInputElement || event.target instanceof HTMLTextAreaElement;
+    // Word processors and spreadsheets copy a picture of the text along with it.
+    if (isTyping && text && event.clipboardData?.types.includes('text/html')) return;
     if (files.length > 0) {
       event.preventDefault();
       take(files);

@@ -1,33 +1,39 @@
-import { byId, fill, h } from './dom.js';
+import { button, byId, fill, h } from './dom.js';
 import type { Preview } from './wire.js';
 
-/** Pictures, text and sound together, in one frame. */
+const PARTIAL = 'A preview of part of it';
+
+/** Pictures, text and sound together, in one small frame. */
 export function previewPane(previews: Preview[], subject: string): HTMLElement {
   const images = previews.flatMap((preview) => preview.images ?? []);
   const sounds = previews.flatMap((preview) => preview.audio ?? []);
   const text = previews.flatMap((preview) => preview.text ?? []).join('\n');
-  const isEmpty = images.length + sounds.length + text.length === 0;
+  const isVisible = images.length > 0 || text !== '';
   return h(
     'div',
     { className: 'pane' },
     images.length > 0 && gallery(images, subject),
-    text !== '' && h('pre', { tabIndex: 0, role: 'group', ariaLabel: `${subject}, as text` }, text),
+    text !== '' && h('pre', {}, text),
     ...sounds.map((src) => h('audio', { src, controls: true, ariaLabel: subject })),
-    isEmpty && h('p', { className: 'muted' }, 'No preview'),
-    previews.some((preview) => preview.truncated) && h('span', { className: 'partial' }, 'Only the start is shown'),
+    !isVisible && sounds.length === 0 && h('p', { className: 'muted' }, 'No preview'),
+    previews.some((preview) => preview.truncated) && h('span', { className: 'partial' }, PARTIAL),
+    isVisible && button('Enlarge', () => enlarge(previews, subject), `Enlarge: ${subject}`),
   );
 }
 
 export function gallery(images: string[], subject: string): HTMLElement {
-  const pictures = images.map((src, index) => {
-    const alt = images.length > 1 ? `${subject}, ${index + 1} of ${images.length}` : subject;
-    return h('button', { type: 'button', onclick: () => enlarge(src, alt) }, h('img', { src, alt }));
-  });
+  const pictures = images.map((src) => h('img', { src, alt: subject }));
   return h('div', { className: images.length > 1 ? 'gallery several' : 'gallery' }, ...pictures);
 }
 
-function enlarge(src: string, alt: string): void {
-  fill(byId('picture-title', HTMLElement), alt);
-  fill(byId('picture', HTMLElement), h('img', { src, alt }));
-  byId('picture-dialog', HTMLDialogElement).showModal();
+/** Text and pictures in the order in which the model gets them. */
+function enlarge(previews: Preview[], subject: string): void {
+  const pieces = previews.flatMap(({ images = [], text, truncated }) => [
+    ...images.map((src) => h('img', { src, alt: subject })),
+    text !== undefined && h('pre', {}, text),
+    truncated === true && h('p', { className: 'muted' }, PARTIAL),
+  ]);
+  fill(byId('enlarged-title', HTMLElement), subject);
+  fill(byId('enlarged', HTMLElement), ...pieces);
+  byId('enlarged-dialog', HTMLDialogElement).showModal();
 }

@@ -10,7 +10,7 @@ export interface Sample {
 export const SAMPLES: Sample[] = [
   { title: 'Phone photo', hint: '12 megapixels, stored on its side', make: photo },
   { title: 'Long screenshot', hint: 'Too tall to read once it is shrunk', make: longCapture },
-  { title: 'PDF report', hint: 'Text and a chart, which not all models open', make: report },
+  { title: 'PDF report', hint: 'Not every model opens a PDF', make: report },
   { title: 'Old CSV', hint: 'In a Windows code page, not UTF-8', make: table },
   { title: 'Sound clip', hint: 'A chime, which only some models hear', make: chime },
 ];
