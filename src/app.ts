@@ -60,7 +60,7 @@ export function createApp(config: Config, options: AppOptions = {}): App {
   const engine: Engine = createEngine(config, storage, options.env);
   const ledger = new SpendLedger(storage.store, onError);
   const budget = new ByteBudget(config.server.maxBytesInFlight, config.server.queueSeconds * 1000);
-  const traffic = new Traffic(config.server);
+  const traffic = new Traffic(config.server, onError);
   const telemetry = createTelemetry(config, logger, { bytesInFlight: () => budget.used });
   const services: Services = {
     settings: config.server,

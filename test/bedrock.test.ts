@@ -324,3 +324,13 @@ describe('the event stream', () => {
     fc.assert(property, { seed: 1 });
   });
 });
+
+test('words in place of the call that carries a structured answer are not lost', async () => {
+  const output = { message: { role: 'assistant', content: [{ text: 'I would rather not.' }] } };
+  const body = JSON.stringify({ output, stopReason: 'end_turn', usage: { inputTokens: 1, outputTokens: 1 } });
+  mock.reply({ raw: { headers: { 'content-type': 'application/json' }, body } });
+  const messages = [{ role: 'user', content: 'Where?' }];
+  const reply = await gateway.openai.chat.completions.create({ model: `bedrock/${NOVA}`, messages, response_format });
+  expect(mock.last.seen.tools).toHaveLength(1);
+  expect(reply.choices[0].message.content).toBe('I would rather not.');
+});

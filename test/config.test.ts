@@ -46,3 +46,10 @@ test.each([
 ])('the mistake in %j is reported with its key and line', (text, message) => {
   expect(() => readConfigText(text, {})).toThrow(message);
 });
+
+test('two tenants cannot share the name that limits are counted by', () => {
+  const keys = (...tenants: string[]) =>
+    JSON.stringify({ keys: tenants.map((tenant, index) => ({ name: 'prod', tenant, key: `key-${index}` })) });
+  expect(readConfigText(keys('a', 'a'), {}).keys).toHaveLength(2);
+  expect(() => readConfigText(keys('a', 'b'), {})).toThrow(/keys\S*1\S*name.*another tenant/);
+});

@@ -107,3 +107,12 @@ test('previews are listed for every vendor, configured or not', async () => {
   expect(ids).toEqual(expect.arrayContaining(['preview/openai/gpt-5.5', 'preview/local/my-model']));
   expect(ids.filter((id) => !id.startsWith('preview/'))).toEqual([]);
 });
+
+test('TypeScript that is labelled as MPEG-TS is text', async () => {
+  const file = { filename: 'app.ts', file_data: dataUrl('video/mp2t', Buffer.from('export const a = 1;')) };
+  const plan = await explain({
+    model: 'claude-sonnet-5-5',
+    messages: [{ role: 'user', content: [{ type: 'file', file }] }],
+  });
+  expect(plan.parts).toMatchObject([{ delivery: 'text' }]);
+});

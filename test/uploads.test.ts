@@ -68,14 +68,21 @@ test('a refused completion makes no file and can be put right', async () => {
   expect(await (await files.content(String(file?.id))).text()).toBe('abcd');
 });
 
-test('parts cannot pass the declared size, even in parallel', async () => {
+test('parts cannot pass twice the declared size, even in parallel', async () => {
   const { id } = await create(10);
   await expect(addPart(id, randomBytes(5_000_000))).rejects.toMatchObject({ status: 413 });
   await expect(addPart(id, '')).rejects.toThrow(/data is empty/);
   const results = await Promise.allSettled([1, 2, 3, 4].map(() => addPart(id, 'sixsix')));
   const kept = results.filter(({ status }) => status === 'fulfilled').length;
-  expect(kept).toBeLessThanOrEqual(1);
+  expect(kept).toBeLessThanOrEqual(3);
   expect(partsOnDisk()).toHaveLength(kept);
+});
+
+test('a part that was sent twice does not keep the upload from finishing', async () => {
+  const { id } = await create(4);
+  await addPart(id, 'ab');
+  const parts = [await addPart(id, 'ab'), await addPart(id, 'cd')];
+  expect((await gateway.openai.uploads.complete(id, { part_ids: parts })).file?.bytes).toBe(4);
 });
 
 test('an upload is checked when it is created', async () => {

@@ -45,10 +45,11 @@ export class Trace {
   backoffMs = 0;
   parts: PartReport[] = [];
   warnings: Warning[] = [];
-  /** The call that answered, and those to a transcriber or describer. */
-  readonly charges: Charge[] = [];
   /** On the clock of `performance.now()`. */
   firstTokenAt?: number;
+
+  /** `charges` are the call that answered, and those to a transcriber or describer. */
+  constructor(readonly charges: Charge[] = []) {}
 
   /** The model as the caller is told of it. */
   get model(): string | undefined {

@@ -139,6 +139,12 @@ export class FileStore {
     if (!(await this.parts.store.stat(recordKey(tenant, file.id)))) await this.purge(tenant, file);
   }
 
+  /** Removes what was made from some bytes, unless a file still has them. */
+  async forgetIfDeleted(tenant: string, sha256: string): Promise<void> {
+    const { blobs, forget } = this.parts;
+    if (!(await blobs.isReferenced(tenant, sha256))) await forget(tenant, sha256);
+  }
+
   private async keep(tenant: string, payload: StoredPayload, details: FileDetails): Promise<FileRecord> {
     const { store, blobs, chores, settings, sniff } = this.parts;
     const { filename, purpose, declaredType, expiresInSeconds } = details;

@@ -12,6 +12,8 @@ import { tenantKey } from './layout.js';
 
 const LIFETIME_MS = 60 * 60 * 1000;
 const MAX_PARTS = 10_000;
+/** A part that an SDK sends again after a lost reply is held twice, and only one of the two is ever named. */
+const RETRY_ALLOWANCE = 2;
 const CONCURRENT_DELETES = 8;
 const UPLOAD_ID = /^upload_[0-9a-f]{32}$/;
 
@@ -74,7 +76,7 @@ export class Uploads {
         // Meanwhile other parts may have arrived, or the upload may have ended.
         const sizes = await this.partSizes(tenant, id);
         checkPending(await this.load(tenant, id));
-        if (sum(sizes.values()) > upload.bytes) throw overflow(upload);
+        if (sum(sizes.values()) > upload.bytes * RETRY_ALLOWANCE) throw overflow(upload);
         if (sizes.size > MAX_PARTS) throw invalidRequest('data', `is past the limit of ${MAX_PARTS} parts an upload.`);
         isKept = true;
         return partId;
@@ -182,10 +184,10 @@ function checkPending(upload: Upload): Upload {
 }
 
 async function* bounded(chunks: AsyncIterable<Buffer>, upload: Upload, alreadyHeld: number): AsyncGenerator<Buffer> {
-  let held = alreadyHeld;
+  let room = Math.min(upload.bytes, upload.bytes * RETRY_ALLOWANCE - alreadyHeld);
   for await (const chunk of chunks) {
-    held += chunk.length;
-    if (held > upload.bytes) throw overflow(upload);
+    room -= chunk.length;
+    if (room < 0) throw overflow(upload);
     yield chunk;
   }
 }

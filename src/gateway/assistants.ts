@@ -87,15 +87,12 @@ async function ask(
   { router, transport }: GatewayParts,
 ): Promise<Reply> {
   if (!target.account.isConfigured) throw notConfigured(target);
-  const own = { ...context, trace: new Trace() };
+  // The charges are shared from the start, so that a call which the caller abandons is still counted.
+  const own = { ...context, trace: new Trace(context.trace.charges) };
   const estimateInput = (): number => estimatePromptTokens(request);
   const attempt = new Attempt(target, request, { transport, warnings: new Warnings(), estimateInput });
   const reply = new Reply();
-  try {
-    const { events } = await router.run([target], own, async () => attempt);
-    for await (const batch of events) for (const event of batch) reply.add(event);
-    return reply;
-  } finally {
-    context.trace.charges.push(...own.trace.charges);
-  }
+  const { events } = await router.run([target], own, async () => attempt);
+  for await (const batch of events) for (const event of batch) reply.add(event);
+  return reply;
 }

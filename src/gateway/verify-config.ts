@@ -23,7 +23,15 @@ export function verifyConfig(config: Config): Problem[] {
 /** One secret cannot stand for two callers. Entries may share a name, as they do while a secret is being replaced. */
 function verifyKeys({ keys }: Config): Problem[] {
   const seen = new Set<string>();
-  return keys.flatMap(({ key = '', sha256 = hash('sha256', key) }, index): Problem | [] => {
+  const tenants = new Map<string, string>();
+  return keys.flatMap(({ name, tenant = name, key = '', sha256 = hash('sha256', key) }, index): Problem | [] => {
+    if (!tenants.has(name)) tenants.set(name, tenant);
+    if (tenants.get(name) !== tenant) {
+      return {
+        path: ['keys', index, 'name'],
+        message: "another tenant's key has this name, and limits are counted by name",
+      };
+    }
     const isRepeat = seen.has(sha256.toLowerCase());
     seen.add(sha256.toLowerCase());
     return isRepeat ? { path: ['keys', index], message: 'an earlier entry has the same key' } : [];

@@ -1,12 +1,16 @@
 import { GatewayError } from '../core/errors.js';
 
 export const MAX_DEPTH = 128;
+/** Parsing cannot pause, and its time goes by the number of values far more than by their size. */
+const MAX_VALUES = 1_000_000;
+const MAX_MEMBERS = 50_000;
 /** Shorter strings cost less to parse than to keep track of. */
 const MIN_LIFTED_BYTES = 4096;
 
 const QUOTE = 0x22;
 const BACKSLASH = 0x5c;
 const COLON = 0x3a;
+const COMMA = 0x2c;
 
 /** The content of a string, without its quotes, as positions in the whole body. */
 export interface Span {
@@ -14,11 +18,14 @@ export interface Span {
   end: number;
 }
 
-/** Follows the structure of a JSON text as it arrives, to bound its depth and to find its long, plain field values. */
+/** Follows the structure of a JSON text as it arrives, to bound its size and to find its long, plain field values. */
 export class JsonScanner {
   readonly spans: Span[] = [];
   private offset = 0;
-  private depth = 0;
+  private values = 0;
+  /** How many the innermost array or object has so far, and each of those around it. */
+  private members = 0;
+  private readonly outerMembers: number[] = [];
   private afterColon = false;
   /** Where the open string starts, or -1 outside a string. */
   private stringStart = -1;
@@ -74,11 +81,23 @@ export class JsonScanner {
       }
       // Setting this bit turns square brackets into curly ones.
       const bracket = byte | 0x20;
-      if (bracket === 0x7d) this.depth--;
-      else if (bracket === 0x7b && ++this.depth > MAX_DEPTH) {
-        throw new GatewayError('invalid_request', `The request body is nested more than ${MAX_DEPTH} levels deep.`);
+      if (bracket === 0x7d) this.members = this.outerMembers.pop() ?? 0;
+      else if (byte === COMMA) this.countMember();
+      else if (bracket === 0x7b) {
+        if (this.outerMembers.push(this.members) > MAX_DEPTH) refuse(`is nested more than ${MAX_DEPTH} levels deep`);
+        this.members = 0;
+        this.countMember();
       }
     }
     return chunk.length;
   }
+
+  private countMember(): void {
+    if (++this.members > MAX_MEMBERS) refuse(`has an array or object with more than ${MAX_MEMBERS} members`);
+    if (++this.values > MAX_VALUES) refuse(`has more than ${MAX_VALUES} values`);
+  }
+}
+
+function refuse(problem: string): never {
+  throw new GatewayError('invalid_request', `The request body ${problem}.`);
 }

@@ -37,7 +37,10 @@ export class Traffic {
   private unfinished = 0;
   private ticker?: NodeJS.Timeout;
 
-  constructor(private readonly settings: Config['server']) {
+  constructor(
+    private readonly settings: Config['server'],
+    private readonly onError: (error: unknown) => void,
+  ) {
     this.tickMs = Math.ceil(Math.min(1, settings.clientTimeoutSeconds / 4, settings.keepAliveSeconds / 4) * 1000);
   }
 
@@ -89,8 +92,14 @@ export class Traffic {
     if (reply.request.raw.complete || socket.destroyed) this.remove(visit);
     if (!onEnd) return;
     visit.onEnd = undefined;
-    const settling = onEnd();
-    if (settling) void settling.finally(() => this.unfinished--);
+    let settling: Promise<void> | undefined;
+    try {
+      settling = onEnd();
+    } catch (error) {
+      // This runs in an event listener, where a throw would end the process.
+      this.onError(error);
+    }
+    if (settling) void settling.catch(this.onError).finally(() => this.unfinished--);
     else this.unfinished--;
   }
 

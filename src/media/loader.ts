@@ -144,12 +144,20 @@ export class Loader {
     };
     const find = (runner: HeavyRunner): Promise<Facts> => inspect(file.payload, labels, runner);
     const facts = await (locator.type === 'file' ? this.context.remember(file.payload, labels, find) : find(heavy));
+    // Stored text is read whole, unlike a stored file that is passed on as it is.
+    if (locator.type === 'file' && facts.kind === 'text') this.context.holdBytes?.(facts.bytes);
     refuseImpostor(facts, labels, locator.type === 'url');
     const declared = canonicalType(labels.declaredType);
     if (declared && declared !== facts.mime && facts.kind !== 'text') {
       steps.push({ action: 'relabel', reason: `labelled ${declared}, but the bytes are ${facts.mime}` });
     }
     return { attachment: { ...attachment, filename: labels.filename }, facts, payload: file.payload, steps, cache };
+  }
+
+  /** A file that was deleted while it was being converted must not live on in the results. */
+  async forgetIfDeleted({ attachment, payload }: Subject): Promise<void> {
+    if (attachment.source.type !== 'file' || !payload) return;
+    await this.sources.files?.forgetIfDeleted(this.context.tenant, await payload.sha256());
   }
 
   private spend(bytes: number): void {
@@ -181,6 +189,8 @@ function refuseImpostor(facts: Facts, labels: Labels, downloaded: boolean): void
   }
   const promised = claimed ?? (labels.declaredKind && STAND_IN_TYPES[labels.declaredKind]);
   if (!promised || isText(promised)) return;
+  // The usual tables of types give this one to every `.ts` file, TypeScript included.
+  if (promised === 'video/mp2t' && facts.kind === 'text' && !labels.declaredKind) return;
   if (facts.kind === 'text' ? kindOfMime(promised) !== 'document' : facts.mime === 'application/octet-stream') {
     const actual = facts.kind === 'text' ? 'text' : 'of no known type';
     const message = `The file is labelled ${claimed ?? labels.declaredKind}, but its ${formatBytes(facts.bytes)} are ${actual}. It may be corrupt, or encoded twice.`;

@@ -57,13 +57,14 @@ export class MediaPipeline {
   }
 
   open(request: ChatRequest<Attachment>, context: MediaContext): MediaSession {
-    const { tenant, signal, assistants } = context;
+    const { tenant, signal, assistants, holdBytes } = context;
     const { policy, heavy, loader } = this.toolsFor(context);
     const { converters, settings } = this;
     return new MediaSession(request, {
       tenant,
       signal,
       assistants,
+      holdBytes,
       policy,
       limits: settings.limits,
       loader,

@@ -6,11 +6,12 @@ import type { Attachment, MediaPolicy, PartReport } from '../core/media.js';
 import type { Warnings } from '../core/warnings.js';
 import type { ConvertContext, Converters } from './convert/converters.js';
 import { Crowd } from './deliver/crowd.js';
-import type { Parcel } from './deliver/parcel.js';
+import { meteredConverter } from './deliver/metered.js';
+import { copyOf, type Parcel } from './deliver/parcel.js';
 import { perform, type Workshop } from './deliver/perform.js';
 import { Previews } from './deliver/previews.js';
 import { type PendingUpload, type Unpacked, unpack } from './deliver/unpack.js';
-import type { Loader } from './loader.js';
+import type { LoadContext, Loader } from './loader.js';
 import { plan } from './plan/plan.js';
 import type { InputLimits, PartPlan, PlanContext } from './plan/task.js';
 import type { UploadRules } from './plan/uploads.js';
@@ -23,7 +24,7 @@ const PARALLEL_LOADS = 16;
 /** So that one request cannot fill the converters' queue. */
 const PARALLEL_CONVERSIONS = 4;
 
-export interface SessionContext extends ConvertContext {
+export interface SessionContext extends ConvertContext, Pick<LoadContext, 'holdBytes'> {
   policy: MediaPolicy;
   limits: InputLimits;
   loader: Loader;
@@ -112,22 +113,19 @@ export class MediaSession {
     }
 
     const workshop: Workshop = {
-      convert: (job) => converters.convert(job, this.context),
+      convert: meteredConverter(converters, this.context),
       describes: !profile.input.includes('image'),
       isDryRun,
     };
     await mapConcurrently(parts, PARALLEL_CONVERSIONS, async ({ attachment, subject }, index) => {
       const work = plans[index] as PartPlan;
       const parcel = 'tasks' in work && (await attempt(attachment, () => perform(subject, work, workshop), subject));
-      if (parcel) parcels.set(attachment, parcel);
+      if (!parcel) return;
+      parcels.set(attachment, parcel);
+      if (parcel.cache === 'miss') await loader.forgetIfDeleted(subject);
     });
     const parcelOf = (attachment: Attachment): Parcel => parcels.get(attachment) as Parcel;
-    await new Crowd(
-      this.turns.map((turn) => turn.map(parcelOf)),
-      context,
-      workshop,
-      heavy,
-    ).fit();
+    await this.fitTogether(parcels, (turns) => new Crowd(turns, context, workshop, heavy).fit());
 
     const unpacked = new Map(this.attachments.map((each) => [each, unpack(parcelOf(each), profile, warnings)]));
     if (withPreviews) {
@@ -155,6 +153,26 @@ export class MediaSession {
     );
     const plans = plan(loaded.flat(), { ...this.planContext(profile), uploads });
     return plans.reduce((worst, each) => Math.max(worst, 'tasks' in each ? Number(each.changesKind ?? false) : 2), 0);
+  }
+
+  /** Damage deep in a picture may show only here. Under the policy it is left out, and the rest are fitted again. */
+  private async fitTogether(
+    parcels: Map<Attachment, Parcel>,
+    fit: (turns: Parcel[][]) => Promise<void>,
+  ): Promise<void> {
+    const turns = this.turns.map((turn) => turn.map((each) => copyOf(parcels.get(each) as Parcel)));
+    try {
+      await fit(turns);
+    } catch (error) {
+      const mayLeaveOut = this.context.policy.onError === 'placeholder';
+      if (!mayLeaveOut || !isUndeliverable(error) || error.code !== 'invalid_media') throw error;
+      const [damaged, parcel] =
+        [...parcels].find(([{ param }, each]) => param === error.param && !each.isPlaceholder) ?? [];
+      if (!damaged) throw error;
+      parcels.set(damaged, placeholder(damaged, parcel?.subject, error));
+      return this.fitTogether(parcels, fit);
+    }
+    for (const [index, parcel] of turns.flat().entries()) parcels.set(this.attachments[index] as Attachment, parcel);
   }
 
   private planContext(profile: ModelProfile): PlanContext {

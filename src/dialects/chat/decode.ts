@@ -10,6 +10,7 @@ import { invalidRequest } from '../../core/errors.js';
 import { isObject } from '../../core/json.js';
 import type { Attachment } from '../../core/media.js';
 import { cacheMark, listAt, objectAt, parseFields, quoted, stringAt, unmodelled } from '../fields.js';
+import { refuseProviderFileIds } from '../provider-file-ids.js';
 import { decodeMessages } from './messages.js';
 import { type ChatFields, chatRequestSchema, functionSchema } from './schema.js';
 
@@ -43,7 +44,10 @@ export function decodeRequest(fields: ChatFields): Request {
   for (const name in fields) {
     // Newer models refuse even `n: 1`, and it says nothing.
     const isNative = !Object.hasOwn(chatRequestSchema.shape, name) || (name === 'n' && fields.n !== 1);
-    if (isNative) request.native = Object.assign(request.native ?? {}, unmodelled({ [name]: fields[name] }));
+    if (!isNative) continue;
+    // Metadata is the caller's own labels, whatever they are called.
+    if (name !== 'metadata') refuseProviderFileIds({ [name]: fields[name] }, name);
+    request.native = Object.assign(request.native ?? {}, unmodelled({ [name]: fields[name] }));
   }
   if (modalities?.includes('image') || imageConfig) {
     request.imageOutput = { aspectRatio: imageConfig?.aspect_ratio, size: imageConfig?.image_size };
@@ -79,14 +83,16 @@ function decodeTools(fields: ChatFields, request: Request): void {
       const declared = parseFields(functionSchema, tool.function, `tools[${index}].function`);
       request.tools.push(decodeFunction(declared, tool.cache_control));
     } else {
-      request.nativeTools = [...(request.nativeTools ?? []), tool];
+      refuseProviderFileIds(tool, `tools[${index}]`);
+      request.nativeTools ??= [];
+      request.nativeTools.push(tool);
     }
   });
-  if (fields.functions?.length && request.tools.length === 0) {
-    request.tools = fields.functions.map((declared) => decodeFunction(declared));
-    // The older reply has room for one call.
-    request.parallelToolCalls = false;
-  }
+  if (!fields.functions?.length) return;
+  // The older reply has room for one call.
+  if (request.tools.length === 0) request.parallelToolCalls = false;
+  const names = new Set(request.tools.map(({ name }) => name));
+  for (const declared of fields.functions) if (!names.has(declared.name)) request.tools.push(decodeFunction(declared));
 }
 
 function decodeFunction(declared: z.output<typeof functionSchema>, cacheControl?: unknown): Tool {
@@ -111,8 +117,8 @@ function decodeToolChoice({ tool_choice: choice, function_call: functionCall }: 
     request.toolChoice = { name: stringAt(nameOf(choice), 'tool_choice.function.name') };
   } else if (choice.type === 'allowed_tools') {
     const { mode, tools } = objectAt(choice.allowed_tools, 'tool_choice.allowed_tools');
-    const allowed = listAt(tools, 'tool_choice.allowed_tools.tools').map(nameOf);
-    request.tools = request.tools.filter((tool) => allowed.includes(tool.name));
+    const allowed = new Set(listAt(tools, 'tool_choice.allowed_tools.tools').map(nameOf));
+    request.tools = request.tools.filter((tool) => allowed.has(tool.name));
     request.toolChoice = mode === 'required' ? 'required' : 'auto';
   } else {
     request.native = { ...request.native, tool_choice: choice };

@@ -3,6 +3,7 @@ import { invalidRequest } from '../../core/errors.js';
 import { isObject, type JsonObject } from '../../core/json.js';
 import type { Attachment } from '../../core/media.js';
 import { cacheMark, listAt, objectAt, optionalString, quoted, stringAt, unmodelled } from '../fields.js';
+import { refuseProviderFileIds } from '../provider-file-ids.js';
 import { decodeContent } from './parts.js';
 import { decodeReasoning } from './reasoning.js';
 
@@ -10,7 +11,12 @@ import { decodeReasoning } from './reasoning.js';
 const SIGNATURE_IN_ID = '__thought__';
 
 export function decodeMessages(messages: unknown[]): Message<Attachment>[] {
-  return messages.map((message, index) => decodeMessage(message, `messages[${index}]`));
+  return messages.map((value, index) => {
+    const param = `messages[${index}]`;
+    const message = decodeMessage(value, param);
+    refuseProviderFileIds(message.native, param);
+    return message;
+  });
 }
 
 function decodeMessage(value: unknown, param: string): Message<Attachment> {

@@ -4,6 +4,7 @@ import { isObject, type JsonObject } from '../../core/json.js';
 import type { Attachment, MediaKind } from '../../core/media.js';
 import { cacheMark, listAt, objectAt, quoted, stringAt, unmodelled } from '../fields.js';
 import { decodeAttachment } from '../media-fields.js';
+import { refuseProviderFileIds } from '../provider-file-ids.js';
 
 /** Each spelling of a media part: the field that holds the file, and what kind of file the spelling suggests. */
 const SPELLINGS = new Map<unknown, { field: string; kind?: MediaKind }>([
@@ -31,6 +32,7 @@ function decodePart(value: unknown, param: string): Content<Attachment> {
 
   if (type === 'text' || type === 'input_text' || type === 'refusal') {
     const { text, refusal, ...rest } = fields;
+    refuseProviderFileIds(rest, param);
     return { type: 'text', text: stringAt(text ?? refusal, `${param}.text`), cache, native: unmodelled(rest) };
   }
   const spelling = SPELLINGS.get(type);

@@ -71,9 +71,7 @@ export class Crowd {
     }
     const sheets = sizes.map((size) => pictures.splice(0, size));
     await mapConcurrently(sheets, PARALLEL_SHRINKS, async (cells, index) => {
-      const input = new BytesPayload(Buffer.concat(await Promise.all(cells.map((cell) => cell.payload.bytes()))));
-      const recipe = { lengths: cells.map((cell) => cell.payload.size), limits: imageLimits(this.profile) };
-      const { pieces, cache } = await this.workshop.convert({ conversion: { do: 'contactSheet', recipe }, input });
+      const { pieces, cache } = await this.sheetOf(cells).catch((error: unknown) => this.blame(cells, error));
       cells.forEach((cell, number) => {
         const place = `cell ${number + 1} of contact sheet ${index + 1}`;
         const label: Item = { type: 'text', text: `[This image is ${place}${number === 0 ? ', which follows' : ''}.]` };
@@ -81,6 +79,19 @@ export class Crowd {
         addSteps(cell.parcel, because([{ action: 'combine', reason: `put in ${place}` }], why), cache);
       });
     });
+  }
+
+  private async sheetOf(cells: Picture[]): ReturnType<Workshop['convert']> {
+    const input = new BytesPayload(Buffer.concat(await Promise.all(cells.map((cell) => cell.payload.bytes()))));
+    const recipe = { lengths: cells.map((cell) => cell.payload.size), limits: imageLimits(this.profile) };
+    return this.workshop.convert({ conversion: { do: 'contactSheet', recipe }, input });
+  }
+
+  /** Finds the picture that spoilt a sheet, so that the error can name its part. */
+  private async blame(cells: Picture[], error: unknown): Promise<never> {
+    const isDamage = error instanceof GatewayError && error.code === 'invalid_media';
+    for (const cell of isDamage ? cells : []) await this.sheetOf([cell]).catch(naming(cell.parcel));
+    throw error;
   }
 
   private async shrink(countsBytes: boolean): Promise<void> {
@@ -122,9 +133,7 @@ export class Crowd {
       } as const;
       const { pieces, steps, cache } = await this.workshop
         .convert({ conversion, input: payload, origin: parcel.subject?.payload })
-        .catch((error: unknown) =>
-          Promise.reject(error instanceof GatewayError ? error.at(parcel.attachment.param) : error),
-        );
+        .catch(naming(parcel));
       replace(picture, pieces.map(itemOf));
       addSteps(parcel, because(steps, why), cache);
     });
@@ -142,6 +151,10 @@ export class Crowd {
     );
     return parcel ? error.at(parcel.attachment.param) : error;
   }
+}
+
+function naming({ attachment }: Parcel): (error: unknown) => Promise<never> {
+  return (error) => Promise.reject(error instanceof GatewayError ? error.at(attachment.param) : error);
 }
 
 function picturesOf(parcels: Parcel[]): Picture[] {

@@ -31,6 +31,11 @@ export interface Parcel {
   isPlaceholder?: boolean;
 }
 
+/** One that can be changed without changing the original. */
+export function copyOf(parcel: Parcel): Parcel {
+  return { ...parcel, items: parcel.items.map((item) => ({ ...item })), steps: [...parcel.steps] };
+}
+
 export function itemOf(piece: Piece): Item {
   if (piece.type === 'text') return piece;
   const { bytes, ...file } = piece;

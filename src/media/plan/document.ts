@@ -71,12 +71,18 @@ export function planOffice(facts: OfficeFacts, { detail }: ViewingHints, room: R
   return { tasks: [{ do: 'officeToMarkdown', recipe }], why: misfit.reason, changesKind: true };
 }
 
-export function planText(facts: TextFacts, { profile, policy }: PlanContext): PartPlan {
+export function planText(facts: TextFacts, room: Room, { profile, policy }: PlanContext): PartPlan {
   // Digits and separators take about twice the tokens of prose.
   const tokens = facts.tokens * 2;
   if (policy.convert !== 'auto' || !TABLE_TYPES.has(facts.mime) || tokens <= profile.contextTokens * TABLE_SHARE) {
-    if (facts.bytes <= MAX_TEXT_BYTES) return { tasks: [{ do: 'decodeText', encoding: facts.encoding }] };
-    const refusal = tooLarge(`it is ${formatBytes(facts.bytes)} of text, which is more than any model reads`);
+    const total = room.attachedTextBytes + facts.bytes;
+    if (total <= MAX_TEXT_BYTES) {
+      room.attachedTextBytes = total;
+      return { tasks: [{ do: 'decodeText', encoding: facts.encoding }] };
+    }
+    const refusal = tooLarge(
+      `it brings the attached text to ${formatBytes(total)}, which is more than any model reads`,
+    );
     return { refusal, wayOut: 'Send the part of it that matters.' };
   }
   return {

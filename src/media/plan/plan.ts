@@ -33,7 +33,7 @@ export function plan(subjects: readonly Pick<Subject, 'facts' | 'attachment'>[],
       case 'office':
         return planOffice(facts, hints, room, context);
       case 'text':
-        return planText(facts, context);
+        return planText(facts, room, context);
       case 'audio':
         return planAudio(facts, hints, room, context);
       case 'video':

@@ -29,6 +29,7 @@ export class Room {
   /** The model that looks at pictures: the one that is asked, or else the describer. */
   readonly viewer?: ModelProfile;
   youtubeLinks = 0;
+  attachedTextBytes = 0;
   private readonly profile: ModelProfile;
   private readonly uploads?: UploadRules;
   private readonly counts = { image: 0, audio: 0, video: 0, document: 0 };

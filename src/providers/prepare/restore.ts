@@ -23,6 +23,7 @@ export function restoring(disguises: Disguises, emit: Emit): Emit {
   /** For each call, the arguments that are held back; null once some have been passed on. */
   const calls = new Map<number, string | null>();
   let answerIndex: number | undefined;
+  let talk = '';
   /** Later calls, while an earlier one may yet get its arguments: some providers announce all their calls first. */
   const waiting: ReplyEvent[] = [];
   const isUnsettled = (): boolean => [...calls.values()].some((held) => held !== null);
@@ -61,12 +62,15 @@ export function restoring(disguises: Disguises, emit: Emit): Emit {
         emit(event);
         return resume();
       case 'text':
-        // Some models talk before a forced call, which would spoil the JSON.
-        return answerTool ? undefined : emit(event);
+        if (!answerTool) return emit(event);
+        // Some models talk before a forced call, which would spoil the JSON. It is passed on only if no call comes.
+        talk += event.text;
+        return;
       case 'seal':
         // Claude's signature covers the turn that we added, so it would be refused on replay.
         return addedTurn && event.seal.format === 'anthropic' ? undefined : emit(event);
       case 'finish': {
+        if (talk && answerIndex === undefined && calls.size === 0) emit({ type: 'text', text: talk });
         while (isUnsettled()) {
           closeCalls();
           resume();

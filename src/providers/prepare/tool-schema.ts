@@ -15,17 +15,21 @@ export function objectSchema(schema: JsonObject, warnings: Warnings): JsonObject
   const required = new Set(requiredOf(root));
   const collect = (branch: JsonObject): void => {
     for (const [name, property] of Object.entries(isObject(branch.properties) ? branch.properties : {})) {
-      choices.set(name, [...(choices.get(name) ?? []), property]);
+      if (!choices.has(name)) choices.set(name, []);
+      choices.get(name)?.push(property);
     }
   };
   collect(root);
   for (const keyword of COMBINATORS) {
     const list = schema[keyword];
-    const branches = (Array.isArray(list) ? list : []).filter(isObject).map((branch) => resolved(branch, schema));
+    const branches = [
+      ...new Set((Array.isArray(list) ? list : []).filter(isObject).map((branch) => resolved(branch, schema))),
+    ];
     branches.forEach(collect);
-    for (const name of branches.flatMap(requiredOf)) {
-      if (keyword === 'allOf' || branches.every((branch) => requiredOf(branch).includes(name))) required.add(name);
-    }
+    const counts = new Map<unknown, number>();
+    for (const branch of branches)
+      for (const name of new Set(requiredOf(branch))) counts.set(name, (counts.get(name) ?? 0) + 1);
+    for (const [name, count] of counts) if (keyword === 'allOf' || count === branches.length) required.add(name);
   }
   const properties = [...choices].map(([name, list]) => [name, list.length === 1 ? list[0] : { anyOf: list }]);
   return { ...root, type: 'object', properties: Object.fromEntries(properties), required: [...required] };

@@ -1,0 +1,29 @@
+import { GatewayError } from '../../core/errors.js';
+import { formatBytes, MB } from '../../core/units.js';
+import type { ConvertContext, Converters } from '../convert/converters.js';
+import type { LoadContext } from '../loader.js';
+import type { Workshop } from './perform.js';
+
+const MAX_RESULT_BYTES = 512 * MB;
+
+/** Counts the results of one request's conversions, since a small body can name large files many times over. */
+export function meteredConverter(
+  converters: Converters,
+  context: ConvertContext & Pick<LoadContext, 'holdBytes'>,
+): Workshop['convert'] {
+  let total = 0;
+  return async (job) => {
+    const converted = await converters.convert(job, context);
+    const bytes = converted.pieces.reduce(
+      (sum, piece) => sum + (piece.type === 'text' ? piece.text : piece.bytes).length,
+      0,
+    );
+    total += bytes;
+    if (total > MAX_RESULT_BYTES) {
+      const message = `The request's files come to more than ${formatBytes(MAX_RESULT_BYTES)} once converted. Send fewer.`;
+      throw new GatewayError('request_too_large', message);
+    }
+    context.holdBytes?.(bytes);
+    return converted;
+  };
+}
