@@ -4,7 +4,8 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 /** A multiple of three, so that pieces encode to base64 one by one. */
 const PIECE_BYTES = 48 * 1024;
 const PIECE_CHARS = 64 * 1024;
-const scratch = Buffer.allocUnsafeSlow(PIECE_BYTES);
+/** About what a pipe takes in one write. */
+const PASSING_BYTES = 4 * PIECE_BYTES;
 /** How much is hashed or decoded before other requests get a turn. */
 export const BYTES_PER_TURN = 4 * 1024 * 1024;
 
@@ -12,12 +13,18 @@ export type Chunks = Iterable<Buffer> | AsyncIterable<Buffer>;
 
 export const base64Length = (bytes: number): number => Math.ceil(bytes / 3) * 4;
 
+/** Tells content that has been seen before, in less time than hashing it takes. */
+export interface Recogniser {
+  /** Equal only for equal content, and of no meaning outside this process. */
+  tag(): Promise<string>;
+  sha256(compute: () => Promise<string>): Promise<string>;
+}
+
 /** The content of a file, wherever it lives. It is decoded and hashed only on demand. */
 export abstract class Payload {
   /** Set once something has needed the hash, or from the start when it came with the content. */
   knownSha256?: string;
-  /** A way to find the hash without computing it, for content that has been seen before. */
-  recall?: (compute: () => Promise<string>) => Promise<string>;
+  recogniser?: Recogniser;
   #hashing?: Promise<string>;
 
   constructor(readonly size: number) {}
@@ -28,8 +35,8 @@ export abstract class Payload {
   /** The whole content, in order, without holding it all at once. */
   abstract chunks(): Chunks;
 
-  /** As `chunks`, for a reader that is done with each before it awaits anything, so that memory can be used again. */
-  protected passingChunks(): Chunks {
+  /** As `chunks`, for a reader that is done with each before it asks for the next, so that memory can be used again. */
+  passingChunks(): Chunks {
     return this.chunks();
   }
 
@@ -62,7 +69,7 @@ export abstract class Payload {
   async sha256(): Promise<string> {
     if (this.knownSha256) return this.knownSha256;
     const compute = (): Promise<string> => sha256Of(this.passingChunks());
-    this.#hashing ??= this.recall?.(compute) ?? compute();
+    this.#hashing ??= this.recogniser?.sha256(compute) ?? compute();
     this.knownSha256 = await this.#hashing;
     return this.knownSha256;
   }
@@ -111,17 +118,25 @@ export class Base64Payload extends Payload {
     return decoded.subarray(skipped, skipped + end - offset);
   }
 
-  chunks(): Iterable<Buffer> {
-    return this.decode((text) => Buffer.from(text, 'base64'));
+  *chunks(): Iterable<Buffer> {
+    for (const text of this.pieces()) yield Buffer.from(text, 'base64');
   }
 
-  protected override passingChunks(): Iterable<Buffer> {
-    return this.decode((text) => scratch.subarray(0, scratch.write(text, 'base64')));
+  override *passingChunks(): Iterable<Buffer> {
+    const buffer = Buffer.allocUnsafe(Math.min(this.size, PASSING_BYTES));
+    let filled = 0;
+    for (const text of this.pieces()) {
+      filled += buffer.write(text, filled, 'base64');
+      if (filled < buffer.length) continue;
+      yield buffer;
+      filled = 0;
+    }
+    if (filled > 0) yield buffer.subarray(0, filled);
   }
 
-  private *decode(toBytes: (base64: string) => Buffer): Iterable<Buffer> {
+  private *pieces(): Iterable<string> {
     const length = base64Length(this.size);
-    for (let at = 0; at < length; at += PIECE_CHARS) yield toBytes(this.text(at, Math.min(at + PIECE_CHARS, length)));
+    for (let at = 0; at < length; at += PIECE_CHARS) yield this.text(at, Math.min(at + PIECE_CHARS, length));
   }
 
   override base64(): readonly Buffer[] {

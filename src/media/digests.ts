@@ -20,19 +20,25 @@ export class Digests {
   /** Has the payload's hash, if it is ever needed, looked up here first. */
   serve(tenant: string, payload: Base64Payload): void {
     if (payload.size < MIN_BYTES) return;
-    payload.recall = async (compute) => {
-      const id = `${await this.tagOf(payload)} ${tenant}`;
-      const sha256 = this.known.get(id) ?? (await compute());
-      this.known.set(id, sha256);
-      if (this.known.size > MAX_REMEMBERED) this.known.delete(this.known.keys().next().value as string);
-      return sha256;
+    let tagging: Promise<string> | undefined;
+    const tag = (): Promise<string> => {
+      tagging ??= this.tagOf(payload);
+      return tagging;
     };
+    payload.recogniser = { tag, sha256: async (compute) => this.recall(`${await tag()} ${tenant}`, compute) };
+  }
+
+  private async recall(id: string, compute: () => Promise<string>): Promise<string> {
+    const sha256 = this.known.get(id) ?? (await compute());
+    this.known.set(id, sha256);
+    if (this.known.size > MAX_REMEMBERED) this.known.delete(this.known.keys().next().value as string);
+    return sha256;
   }
 
   private async tagOf(payload: Base64Payload): Promise<string> {
     const mac = createCipheriv('aes-128-gcm', this.key, this.nonce);
     await visitChunks(payload.base64(), (slice) => mac.setAAD(slice));
     mac.final();
-    return `${mac.getAuthTag().toString('hex')} ${payload.size}`;
+    return `${mac.getAuthTag().toString('hex')}-${payload.size}`;
   }
 }

@@ -118,7 +118,8 @@ export class MediaPipeline {
     question: object,
     find: (signal: AbortSignal) => Promise<Answer>,
   ): Promise<Answer> {
-    const key = `${await payload.sha256()}/${hash('sha256', JSON.stringify(question))}`;
+    // Facts stay in this process's memory, so a tag is key enough.
+    const key = `${await (payload.recogniser?.tag() ?? payload.sha256())}/${hash('sha256', JSON.stringify(question))}`;
     const { entry } = await this.facts.get(tenant, key, signal, async (shared) => ({
       meta: await find(shared),
       blobs: [],

@@ -1,6 +1,6 @@
 import type { PdfFacts } from '../facts.js';
 import { isEncrypted, withPdf } from '../pdf-engine.js';
-import { corrupt, truncated } from './reader.js';
+import { corrupt, hasText, truncated } from './reader.js';
 
 const RARE_FILTERS = ['JBIG2Decode', 'JPXDecode'];
 
@@ -13,15 +13,23 @@ export async function inspectPdf(input: Buffer): Promise<PdfFacts> {
   return withPdf(input, (document) => {
     const pages = document.getPageCount();
     if (pages < 1) throw corrupt('PDF', 'it has no pages');
-    // The dictionary of a stream is never compressed or encrypted, so the names of its filters are in plain sight.
-    const filters = RARE_FILTERS.filter((filter) => input.includes(`/${filter}`));
     return {
       kind: 'pdf',
       mime: 'application/pdf',
       bytes: input.length,
       pages,
       encrypted: isEncrypted(document),
-      filters,
+      filters: rareFilters(input),
     };
   });
+}
+
+/** The dictionary of a stream is never compressed or encrypted, so the names of its filters are in plain sight. */
+function rareFilters(input: Buffer): string[] {
+  const found = new Set<string>();
+  // One search for what they start with is several times faster than a search for each.
+  for (let at = input.indexOf('/J'); at >= 0; at = input.indexOf('/J', at + 2)) {
+    for (const filter of RARE_FILTERS) if (hasText(input, at + 1, filter)) found.add(filter);
+  }
+  return RARE_FILTERS.filter((filter) => found.has(filter));
 }

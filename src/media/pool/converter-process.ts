@@ -72,7 +72,7 @@ export class ConverterProcess {
   private async feed(input: Payload): Promise<void> {
     let sent = 0;
     let nextPause = BYTES_PER_TURN;
-    for await (const chunk of input.chunks()) {
+    for await (const chunk of input.passingChunks()) {
       sent += chunk.length;
       // Surplus bytes would become the start of the next caller's file.
       if (sent > input.size) break;
