@@ -8,6 +8,7 @@ import { promisify } from 'node:util';
 import { scratch } from './servers.js';
 
 const CONNECTIONS = 8;
+const LARGE_BODY_BYTES = 5e6;
 const SCRIPT = fileURLToPath(new URL('load.lua', import.meta.url));
 
 export async function post(server, body) {
@@ -52,7 +53,9 @@ export async function untilIdle(server) {
  * One row, for each server. The reply is checked once and the server warmed; then the servers take turns, so that a
  * busy spell of the machine falls on all alike, and each reports its median round. Any failure voids its row.
  */
-export async function measure(servers, upstream, workload, seconds, rounds = 3) {
+export async function measure(servers, upstream, workload, usualSeconds, rounds = 3) {
+  // With few requests in a round, the eight that are cut off at its end would decide the result.
+  const seconds = workload.body.length > LARGE_BODY_BYTES ? usualSeconds * 3 : usualSeconds;
   await upstream.tell('/expect', { bytes: workload.leastBytes, stream: Number(workload.isStream) });
   const runs = servers.map(() => []);
   for (const [index, server] of servers.entries()) {

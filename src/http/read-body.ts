@@ -38,6 +38,8 @@ function receive(request: IncomingMessage, reserved: number, maxBytes: number): 
     let received = 0;
     const fail = (error: unknown): void => {
       request.off('data', onData).off('end', onEnd).off('error', onError);
+      // A body that never ended has been given to nobody.
+      if (!exchange.body) slabs?.recycle();
       reject(error);
     };
     const onError = (): void =>
