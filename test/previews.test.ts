@@ -41,3 +41,8 @@ test('a wrong value for previews is refused', async () => {
   const response = await providers.gateway.post('/v1/explain?previews=yes', asking('gpt-5.5', wav()));
   expect((await response.json()).error).toMatchObject({ code: 'invalid_request', param: 'previews' });
 });
+
+test('an Office file is shown as its text', async () => {
+  const part = await partOf(asking('gemini/gemini-3.8-flash', Buffer.from('{\\rtf1\\ansi Dear all\\par}')));
+  expect(part.preview.text).toContain('Dear all');
+});

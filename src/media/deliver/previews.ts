@@ -73,6 +73,9 @@ export class Previews {
       const conversion = smallCopyOf(facts);
       if (!conversion) return undefined;
       const { pieces } = await this.workshop.convert({ conversion, input: payload, origin });
+      if (facts.kind === 'office') {
+        return this.ofText(pieces.flatMap((piece) => (piece.type === 'text' ? piece.text : [])).join('\n\n'), false);
+      }
       const images = pieces.flatMap((piece) => (piece.type === 'file' ? this.dataUrl(piece.mime, piece.bytes) : []));
       return { images, truncated: facts.kind === 'video' || ('pages' in facts && facts.pages > images.length) };
     } catch (error) {
@@ -90,6 +93,7 @@ export class Previews {
 function smallCopyOf(facts: Facts): Conversion | undefined {
   const pictures = { limits: SMALL, maxCount: PICTURES };
   if (facts.kind === 'image') return { do: 'convertImage', recipe: { facts, pictures, slices: 1 } };
+  if (facts.kind === 'office') return { do: 'officeToMarkdown', recipe: { facts, maxTokens: MAX_TEXT_CHARS } };
   if (facts.kind === 'pdf') return { do: 'firstPages', recipe: pictures };
   return facts.kind === 'video' ? { do: 'extractFrames', recipe: { facts, clip: {}, fps: 1, pictures } } : undefined;
 }
