@@ -156,7 +156,7 @@ test('closing fails what is running and waiting, and leaves no process', async (
 function parentThatRuns(task: string, options: object) {
   const script = `import { ConverterPool } from ${dist('media/pool/pool.js')};
     const pool = new ConverterPool({ ...${JSON.stringify(LIMITS)}, idleMs: 1e6, entry: new URL(${JSON.stringify(entry)}) });
-    await pool.run('${task}', { size: 0, chunks: () => [] }, ${JSON.stringify(options)});`;
+    await pool.run('${task}', { size: 0, passingChunks: () => [] }, ${JSON.stringify(options)});`;
   return spawn(process.execPath, ['--input-type=module', '-e', script], { stdio: 'inherit' });
 }
 
