@@ -30,3 +30,28 @@ export interface ListQuery {
   after?: string;
   purpose?: Purpose;
 }
+
+/** What it takes to page through a tenant's files. */
+export interface FileIndex {
+  list(tenant: string, query: ListQuery): Promise<{ records: FileRecord[]; hasMore: boolean }>;
+  find(tenant: string, ids: readonly string[]): Promise<FileRecord[]>;
+}
+
+export interface UploadRequest {
+  bytes: number;
+  details: FileDetails;
+}
+
+export interface Upload extends UploadRequest {
+  id: string;
+  status: 'pending' | 'completed' | 'cancelled';
+  createdAt: number;
+  expiresAt: number;
+  file?: FileRecord;
+}
+
+export interface Completion {
+  partIds: string[];
+  /** Lower-case hex. */
+  md5?: string;
+}

@@ -5,6 +5,7 @@ import { type FileDetails, type FileRecord, type ListQuery, PURPOSES } from '../
 import type { Payload } from '../core/payload.js';
 import { formatBytes } from '../core/units.js';
 import type { ObjectStore } from '../storage/object-store.js';
+import { type Spooled, spool } from '../storage/spool.js';
 import { StoredPayload } from '../storage/stored-payload.js';
 import { type Blobs, blobKey } from './blobs.js';
 import type { Chores, FileHandle } from './chores.js';
@@ -50,8 +51,12 @@ export class FileStore {
     await this.parts.quota.check(tenant, bytes);
   }
 
-  /** The chunks, until they add up to more than a file may be. */
-  async *bounded(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+  /** For a file that is needed only for one request, under the same limit on size as any other. */
+  spool(chunks: AsyncIterable<Buffer>): Promise<Spooled> {
+    return spool(this.bounded(chunks));
+  }
+
+  private async *bounded(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
     let bytes = 0;
     for await (const chunk of chunks) {
       bytes += chunk.length;

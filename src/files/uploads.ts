@@ -1,7 +1,7 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { mapConcurrently } from '../core/concurrency.js';
 import { GatewayError, invalidRequest } from '../core/errors.js';
-import type { FileDetails, FileRecord } from '../core/file-record.js';
+import type { Completion, FileRecord, Upload, UploadRequest } from '../core/file-record.js';
 import type { Cache } from '../storage/cache.js';
 import { withLock } from '../storage/lock.js';
 import type { ObjectStore } from '../storage/object-store.js';
@@ -16,25 +16,6 @@ const MAX_PARTS = 10_000;
 const RETRY_ALLOWANCE = 2;
 const CONCURRENT_DELETES = 8;
 const UPLOAD_ID = /^upload_[0-9a-f]{32}$/;
-
-export interface UploadRequest {
-  bytes: number;
-  details: FileDetails;
-}
-
-export interface Upload extends UploadRequest {
-  id: string;
-  status: 'pending' | 'completed' | 'cancelled';
-  createdAt: number;
-  expiresAt: number;
-  file?: FileRecord;
-}
-
-export interface Completion {
-  partIds: string[];
-  /** Lower-case hex. */
-  md5?: string;
-}
 
 export interface ReceivedPart {
   /** Resolves to the part's id. */

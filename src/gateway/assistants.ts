@@ -2,12 +2,12 @@ import type { ChatRequest } from '../core/conversation.js';
 import { Departure } from '../core/departure.js';
 import { GatewayError } from '../core/errors.js';
 import type { JsonObject } from '../core/json.js';
-import type { MediaPart } from '../core/media.js';
 import { Reply } from '../core/reply.js';
 import { Trace } from '../core/trace.js';
 import { Warnings } from '../core/warnings.js';
 import type { Assistants, Describer } from '../media/assistants.js';
 import type { Transcriber } from '../media/transcribe/transcriber.js';
+import { requestAbout } from './about-file.js';
 import { Attempt } from './attempt.js';
 import type { CallContext } from './context.js';
 import { estimatePromptTokens } from './estimate.js';
@@ -54,24 +54,8 @@ function describerFor(target: Target, context: CallContext, parts: GatewayParts)
   return {
     id: target.id,
     profile: target.profile,
-    async describe({ payload, mime }, signal) {
-      const image: MediaPart = {
-        type: 'media',
-        param: '',
-        kind: 'image',
-        mime,
-        delivery: { via: 'inline', payload },
-        hints: {},
-      };
-      const messages: ChatRequest['messages'] = [{ role: 'user', parts: [image, { type: 'text', text: DESCRIBE }] }];
-      const request: ChatRequest = {
-        dialect: 'chat',
-        model: target.id,
-        stream: false,
-        messages,
-        tools: [],
-        sampling: {},
-      };
+    async describe(image, signal) {
+      const request = requestAbout(target.id, image, '', DESCRIBE);
       const reply = await ask(target, request, { ...context, departure: Departure.of(signal) }, parts);
       const description = reply.textOf('text').trim();
       if (description && reply.finish !== 'content_filter') return description;

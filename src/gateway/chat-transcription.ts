@@ -1,9 +1,9 @@
 import type { ChatRequest } from '../core/conversation.js';
 import { GatewayError } from '../core/errors.js';
-import type { MediaPart } from '../core/media.js';
 import type { Payload } from '../core/payload.js';
 import type { Reply } from '../core/reply.js';
 import type { Segment, Transcript, TranscriptionOptions } from '../core/transcript.js';
+import { requestAbout } from './about-file.js';
 import type { Target } from './target.js';
 
 const NO_SPEECH = '[no speech]';
@@ -29,14 +29,6 @@ export async function transcribeByChat(
   { language, prompt, temperature }: TranscriptionOptions,
   chat: (request: ChatRequest) => Promise<Reply>,
 ): Promise<Transcript> {
-  const recording: MediaPart = {
-    type: 'media',
-    param: 'audio',
-    kind: 'audio',
-    mime,
-    delivery: { via: 'inline', payload },
-    hints: {},
-  };
   const text = [
     INSTRUCTIONS,
     language && `The language is ${JSON.stringify(language)}.`,
@@ -45,11 +37,7 @@ export async function transcribeByChat(
     .filter(Boolean)
     .join('\n');
   const reply = await chat({
-    dialect: 'chat',
-    model: id,
-    stream: false,
-    messages: [{ role: 'user', parts: [recording, { type: 'text', text }] }],
-    tools: [],
+    ...requestAbout(id, { payload, mime }, 'audio', text),
     sampling: temperature === undefined ? {} : { temperature },
     effort: profile.reasoning.byDefault ? profile.reasoning.efforts[0] : undefined,
   });

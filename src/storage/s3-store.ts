@@ -16,17 +16,12 @@ import {
   storageFault,
   writeFrom,
 } from './object-store.js';
+import { type S3Settings, s3Connection } from './s3-connection.js';
 
-export interface S3StoreSettings {
+export interface S3StoreSettings extends S3Settings {
   bucket: string;
   /** A folder in the bucket. */
   prefix?: string;
-  region?: string;
-  endpoint?: string;
-  forcePathStyle?: boolean;
-  accessKeyId?: string;
-  secretAccessKey?: string;
-  sessionToken?: string;
 }
 
 const CONNECT_TIMEOUT_MS = 2000;
@@ -168,19 +163,13 @@ export class S3Store implements ObjectStore {
 }
 
 async function connect(settings: S3StoreSettings, socketTimeout: number): Promise<S3> {
-  const { region, endpoint, forcePathStyle, accessKeyId, secretAccessKey, sessionToken } = settings;
   const { S3 } = await import('@aws-sdk/client-s3');
   // Waiting for a free socket would count against the connect timeout.
   const agent = { keepAlive: true, maxSockets: Number.POSITIVE_INFINITY };
   return new S3({
-    region: region ?? (process.env.AWS_REGION || 'us-east-1'),
-    followRegionRedirects: true,
-    endpoint,
-    forcePathStyle,
-    credentials: accessKeyId && secretAccessKey ? { accessKeyId, secretAccessKey, sessionToken } : undefined,
+    ...s3Connection(settings),
     maxAttempts: 2,
     requestChecksumCalculation: 'WHEN_REQUIRED',
-    responseChecksumValidation: 'WHEN_REQUIRED',
     requestHandler: {
       connectionTimeout: CONNECT_TIMEOUT_MS,
       socketTimeout,

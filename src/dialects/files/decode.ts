@@ -1,7 +1,6 @@
 import type { z } from 'zod';
-import type { FileDetails, ListQuery } from '../../core/file-record.js';
+import type { Completion, FileDetails, ListQuery, UploadRequest } from '../../core/file-record.js';
 import { parseObject } from '../../core/json.js';
-import type { Completion, UploadRequest } from '../../files/uploads.js';
 import { parseFields } from '../fields.js';
 import type { FileLabels } from './dialect.js';
 import { completionSchema, detailsSchema, listQuerySchema, uploadSchema } from './schema.js';

@@ -1,5 +1,4 @@
-import type { FileDetails, FileRecord } from '../../core/file-record.js';
-import type { FileStore } from '../../files/file-store.js';
+import type { FileDetails, FileIndex, FileRecord } from '../../core/file-record.js';
 
 /** What a multipart form says of its file. */
 export interface FileLabels {
@@ -13,5 +12,5 @@ export interface FilesDialect {
   encodeFile(record: FileRecord): object;
   encodeDeletion(id: string): object;
   /** The page that a query asks for. Paging is where the vendors differ most. */
-  list(files: Pick<FileStore, 'list' | 'find'>, tenant: string, query: unknown): Promise<object>;
+  list(files: FileIndex, tenant: string, query: unknown): Promise<object>;
 }

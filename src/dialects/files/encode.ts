@@ -1,5 +1,4 @@
-import type { FileRecord } from '../../core/file-record.js';
-import type { Upload } from '../../files/uploads.js';
+import type { FileRecord, Upload } from '../../core/file-record.js';
 
 const seconds = (milliseconds: number): number => Math.floor(milliseconds / 1000);
 

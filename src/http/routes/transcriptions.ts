@@ -1,7 +1,6 @@
 import type { FastifyInstance } from 'fastify';
 import { decodeTranscriptionForm } from '../../dialects/transcription/decode.js';
 import { encodeTranscript } from '../../dialects/transcription/encode.js';
-import { spool } from '../../storage/spool.js';
 import { callContext } from '../exchange.js';
 import { readForm, withForms } from '../multipart.js';
 import type { RouteDoc } from '../openapi/route-doc.js';
@@ -25,7 +24,7 @@ export function transcriptionRoutes(server: FastifyInstance, { gateway, files }:
         const context = callContext(request);
         return readForm(request, {
           field: 'file',
-          receive: (chunks) => spool(files.bounded(chunks)),
+          receive: (chunks) => files.spool(chunks),
           async use({ file: { content, filename, declaredType }, fields }) {
             const form = decodeTranscriptionForm(fields);
             const source = { type: 'payload', payload: content.payload } as const;

@@ -1,11 +1,11 @@
 import { GatewayError } from '../../core/errors.js';
+import type { S3Settings } from '../../storage/s3-connection.js';
 import type { BucketClient } from './bucket-client.js';
 import { BucketPayload } from './bucket-payload.js';
 import { decodePercent } from './encodings.js';
 import { type FetchContext, type Fetched, mediaTypeOf } from './fetched.js';
 import type { GcsSettings } from './gcs-client.js';
 import type { BucketLocator } from './locator.js';
-import type { S3Settings } from './s3-client.js';
 
 export interface BucketSettings {
   /** Each is `s3://bucket` or `gs://bucket`, with an optional path. */

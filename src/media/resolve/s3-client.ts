@@ -1,31 +1,14 @@
 import type { Readable } from 'node:stream';
 import { GetObjectCommand, HeadObjectCommand, S3Client, S3ServiceException } from '@aws-sdk/client-s3';
+import { type S3Settings, s3Connection } from '../../storage/s3-connection.js';
 import { type BucketClient, BucketRefusal, type ObjectFacts, type ObjectRead } from './bucket-client.js';
 import type { BucketLocator } from './locator.js';
-
-export interface S3Settings {
-  region?: string;
-  endpoint?: string;
-  forcePathStyle?: boolean;
-  accessKeyId?: string;
-  secretAccessKey?: string;
-  sessionToken?: string;
-}
 
 export class S3BucketClient implements BucketClient {
   private readonly client: S3Client;
 
-  constructor({ region, endpoint, forcePathStyle, accessKeyId, secretAccessKey, sessionToken }: S3Settings = {}) {
-    this.client = new S3Client({
-      // Any region will do for a first try: S3 redirects to the bucket's own.
-      region: region ?? (process.env.AWS_REGION || 'us-east-1'),
-      followRegionRedirects: true,
-      endpoint,
-      forcePathStyle,
-      credentials: accessKeyId && secretAccessKey ? { accessKeyId, secretAccessKey, sessionToken } : undefined,
-      maxAttempts: 1,
-      responseChecksumValidation: 'WHEN_REQUIRED',
-    });
+  constructor(settings: S3Settings = {}) {
+    this.client = new S3Client({ ...s3Connection(settings), maxAttempts: 1 });
   }
 
   async head({ bucket, key }: BucketLocator, abortSignal: AbortSignal): Promise<ObjectFacts> {
