@@ -1,10 +1,9 @@
 import { createHash } from 'node:crypto';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { Base64Payload, BytesPayload } from '../src/core/payload.js';
+import { BytesPayload } from '../src/core/payload.js';
 import { base64Of, dataUrlOf, type JsonBody, Splice, writeJson } from '../src/core/spliced-json.js';
 import { JsonReader } from '../src/http/json-reader.js';
-import { SLAB_BYTES, Slabs } from '../src/http/slabs.js';
 import { noiseBytes } from './support/fixtures.js';
 
 const RUNS = { seed: 20261220, numRuns: 500 };
@@ -132,21 +131,4 @@ test('bytes of any length are written as base64', async () => {
     const written = await sent(writeJson({ é: dataUrlOf('image/png', new BytesPayload(content)) }));
     expect(written).toBe(`{"é":"data:image/png;base64,${content.toString('base64')}"}`);
   }
-});
-
-test('a large body is gathered whole, and its memory shows nothing of the next', () => {
-  const gather = (body: Buffer) => {
-    const pieces: Buffer[] = [];
-    const slabs = new Slabs((piece) => pieces.push(piece));
-    for (let at = 0; at < body.length; at += 70_001) slabs.write(Buffer.from(body.subarray(at, at + 70_001)));
-    slabs.end();
-    expect(Buffer.concat(pieces).equals(body)).toBe(true);
-    return { pieces, slabs };
-  };
-  const first = gather(noiseBytes(2 * SLAB_BYTES));
-  const payload = new Base64Payload(first.pieces, 3000);
-  first.slabs.recycle();
-  gather(Buffer.alloc(SLAB_BYTES + 5, 'A'));
-  expect(first.pieces.map((piece) => piece.length)).toEqual([0, 0]);
-  expect(() => payload.text()).toThrow(/has ended/);
 });

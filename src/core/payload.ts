@@ -151,7 +151,6 @@ export class Base64Payload extends Payload {
       if (start >= to) break;
       text += (this.slices[index] as Buffer).toString('latin1', Math.max(from - start, 0), to - start);
     }
-    if (text.length < to - from) throw new Error('The request that held this file has ended.');
     return text;
   }
 

@@ -7,7 +7,7 @@ const TOKENS_PER_MESSAGE = 4;
 /** The tokens of everything in a request but its attachments. */
 export function estimatePromptTokens({ messages, tools }: ChatRequest<Media>): number {
   let tokens = 0;
-  // This may run after the body's memory has been used again, so base64 in a schema is measured and not read.
+  // Base64 in a schema is measured and not read.
   for (const piece of tools.length > 0 ? writeJson(tools).pieces : []) {
     tokens += typeof piece === 'string' ? estimateTextTokens(piece) : Math.ceil(piece.size / 2);
   }

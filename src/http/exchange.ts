@@ -9,7 +9,6 @@ import { Trace } from '../core/trace.js';
 import type { CallContext } from '../gateway/context.js';
 import type { RequestType } from '../telemetry/record.js';
 import type { ByteBudget, Hold } from './byte-budget.js';
-import type { Slabs } from './slabs.js';
 
 declare module 'http' {
   interface IncomingMessage {
@@ -45,8 +44,6 @@ export class Exchange implements Hold {
   bytes = 0;
   isReleased = false;
   waitsUntil?: number;
-  /** The memory of a large JSON body, which is used again if the request ends well. */
-  body?: Slabs;
   /** How long its event stream has been silent. Absent for any other reply. */
   silentSeconds?: number;
 

@@ -3,7 +3,6 @@ import { finished } from 'node:stream/promises';
 import { GatewayError } from '../core/errors.js';
 import { formatBytes } from '../core/units.js';
 import { JsonReader } from './json-reader.js';
-import { SLAB_BYTES, Slabs } from './slabs.js';
 
 /** Reads a body under the byte budget. A declared length is reserved before any of it is read. */
 export async function readJsonBody(request: IncomingMessage, maxBytes: number): Promise<unknown> {
@@ -34,21 +33,16 @@ function receive(request: IncomingMessage, reserved: number, maxBytes: number): 
   const { exchange } = request;
   return new Promise((resolve, reject) => {
     const reader = new JsonReader();
-    const slabs = reserved >= SLAB_BYTES ? new Slabs((piece) => reader.push(piece)) : undefined;
     let received = 0;
     const fail = (error: unknown): void => {
       request.off('data', onData).off('end', onEnd).off('error', onError);
-      // A body that never ended has been given to nobody.
-      if (!exchange.body) slabs?.recycle();
       reject(error);
     };
     const onError = (): void =>
       fail(new GatewayError('client_closed', 'The connection closed before the body was complete.'));
     const onEnd = (): void => {
       exchange.receivedAt = performance.now();
-      exchange.body = slabs;
       try {
-        slabs?.end();
         resolve(reader.finish());
       } catch (error) {
         reject(error);
@@ -63,8 +57,7 @@ function receive(request: IncomingMessage, reserved: number, maxBytes: number): 
           request.pause();
           waiting.then(() => request.resume(), fail);
         }
-        if (slabs) slabs.write(chunk);
-        else reader.push(chunk);
+        reader.push(chunk);
       } catch (error) {
         fail(error);
       }

@@ -100,8 +100,6 @@ function end({ budget, telemetry }: Services, request: FastifyRequest, reply: Fa
   }
   budget.release(exchange);
   const { id, caller, tab, error, startedAt, receivedAt, trace } = exchange;
-  // After a failure, an upload or a write to a provider may still be using the body.
-  if (exchange.body && !error && !trace.calls.some((call) => call.failure)) exchange.body.recycle();
   const settling = tab?.isLimited ? tab.settle(trace) : undefined;
   const type = exchange.route.requestType ?? (error && 'unknown');
   if (!type) return settling;

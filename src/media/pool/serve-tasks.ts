@@ -1,9 +1,9 @@
 import { readSync } from 'node:fs';
 import { Worker } from 'node:worker_threads';
 import { GatewayError } from '../../core/errors.js';
-import { release } from '../../core/release.js';
 import { MB } from '../../core/units.js';
 import type { TaskOutcome, TaskReply, TaskRequest } from './messages.js';
+import { release } from './release.js';
 
 type Registry = Record<string, () => Promise<(input: Buffer, options: never) => Promise<unknown>>>;
 
