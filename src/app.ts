@@ -1,9 +1,9 @@
 import type { AddressInfo } from 'node:net';
 import { isDeepStrictEqual } from 'node:util';
 import type { DestinationStream } from 'pino';
+import { openCounters } from './access/counters.js';
 import { Keyring } from './access/keyring.js';
 import { isLoopback } from './access/local-only.js';
-import { SpendLedger } from './access/spend-ledger.js';
 import { loadPriceList } from './catalog/prices.js';
 import type { Environment } from './config/environment.js';
 import type { Config } from './config/schema.js';
@@ -58,14 +58,14 @@ export function createApp(config: Config, options: AppOptions = {}): App {
     },
   });
   const engine: Engine = createEngine(config, storage, options.env);
-  const ledger = new SpendLedger(storage.store, onError);
+  const counters = openCounters(storage.cache, storage.store, onError);
   const budget = new ByteBudget(config.server.maxBytesInFlight, config.server.queueSeconds * 1000);
   const traffic = new Traffic(config.server, onError);
   const telemetry = createTelemetry(config, logger, { bytesInFlight: () => budget.used });
   const services: Services = {
     settings: config.server,
     keyring: new Keyring(config.keys),
-    counters: { cache: storage.cache, ledger },
+    counters,
     gateway: engine.gateway,
     files: storage.files,
     uploads: storage.uploads,
@@ -78,7 +78,7 @@ export function createApp(config: Config, options: AppOptions = {}): App {
   const close = async (): Promise<void> => {
     await server.close();
     await traffic.close();
-    await Promise.all([engine.close(), ledger.close(), telemetry.close()]);
+    await Promise.all([engine.close(), counters.close(), telemetry.close()]);
     await storage.close();
   };
 

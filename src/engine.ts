@@ -41,7 +41,7 @@ export function createEngine(config: Config, storage?: StorageServices, env?: En
     media,
     transport,
     copies: storage?.copies,
-    responses: storage?.conversions ?? memory,
+    responses: storage?.records ?? memory,
   });
   const gateway = new Gateway(partsFor(config));
   return {

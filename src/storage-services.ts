@@ -15,6 +15,7 @@ import { CheckedStore } from './storage/checked-store.js';
 import type { ObjectStore } from './storage/object-store.js';
 import { openCache } from './storage/open-cache.js';
 import { openStore } from './storage/open-store.js';
+import type { RecordStore } from './storage/record-store.js';
 import { StoredBlobCache } from './storage/stored-blob-cache.js';
 
 /** How long a replica that is starting waits to hear from a bucket. */
@@ -26,6 +27,7 @@ export interface StorageServices {
   cache: Cache;
   memory: BlobCache;
   conversions: BlobCache;
+  records: RecordStore;
   files: FileStore;
   uploads: Uploads;
   copies: Copies;
@@ -75,5 +77,5 @@ export function createStorageServices(
     copies.close();
     await Promise.all([cache.close(), store.close()]);
   };
-  return { store, cache, memory, conversions, files, uploads, copies, sweeper, start, close };
+  return { store, cache, memory, conversions, records: conversions, files, uploads, copies, sweeper, start, close };
 }

@@ -6,8 +6,7 @@ import type { Cache } from '../src/storage/cache.js';
 import { withLock } from '../src/storage/lock.js';
 import { MemoryCache } from '../src/storage/memory-cache.js';
 import { openCache } from '../src/storage/open-cache.js';
-import { RedisCache } from '../src/storage/redis-cache.js';
-import { hasRedis, startRedis, type TestRedis } from './support/redis.js';
+import { hasRedis, redisCache, startRedis, type TestRedis } from './support/redis.js';
 
 const LONG = 600_000;
 const PATIENT = { timeout: 20_000 };
@@ -38,7 +37,7 @@ afterAll(() => shared?.close());
 describe.each(hasRedis ? ['memory', 'redis'] : ['memory'])('the %s cache', (kind) => {
   let cache: Cache;
   beforeEach(() => {
-    cache = kind === 'redis' ? new RedisCache(shared.url, { prefix: randomUUID() }) : new MemoryCache();
+    cache = kind === 'redis' ? redisCache(shared.url, { prefix: randomUUID() }) : new MemoryCache();
   });
   afterEach(() => cache.close());
 
@@ -138,7 +137,7 @@ describe.skipIf(!hasRedis)('with Redis', () => {
     await expect.poll(() => changes, PATIENT).toEqual([false, true]);
     expect(await cache.get('k')).toBeUndefined();
     await cache.set('k', 'newer', LONG);
-    expect(await closing(new RedisCache(redis.url)).get('k')).toBe('newer');
+    expect(await closing(redisCache(redis.url)).get('k')).toBe('newer');
   });
 
   it.each(['kill', 'pause'] as const)('starts without Redis (%s), and finds it later', async (fail) => {
@@ -153,8 +152,8 @@ describe.skipIf(!hasRedis)('with Redis', () => {
 
   it('uses a password, and keeps a wrong one out of its error', async () => {
     const { url } = closing(await startRedis({ password: 'top-secret' }));
-    await closing(new RedisCache(url)).check();
-    const wrong = closing(new RedisCache(url.replace('top-', 'wrong-')));
+    await closing(redisCache(url)).check();
+    const wrong = closing(redisCache(url.replace('top-', 'wrong-')));
     const error = inspect(await wrong.check().catch((error) => error), { depth: null });
     expect(error).toContain('WRONGPASS');
     expect(error).not.toContain('secret');

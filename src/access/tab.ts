@@ -1,21 +1,16 @@
 import type { Allowance, Estimate } from '../core/allowance.js';
 import { GatewayError } from '../core/errors.js';
 import type { Trace } from '../core/trace.js';
-import type { Cache, Meter } from '../storage/cache.js';
+import type { Meter } from '../storage/cache.js';
 import { tenantFolder } from '../storage/tenant-folder.js';
+import type { Counters } from './counters.js';
 import type { Caller } from './keyring.js';
 import { type Period, periodAt } from './period.js';
-import type { SpendLedger } from './spend-ledger.js';
 
 const MINUTE_MS = 60_000;
 /** Money is counted in billionths of a dollar, so that sums are exact. */
 const UNITS_PER_USD = 1e9;
 const NO_LIMIT = Number.MAX_SAFE_INTEGER;
-
-export interface Counters {
-  cache: Cache;
-  ledger: SpendLedger;
-}
 
 interface Check extends Meter {
   refusal(retryAfterMs: number): GatewayError;

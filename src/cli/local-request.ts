@@ -6,6 +6,7 @@ import type { ChatRequest, Content } from '../core/conversation.js';
 import { Departure } from '../core/departure.js';
 import { GatewayError } from '../core/errors.js';
 import type { Attachment } from '../core/media.js';
+import { UNCOUNTED } from '../core/memory-lease.js';
 import { BytesPayload } from '../core/payload.js';
 import { Trace } from '../core/trace.js';
 import type { CallContext } from '../gateway/context.js';
@@ -22,7 +23,14 @@ export async function localRequest(
 }
 
 export function localContext(policy: CallContext['policy'] = {}): CallContext {
-  return { tenant: 'default', departure: new Departure(), policy, allowance: UNLIMITED, trace: new Trace() };
+  return {
+    tenant: 'default',
+    departure: new Departure(),
+    policy,
+    allowance: UNLIMITED,
+    memory: UNCOUNTED,
+    trace: new Trace(),
+  };
 }
 
 async function attach(name: string): Promise<Attachment> {

@@ -1,11 +1,18 @@
 import { z } from 'zod';
 import { EFFORTS } from '../core/conversation.js';
 import { isObject } from '../core/json.js';
+import { processMemoryBytes } from '../core/process-memory.js';
 import { KB, MB } from '../core/units.js';
+import { converterSettingsSchema } from './converter-settings.js';
 import { providerSettingsSchema } from './provider-settings.js';
+import { redisSettingsSchema } from './redis-settings.js';
 
 const text = z.string().min(1);
 const positive = z.number().positive();
+
+/** A default that is a share of the memory that the process has, in whole megabytes, up to `most`. */
+const memoryShare = (share: number, most: number): z.ZodDefault<z.ZodNumber> =>
+  positive.default(() => Math.min(most, Math.floor((processMemoryBytes() * share) / MB) * MB));
 
 const server = z.strictObject({
   host: text.default('127.0.0.1'),
@@ -15,8 +22,8 @@ const server = z.strictObject({
   /** Whether the playground is served at `/`. */
   playground: z.boolean().default(true),
   maxBodyBytes: positive.default(128 * MB),
-  /** Over the bodies and downloads of all requests in flight. */
-  maxBytesInFlight: positive.default(1024 * MB),
+  /** Over the memory that all requests in flight hold. */
+  maxBytesInFlight: memoryShare(5 / 16, 1024 * MB),
   /** How long a request waits for room under `maxBytesInFlight`. */
   queueSeconds: z.number().nonnegative().default(2),
   /** How long a client may send nothing of its request, or read nothing of its reply. */
@@ -57,6 +64,7 @@ const clientKey = z
     models: z.array(text).optional(),
     rpm: z.int().positive().optional(),
     tpm: z.int().positive().optional(),
+    maxRequestsInFlight: z.int().positive().optional(),
     budget: z
       .strictObject({ usd: z.number().nonnegative(), per: z.enum(['day', 'week', 'month']).default('month') })
       .optional(),
@@ -139,17 +147,17 @@ const media = z.strictObject({
       maxSeconds: positive.default(12 * 3600),
     })
     .prefault({}),
-  converters: z
-    .strictObject({
-      /** Defaults to the number of cores. */
-      concurrency: z.int().positive().optional(),
-      timeoutSeconds: positive.default(300),
-      memoryBytes: positive.default(3072 * MB),
-      ffmpeg: text.default('ffmpeg'),
-    })
-    .prefault({}),
+  converters: converterSettingsSchema.prefault({}),
   cache: z
-    .strictObject({ memoryBytes: positive.default(256 * MB), ttlSeconds: positive.default(7 * 24 * 3600) })
+    .strictObject({
+      memoryBytes: memoryShare(1 / 16, 256 * MB),
+      /** Over all tenants' results and downloads in the object store. */
+      storedBytes: z
+        .number()
+        .nonnegative()
+        .default(10 * 1024 * MB),
+      ttlSeconds: positive.default(7 * 24 * 3600),
+    })
     .prefault({}),
 });
 
@@ -165,8 +173,6 @@ const storage = z.strictObject({
   abandonAfterSeconds: positive.default(6 * 3600),
 });
 
-const redis = z.strictObject({ url: z.url({ protocol: /^rediss?$/ }), prefix: text.optional() });
-
 export const configSchema = z.strictObject({
   server: server.prefault({}),
   providers: providers.default({}),
@@ -175,7 +181,7 @@ export const configSchema = z.strictObject({
   catalog: z.record(z.string().regex(/^[^/]+\/./), z.record(z.string(), z.unknown())).default({}),
   keys: z.array(clientKey).default([]),
   storage: storage.prefault({}),
-  redis: redis.optional(),
+  redis: redisSettingsSchema.optional(),
   media: media.prefault({}),
   metrics: z
     .strictObject({

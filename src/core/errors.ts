@@ -27,12 +27,24 @@ const STATUS_BY_CODE = {
 
 export type ErrorCode = keyof typeof STATUS_BY_CODE;
 
+/** Why the gateway itself could not serve a request. It is logged, and is a metric's label. */
+export type OverloadReason =
+  | 'memory_budget'
+  | 'memory_pressure'
+  | 'converter_queue'
+  | 'converter_unavailable'
+  | 'temporary_folder'
+  | 'storage'
+  | 'storage_full'
+  | 'draining';
+
 export interface ErrorDetails {
   /** The place in the caller's request, such as `messages[2].content[1]`. */
   param?: string;
   retryAfterMs?: number;
   /** Whether a client should not retry: it cannot help, or the gateway has done so already. */
   isFinal?: boolean;
+  reason?: OverloadReason;
   cause?: unknown;
 }
 
@@ -41,6 +53,7 @@ export class GatewayError extends Error {
   readonly status: number;
   readonly param?: string;
   readonly retryAfterMs?: number;
+  readonly reason?: OverloadReason;
   isFinal?: boolean;
 
   constructor(
@@ -52,6 +65,7 @@ export class GatewayError extends Error {
     this.status = STATUS_BY_CODE[code];
     this.param = details.param;
     this.retryAfterMs = details.retryAfterMs;
+    this.reason = details.reason;
     this.isFinal = details.isFinal;
   }
 
@@ -64,6 +78,11 @@ export class GatewayError extends Error {
 
 export function invalidRequest(param: string, problem: string): GatewayError {
   return new GatewayError('invalid_request', `${param} ${problem}`, { param });
+}
+
+/** A 503 for the gateway's own trouble, as opposed to a provider's. */
+export function overloaded(reason: OverloadReason, message: string, details: ErrorDetails = {}): GatewayError {
+  return new GatewayError('overloaded', message, { retryAfterMs: 1000, ...details, reason });
 }
 
 /** One or more mistakes in the config, a line each. */

@@ -2,6 +2,7 @@ import type { Allowance } from '../core/allowance.js';
 import type { Departure } from '../core/departure.js';
 import type { ReplyEvent } from '../core/events.js';
 import type { MediaPolicy } from '../core/media.js';
+import type { MemoryLease } from '../core/memory-lease.js';
 import type { Trace } from '../core/trace.js';
 
 /** Who a call is for, and how it is to be made. */
@@ -13,8 +14,7 @@ export interface CallContext {
   allowance: Allowance;
   /** The caller's own key for the provider of the model that it named. */
   providerKey?: string;
-  /** Counts downloaded bytes against the memory of all requests in flight. It throws when there is no room. */
-  holdBytes?(bytes: number): void;
+  memory: MemoryLease;
   trace: Trace;
 }
 

@@ -7,7 +7,7 @@ import { isObject } from '../core/json.js';
 import type { Attachment } from '../core/media.js';
 import { Reply } from '../core/reply.js';
 import { containersOf, isOwnItemId, originalOf } from '../core/response-items.js';
-import type { BlobCache } from '../storage/blob-cache.js';
+import type { RecordStore } from '../storage/record-store.js';
 import type { Answer } from './context.js';
 import { type Kept, keptBlocks, keptItems, referenceOf, withKept } from './kept-items.js';
 import { replayedIds, withOwnedIds, withoutOriginals } from './replayed-items.js';
@@ -30,7 +30,7 @@ const isStored = (request: Pick<Request, 'native'>): boolean => originalOf(reque
  */
 export class Continuations {
   constructor(
-    private readonly cache: BlobCache,
+    private readonly cache: RecordStore,
     private readonly tenant: string,
   ) {}
 

@@ -7,7 +7,7 @@ import type { Copies } from '../files/copies.js';
 import type { MediaPipeline } from '../media/pipeline.js';
 import type { UploadRules } from '../media/plan/uploads.js';
 import { hasAttachments, type MediaSession } from '../media/session.js';
-import type { BlobCache } from '../storage/blob-cache.js';
+import type { RecordStore } from '../storage/record-store.js';
 import { underAlias } from './alias.js';
 import { assistantsFor } from './assistants.js';
 import { Attempt } from './attempt.js';
@@ -27,7 +27,7 @@ export interface GatewayParts {
   transport: Transport;
   copies?: Copies;
   /** What is remembered of each tenant's responses. */
-  responses: BlobCache;
+  responses: RecordStore;
 }
 
 /** Only `send` calls a second model or uploads. `explain` lists those steps, `show` adds previews, and `count` sends files inline. */

@@ -76,7 +76,7 @@ export function callContext(request: FastifyRequest): CallContext {
     policy,
     allowance: tab as Tab,
     providerKey,
-    holdBytes: (bytes) => exchange.budget.take(exchange, bytes),
+    memory: { take: (bytes) => exchange.budget.take(exchange, bytes), keepUntil() {} },
     trace,
   };
 }

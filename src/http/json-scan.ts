@@ -1,9 +1,6 @@
 import { GatewayError } from '../core/errors.js';
+import { MAX_DEPTH, MAX_MEMBERS, MAX_VALUES } from '../core/json-limits.js';
 
-export const MAX_DEPTH = 128;
-/** Parsing cannot pause, and its time goes by the number of values far more than by their size. */
-const MAX_VALUES = 1_000_000;
-const MAX_MEMBERS = 50_000;
 /** Shorter strings cost less to parse than to keep track of. */
 const MIN_LIFTED_BYTES = 4096;
 

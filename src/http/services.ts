@@ -1,5 +1,5 @@
+import type { Counters } from '../access/counters.js';
 import type { Keyring } from '../access/keyring.js';
-import type { Counters } from '../access/tab.js';
 import type { Config } from '../config/schema.js';
 import type { FileStore } from '../files/file-store.js';
 import type { Uploads } from '../files/uploads.js';

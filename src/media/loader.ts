@@ -2,6 +2,7 @@ import { takesType } from '../catalog/modalities.js';
 import type { ModelProfile } from '../catalog/profile.js';
 import { GatewayError } from '../core/errors.js';
 import type { Attachment, MediaPolicy, MediaSource, Step } from '../core/media.js';
+import type { MemoryLease } from '../core/memory-lease.js';
 import { kindOfMime } from '../core/mime.js';
 import { Base64Payload, BytesPayload, type Payload } from '../core/payload.js';
 import { formatBytes } from '../core/units.js';
@@ -31,8 +32,7 @@ export interface LoadContext {
   signal: AbortSignal;
   policy: MediaPolicy;
   heavy: HeavyRunner;
-  /** Counts downloaded bytes against the memory of all requests in flight. It throws when there is no room. */
-  holdBytes?(bytes: number): void;
+  memory: MemoryLease;
   /** Remembers the facts of a file whose hash is known, and which is slow to read. */
   remember(payload: Payload, labels: Labels, find: (heavy: HeavyRunner) => Promise<Facts>): Promise<Facts>;
 }
@@ -145,7 +145,7 @@ export class Loader {
     const find = (runner: HeavyRunner): Promise<Facts> => inspect(file.payload, labels, runner);
     const facts = await (locator.type === 'file' ? this.context.remember(file.payload, labels, find) : find(heavy));
     // Stored text is read whole, unlike a stored file that is passed on as it is.
-    if (locator.type === 'file' && facts.kind === 'text') this.context.holdBytes?.(facts.bytes);
+    if (locator.type === 'file' && facts.kind === 'text') this.context.memory.take(facts.bytes);
     refuseImpostor(facts, labels, locator.type === 'url');
     const declared = canonicalType(labels.declaredType);
     if (declared && declared !== facts.mime && facts.kind !== 'text') {
@@ -163,7 +163,7 @@ export class Loader {
   private spend(bytes: number): void {
     this.downloaded += bytes;
     if (this.downloaded <= this.sources.maxTotalBytes) {
-      this.context.holdBytes?.(bytes);
+      this.context.memory.take(bytes);
       return;
     }
     const limit = formatBytes(this.sources.maxTotalBytes);

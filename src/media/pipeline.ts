@@ -18,7 +18,7 @@ import { UrlFetcher } from './resolve/url-fetcher.js';
 import { MediaSession, type SessionContext } from './session.js';
 import { asRecording, type OpenRecording } from './transcribe/recording.js';
 
-export interface MediaContext extends ConvertContext, Pick<LoadContext, 'holdBytes'> {
+export interface MediaContext extends ConvertContext, Pick<LoadContext, 'memory'> {
   policy: Partial<MediaPolicy>;
 }
 
@@ -57,14 +57,14 @@ export class MediaPipeline {
   }
 
   open(request: ChatRequest<Attachment>, context: MediaContext): MediaSession {
-    const { tenant, signal, assistants, holdBytes } = context;
+    const { tenant, signal, assistants, memory } = context;
     const { policy, heavy, loader } = this.toolsFor(context);
     const { converters, settings } = this;
     return new MediaSession(request, {
       tenant,
       signal,
       assistants,
-      holdBytes,
+      memory,
       policy,
       limits: settings.limits,
       loader,
@@ -94,14 +94,14 @@ export class MediaPipeline {
   private toolsFor({
     tenant,
     signal,
-    holdBytes,
+    memory,
     policy: changes,
   }: ReadingContext): Pick<SessionContext, 'policy' | 'heavy' | 'loader'> {
     const policy = { ...this.settings, ...changes };
     const heavy = this.inspectorFor(tenant, signal);
     const remember: LoadContext['remember'] = (payload, labels, find) =>
       this.remember({ tenant, signal }, payload, labels, (shared) => find(this.inspectorFor(tenant, shared)));
-    return { policy, heavy, loader: new Loader(this.sources, { tenant, signal, policy, heavy, remember, holdBytes }) };
+    return { policy, heavy, loader: new Loader(this.sources, { tenant, signal, policy, heavy, remember, memory }) };
   }
 
   private inspectorFor(tenant: string, signal: AbortSignal): HeavyRunner {

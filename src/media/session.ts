@@ -24,7 +24,7 @@ const PARALLEL_LOADS = 16;
 /** So that one request cannot fill the converters' queue. */
 const PARALLEL_CONVERSIONS = 4;
 
-export interface SessionContext extends ConvertContext, Pick<LoadContext, 'holdBytes'> {
+export interface SessionContext extends ConvertContext, Pick<LoadContext, 'memory'> {
   policy: MediaPolicy;
   limits: InputLimits;
   loader: Loader;

@@ -2,9 +2,14 @@ import type { Cache } from './cache.js';
 import { FallbackCache, type FallbackOptions } from './fallback-cache.js';
 import { MemoryCache } from './memory-cache.js';
 import { RedisCache } from './redis-cache.js';
+import { RedisConnection } from './redis-connection.js';
 
 /** Contacts nothing until it is used. Only its `check` can throw. */
 export function openCache(redis: { url?: string; prefix?: string } | undefined, options?: FallbackOptions): Cache {
   if (!redis?.url) return new MemoryCache();
-  return new FallbackCache(new RedisCache(redis.url, { prefix: redis.prefix }), new MemoryCache(), options);
+  return new FallbackCache(
+    new RedisCache(new RedisConnection(redis.url, { prefix: redis.prefix })),
+    new MemoryCache(),
+    options,
+  );
 }

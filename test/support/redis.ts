@@ -1,6 +1,8 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { type AddressInfo, createServer } from 'node:net';
+import { RedisCache } from '../../src/storage/redis-cache.js';
+import { RedisConnection } from '../../src/storage/redis-connection.js';
 import { scratchDirectory } from './cli.js';
 import { hasProgram } from './optional.js';
 
@@ -52,3 +54,7 @@ export async function startRedis({ password }: { password?: string } = {}) {
 }
 
 export type TestRedis = Awaited<ReturnType<typeof startRedis>>;
+
+/** The cache on one Redis, with nothing to fall back on. */
+export const redisCache = (url: string, options?: { prefix: string }) =>
+  new RedisCache(new RedisConnection(url, options));

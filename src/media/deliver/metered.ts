@@ -9,7 +9,7 @@ const MAX_RESULT_BYTES = 512 * MB;
 /** Counts the results of one request's conversions, since a small body can name large files many times over. */
 export function meteredConverter(
   converters: Converters,
-  context: ConvertContext & Pick<LoadContext, 'holdBytes'>,
+  context: ConvertContext & Pick<LoadContext, 'memory'>,
 ): Workshop['convert'] {
   let total = 0;
   return async (job) => {
@@ -23,7 +23,7 @@ export function meteredConverter(
       const message = `The request's files come to more than ${formatBytes(MAX_RESULT_BYTES)} once converted. Send fewer.`;
       throw new GatewayError('request_too_large', message);
     }
-    context.holdBytes?.(bytes);
+    context.memory.take(bytes);
     return converted;
   };
 }
