@@ -4,7 +4,7 @@ import { GatewayError } from '../core/errors.js';
 import { globs } from '../core/globs.js';
 
 /** Who is calling, and within what limits. */
-export interface Caller extends Pick<KeySettings, 'rpm' | 'tpm' | 'budget'> {
+export interface Caller extends Pick<KeySettings, 'rpm' | 'tpm' | 'maxRequestsInFlight' | 'budget'> {
   /** The key's name, absent on a gateway without keys. Limits are counted by it, so they outlast a new secret. */
   keyName?: string;
   tenant: string;
@@ -29,8 +29,8 @@ export class Keyring {
 
   constructor(keys: readonly KeySettings[]) {
     for (const settings of keys) {
-      const { name, tenant = name, models, rpm, tpm, budget } = settings;
-      const caller = { keyName: name, tenant, models: models && globs(models), rpm, tpm, budget };
+      const { name, tenant = name, models, rpm, tpm, maxRequestsInFlight, budget } = settings;
+      const caller = { keyName: name, tenant, models: models && globs(models), rpm, tpm, maxRequestsInFlight, budget };
       const digest = settings.sha256?.toLowerCase() ?? hash('sha256', settings.key ?? '');
       const start = startOf(digest);
       this.entries.set(start, [...(this.entries.get(start) ?? []), { digest, caller }]);

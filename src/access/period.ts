@@ -1,4 +1,5 @@
-export type PeriodLength = 'day' | 'week' | 'month';
+export const PERIOD_LENGTHS = ['day', 'week', 'month'] as const;
+export type PeriodLength = (typeof PERIOD_LENGTHS)[number];
 
 export interface Period {
   /** Such as `month-2026-12-01`. */

@@ -1,91 +1,167 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { mapConcurrently } from '../core/concurrency.js';
-import type { ObjectStore } from '../storage/object-store.js';
+import type { AccountParts } from './key-account.js';
+import type { Period } from './period.js';
+import { SpendFolder } from './spend-folder.js';
 
 const CHECKPOINT_MS = 2000;
 const REFRESH_MS = 10_000;
+const RETRY_MS = 1000;
 /** A store that is down must not hold up chat for longer than this. */
 const FIRST_READ_MS = 2000;
-const PARALLEL_READS = 16;
+/** For the reads and the last write, which cannot wait for the next round. */
+const TRIES = 3;
+const HOLDER_PREFIX = 'holder-';
+/** All the processes of versions without leases, as one holder. Their objects' names have no prefix. */
+const LEGACY = 'legacy';
+/** One of those that wrote this lately may be running, and it cannot read a merged object. */
+const LEGACY_ALIVE_MS = 600_000;
 
-/** One key's spend in one period, in billionths of a dollar. */
-interface Account {
-  own: number;
-  saved: number;
-  /** The sum of the other processes' checkpoints, past and present. */
-  others: number;
-  readAt: number;
-  firstRead?: Promise<unknown>;
-  saving?: Promise<void>;
-}
+export const newHolderName = (): string => HOLDER_PREFIX + randomUUID();
+
+const isLegacy = (holder: string): boolean => !holder.startsWith(HOLDER_PREFIX);
 
 /**
- * Keeps spend in the object store, so that it outlives a restart or an empty Redis. Each process writes only its own
- * running total, so no two ever write one object, and the sum of them all is a floor for the shared counter.
+ * Keeps one key's spend in one period in the object store, so that it outlives a restart or an empty Redis. Each
+ * process writes only its own running total, and passes on to the cache what it reads of the others'.
  */
 export class SpendLedger {
-  private readonly process = randomUUID();
-  private readonly accounts = new Map<string, Account>();
+  /** In billionths of a dollar. */
+  own = 0;
+  /** The sum of the other holders' checkpoints, past and present. */
+  others = 0;
+  private readonly folder: SpendFolder;
+  private readonly legacyCounter: string;
   private readonly closing = new AbortController();
+  private readonly known = new Map<string, number>();
+  /** The totals that have risen since the cache was last told. */
+  private news?: Record<string, number>;
+  private saved = 0;
+  private saving?: Promise<void>;
+  private nextReadAt = 0;
+  private firstRead?: Promise<unknown>;
 
   constructor(
-    private readonly store: ObjectStore,
-    private readonly onError: (error: unknown) => void,
-  ) {}
-
-  /** At least this much has been spent. `id` is `PERIOD/KEY`. */
-  async floor(id: string): Promise<number> {
-    const account = this.account(id);
-    if (Date.now() - account.readAt > REFRESH_MS) {
-      account.readAt = Date.now();
-      const reading = this.read(id, account).catch(this.onError);
-      account.firstRead ??= Promise.race([reading, sleep(FIRST_READ_MS, undefined, { ref: false })]);
-    }
-    await account.firstRead;
-    return account.own + account.others;
+    id: string,
+    period: Period,
+    private readonly holder: string,
+    private readonly parts: AccountParts,
+  ) {
+    this.folder = new SpendFolder(`spend/${period.name}/${id}/`, parts.store, parts.onError);
+    this.legacyCounter = `spend:${period.name}:${id}`;
   }
 
-  add(id: string, amount: number): void {
-    if (amount <= 0) return;
-    const account = this.account(id);
-    account.own += amount;
-    account.saving ??= this.keepSaved(id, account);
+  get hasNews(): boolean {
+    return this.news !== undefined;
+  }
+
+  takeNews(): Record<string, number> | undefined {
+    const { news } = this;
+    this.news = undefined;
+    return news;
+  }
+
+  repeatNews(): void {
+    if (this.known.size > 0) this.news = Object.fromEntries(this.known);
+  }
+
+  /** Looks at the store if that is due. Only the first look is waited for. */
+  refresh(): Promise<unknown> | undefined {
+    if (Date.now() >= this.nextReadAt) {
+      this.nextReadAt = Number.POSITIVE_INFINITY;
+      const reading = this.read();
+      this.firstRead ??= Promise.race([reading, sleep(FIRST_READ_MS, undefined, { ref: false })]);
+    }
+    return this.firstRead;
+  }
+
+  add(amount: number): void {
+    if (!(amount > 0)) return;
+    this.own = Math.min(this.own + amount, Number.MAX_SAFE_INTEGER);
+    this.saving ??= this.keepSaved();
   }
 
   /** Writes what has not been written yet. */
   async close(): Promise<void> {
     this.closing.abort();
-    await Promise.all([...this.accounts.values()].map((account) => account.saving));
+    await this.saving;
   }
 
-  private account(id: string): Account {
-    const account = this.accounts.get(id) ?? { own: 0, saved: 0, others: 0, readAt: 0 };
-    this.accounts.set(id, account);
-    return account;
+  private async read(): Promise<void> {
+    const { folder, saved } = this;
+    // Read before the store, so that all it has taken from the store is found there.
+    const legacyCount = Number(await this.parts.cache.get(this.legacyCounter).catch(() => undefined)) || 0;
+    let isWhole = false;
+    let failure: unknown;
+    for (let tries = 0; tries < TRIES && !isWhole; tries++) {
+      isWhole = await folder.read().catch((error) => {
+        failure = error;
+        return false;
+      });
+    }
+    this.learn(isWhole ? legacyCount : 0);
+    if (!isWhole) {
+      if (failure) this.report(failure);
+      this.nextReadAt = Date.now() + RETRY_MS;
+      return;
+    }
+    // Another process merged this one's object just as it was being replaced.
+    if ((folder.totals.get(this.holder) ?? 0) < saved) {
+      this.saved = 0;
+      this.saving ??= this.keepSaved();
+    }
+    void this.merge(legacyCount > 0).finally(() => {
+      this.nextReadAt = Date.now() + REFRESH_MS;
+    });
   }
 
-  private async read(id: string, account: Account): Promise<void> {
-    const keys: string[] = [];
-    for await (const { key } of this.store.list(`spend/${id}/`)) if (!key.endsWith(this.process)) keys.push(key);
-    const totals = await mapConcurrently(keys, PARALLEL_READS, async (key) => Number(await this.store.get(key)) || 0);
-    account.others = totals.reduce((sum, total) => sum + total, 0);
+  private async merge(hasLegacyCounter: boolean): Promise<void> {
+    const isLegacyAlive =
+      hasLegacyCounter &&
+      this.folder
+        .writers()
+        .some(({ holder, writtenAt }) => isLegacy(holder) && Date.now() - writtenAt < LEGACY_ALIVE_MS);
+    if (!isLegacyAlive && !this.closing.signal.aborted) await this.folder.merge().catch((error) => this.report(error));
+  }
+
+  /** Versions without leases keep one counter in Redis, and raise it to the sum of all that is stored. */
+  private learn(legacyCount: number): void {
+    let [legacy, current] = [0, 0];
+    for (const [holder, total] of this.folder.totals) {
+      if (isLegacy(holder)) legacy += total;
+      else current += total;
+      if (!isLegacy(holder) && holder !== this.holder) this.raise(holder, total);
+    }
+    this.raise(LEGACY, Math.max(legacy, legacyCount - current));
+  }
+
+  private raise(holder: string, total: number): void {
+    const rise = total - (this.known.get(holder) ?? 0);
+    if (rise <= 0) return;
+    this.known.set(holder, total);
+    this.others += rise;
+    this.news ??= {};
+    this.news[holder] = total;
   }
 
   /** Writes at once, and then no more often than the interval. */
-  private async keepSaved(id: string, account: Account): Promise<void> {
+  private async keepSaved(): Promise<void> {
     const { signal } = this.closing;
-    for (let isLast = false; account.saved < account.own && !isLast; ) {
-      isLast = signal.aborted;
-      const { own } = account;
+    for (let lastTries = 0; this.saved < this.own && lastTries < TRIES; ) {
+      if (signal.aborted) lastTries++;
+      const { own } = this;
       try {
-        await this.store.put(`spend/${id}/${this.process}`, Buffer.from(String(own)));
-        account.saved = own;
+        await this.folder.write(this.holder, own);
+        this.saved = own;
       } catch (error) {
-        this.onError(error);
+        this.parts.onError(error);
       }
       await sleep(CHECKPOINT_MS, undefined, { signal, ref: false }).catch(() => undefined);
     }
-    account.saving = undefined;
+    this.saving = undefined;
+  }
+
+  private report(error: unknown): void {
+    if (!this.closing.signal.aborted) this.parts.onError(error);
   }
 }

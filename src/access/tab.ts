@@ -1,43 +1,44 @@
-import type { Allowance, Estimate } from '../core/allowance.js';
-import { GatewayError } from '../core/errors.js';
-import type { Trace } from '../core/trace.js';
-import type { Meter } from '../storage/cache.js';
-import { tenantFolder } from '../storage/tenant-folder.js';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { type Allowance, type Estimate, type Hold, NO_HOLD } from '../core/allowance.js';
+import type { Charge, Trace } from '../core/trace.js';
+import type { Claim, Demand, Tally } from '../storage/tally.js';
 import type { Counters } from './counters.js';
+import type { KeyAccount } from './key-account.js';
 import type { Caller } from './keyring.js';
-import { type Period, periodAt } from './period.js';
+import { toUnits } from './money.js';
+import { refusalError, refuseImpossible } from './refusals.js';
 
-const MINUTE_MS = 60_000;
-/** Money is counted in billionths of a dollar, so that sums are exact. */
-const UNITS_PER_USD = 1e9;
-const NO_LIMIT = Number.MAX_SAFE_INTEGER;
+/** A caller may have its reply, and be back with the next request, a moment before the last one is settled. */
+const SETTLING_MS = 50;
 
-interface Check extends Meter {
-  refusal(retryAfterMs: number): GatewayError;
+interface Held {
+  tokens: number;
+  money: number;
+  /** The end of the minute in which the tokens were counted. */
+  minuteEndsAt: number;
 }
+
+const NOTHING: Held = { tokens: 0, money: 0, minuteEndsAt: 0 };
 
 /** One request's standing against its key's limits: admitted at the door, reserved before the call, settled at the end. */
 export class Tab implements Allowance {
-  private readonly id: string;
-  private readonly period?: Period;
-  private held = { tokens: 0, money: 0, minuteEndsAt: 0 };
+  readonly isLimited: boolean;
+  readonly isMetered: boolean;
+  private reserved = NOTHING;
+  private isInFlight = false;
   private isSettled = false;
+  /** Each resolves when one of this request's calls to a second model is settled. */
+  private holds?: Set<Promise<void>>;
+  /** The end of the queue for `hold`. */
+  private lastHold?: Promise<unknown>;
+  #account?: KeyAccount;
 
   constructor(
     private readonly caller: Caller,
     private readonly counters: Counters,
   ) {
-    const { keyName = '', rpm, tpm, budget } = caller;
-    this.id = rpm || tpm || budget ? tenantFolder(keyName) : '';
-    this.period = budget && periodAt(budget.per, Date.now());
-  }
-
-  get isLimited(): boolean {
-    return this.id !== '';
-  }
-
-  get isMetered(): boolean {
-    return Boolean(this.caller.tpm || this.caller.budget);
+    this.isMetered = Boolean(caller.tpm || caller.budget);
+    this.isLimited = this.isMetered || Boolean(caller.rpm || caller.maxRequestsInFlight);
   }
 
   permits(model: string): boolean {
@@ -46,95 +47,135 @@ export class Tab implements Allowance {
 
   /** Counts the request. One that will call a model is also refused here if nothing is left, before any work is done. */
   async admit(callsModel: boolean): Promise<void> {
-    const { rpm } = this.caller;
-    const checks = callsModel ? [this.tokens(0, 1), await this.money(0, 1)] : [];
-    if (rpm) {
-      const refusal = (wait: number): GatewayError => tooFast(`${rpm} requests`, wait);
-      checks.push({ key: `rpm:${this.id}`, amount: 1, needs: 1, limit: rpm, ttlMs: MINUTE_MS, refusal });
-    }
-    await this.spend(checks);
+    const { rpm, tpm, maxRequestsInFlight } = this.caller;
+    if (!rpm && !maxRequestsInFlight && !(callsModel && this.isMetered)) return;
+    await this.claim({
+      requests: demand(1, 1, rpm),
+      inFlight: demand(1, 1, maxRequestsInFlight),
+      tokens: callsModel ? demand(0, 1, tpm) : undefined,
+      money: callsModel ? demand(0, 1, this.budget) : undefined,
+    });
+    this.isInFlight = maxRequestsInFlight !== undefined;
+    if (this.isSettled) await this.letGo([]);
   }
 
-  /** Replaces the estimate with what was really used. */
-  async settle({ usage, charges }: Trace): Promise<void> {
-    this.isSettled = true;
-    const money = toUnits(charges.reduce((sum, charge) => sum + (charge.costUsd ?? 0), 0));
-    const adjusting = this.adjust((usage?.input ?? 0) + (usage?.output ?? 0), money);
-    if (this.period) this.counters.ledger.add(`${this.period.name}/${this.id}`, money);
-    await adjusting;
-  }
-
-  async reserve({ model, inputTokens, cost }: Estimate): Promise<void> {
-    const { tpm = NO_LIMIT, budget } = this.caller;
-    if (budget && !cost) {
-      const message = `The price of ${model} is not known, so it cannot be counted against this key's budget. Set its \`price\` in the catalog, or use another model.`;
-      throw new GatewayError('model_not_allowed', message, { param: 'model' });
-    }
-    if (inputTokens > tpm) {
-      const message = `The request has about ${inputTokens} tokens, and this key may use ${tpm} a minute. Send less at once.`;
-      throw new GatewayError('rate_limit_exceeded', message, { retryAfterMs: MINUTE_MS, isFinal: true });
-    }
-    // Some of the answer is held as well, so that many calls at once cannot run far past a budget.
-    const input = toUnits(cost?.inputUsd ?? 0);
-    const money = input + toUnits(cost?.outputUsd ?? 0);
-    const tokens = inputTokens - this.held.tokens;
-    const [resetMs = 0] = await this.spend([
-      this.tokens(tokens, tokens),
-      await this.money(money - this.held.money, input - this.held.money),
-    ]);
-    this.held = { tokens: inputTokens, money, minuteEndsAt: Date.now() + resetMs };
+  async reserve(estimate: Estimate): Promise<void> {
+    refuseImpossible(estimate, this.caller);
+    this.reserved = await this.holdAnew(estimate);
     // The caller has left meanwhile, and nothing will be sent.
-    if (this.isSettled) await this.adjust(0, 0);
+    if (this.isSettled) await this.letGo([]);
   }
 
-  private async adjust(tokens: number, money: number): Promise<void> {
-    const { held, period, caller } = this;
-    this.held = { tokens: 0, money: 0, minuteEndsAt: 0 };
+  async hold(estimate: Estimate): Promise<Hold> {
+    if (!this.isMetered) return NO_HOLD;
+    refuseImpossible(estimate, this.caller);
+    // One at a time, so that each knows of those before it, and can wait for them.
+    const take = async (): Promise<Hold> => this.asHold(this.takeReserved(estimate) ?? (await this.holdAnew(estimate)));
+    const turn = this.lastHold ? this.lastHold.then(take, take) : take();
+    this.lastHold = turn;
+    return turn;
+  }
+
+  /** Replaces what is reserved with what was really used. */
+  settle({ charges }: Trace): Promise<void> {
+    this.isSettled = true;
+    return this.letGo(charges.filter((charge) => !charge.hasOwnHold));
+  }
+
+  /** It is that of the period in which the request began. */
+  private get account(): KeyAccount {
+    this.#account ??= this.counters.accountOf(this.caller);
+    return this.#account;
+  }
+
+  private get budget(): number | undefined {
+    return this.caller.budget && toUnits(this.caller.budget.usd);
+  }
+
+  private amountsOf({ inputTokens, cost }: Estimate): Pick<Held, 'tokens' | 'money'> {
+    const { tpm, budget } = this.caller;
+    return { tokens: tpm ? inputTokens : 0, money: budget ? toUnits(cost?.worstUsd ?? 0) : 0 };
+  }
+
+  /**
+   * Only the input must fit, but the worst case is held. So the last call to be let in is the only one that can
+   * take a key past its budget, and no call is refused for its own `max_tokens`.
+   */
+  private async holdAnew(estimate: Estimate): Promise<Held> {
+    this.release(this.reserved, []);
+    this.reserved = NOTHING;
+    const { tokens, money } = this.amountsOf(estimate);
+    const { tokensResetMs } = await this.claim({
+      tokens: demand(tokens, tokens, this.caller.tpm),
+      money: demand(money, Math.max(toUnits(estimate.cost?.inputUsd ?? 0), 1), this.budget),
+    });
+    return { tokens, money, minuteEndsAt: Date.now() + tokensResetMs };
+  }
+
+  private takeReserved(estimate: Estimate): Held | undefined {
+    const { reserved } = this;
+    const { tokens, money } = this.amountsOf(estimate);
+    if (reserved === NOTHING || tokens > reserved.tokens || money > reserved.money) return undefined;
+    this.reserved = { ...reserved, tokens: reserved.tokens - tokens, money: reserved.money - money };
+    return { ...reserved, tokens, money };
+  }
+
+  private asHold(held: Held): Hold {
+    this.holds ??= new Set();
+    const { holds } = this;
+    let announce: () => void;
+    const settled = new Promise<void>((resolve) => {
+      announce = resolve;
+    });
+    holds.add(settled);
+    return {
+      settle: (charge) => {
+        if (!holds.delete(settled)) return;
+        this.release(held, charge ? [charge] : []);
+        // Otherwise the request's next step carries the news.
+        if (this.isSettled) void this.account.publish();
+        announce();
+      },
+    };
+  }
+
+  private async claim(claim: Claim): Promise<Tally> {
+    for (let hasWaited = false; ; ) {
+      const ownCalls = this.holds?.size ? Promise.race(this.holds) : undefined;
+      const { refusal, tally } = await this.account.claim(claim);
+      if (!refusal) return tally;
+      if (refusal === 'held' && ownCalls) {
+        // A request is never refused for what it holds itself.
+        await ownCalls;
+      } else if ((refusal === 'held' || refusal === 'inFlight') && !hasWaited) {
+        hasWaited = true;
+        await sleep(SETTLING_MS);
+      } else {
+        throw refusalError(refusal, tally, this.caller, this.account.period);
+      }
+    }
+  }
+
+  private async letGo(charges: readonly Charge[]): Promise<void> {
+    if (!this.#account) return;
+    this.release(this.reserved, charges);
+    if (this.isInFlight) this.account.release({ inFlight: 1 });
+    this.reserved = NOTHING;
+    this.isInFlight = false;
+    await this.account.publish();
+  }
+
+  private release(held: Held, charges: readonly Charge[]): void {
+    let [tokens, usd] = [0, 0];
+    for (const { usage, costUsd = 0 } of charges) {
+      tokens += usage.input + usage.output;
+      usd += costUsd;
+    }
     // What was held in a minute that has ended is not given back to the next.
     const tokenChange = Math.max(tokens - held.tokens, Date.now() < held.minuteEndsAt ? -held.tokens : 0);
-    const meters: Meter[] = [];
-    if (caller.tpm && tokenChange)
-      meters.push({ key: `tpm:${this.id}`, amount: tokenChange, needs: 0, limit: NO_LIMIT, ttlMs: MINUTE_MS });
-    if (period && money !== held.money)
-      meters.push({ ...this.moneyMeter(period), amount: money - held.money, needs: 0, limit: NO_LIMIT });
-    if (meters.length > 0) await this.counters.cache.spend(meters);
-  }
-
-  private async spend(wanted: (Check | undefined)[]): Promise<number[]> {
-    const checks = wanted.filter((check) => check !== undefined);
-    if (checks.length === 0) return [];
-    const { refused = -1, resetMs } = await this.counters.cache.spend(checks);
-    const check = checks[refused];
-    if (check) throw check.refusal(resetMs[refused] ?? check.ttlMs);
-    return resetMs;
-  }
-
-  private tokens(amount: number, needs: number): Check | undefined {
-    const { tpm } = this.caller;
-    const refusal = (wait: number): GatewayError => tooFast(`${tpm} tokens`, wait);
-    return tpm ? { key: `tpm:${this.id}`, amount, needs, limit: tpm, ttlMs: MINUTE_MS, refusal } : undefined;
-  }
-
-  private async money(amount: number, needs: number): Promise<Check | undefined> {
-    const { period, caller } = this;
-    if (!period || !caller.budget) return undefined;
-    const { usd, per } = caller.budget;
-    const refusal = (): GatewayError => {
-      const message = `This key's budget of $${usd} a ${per} does not cover the request. It renews at ${new Date(period.endsAt).toISOString()}.`;
-      return new GatewayError('budget_exceeded', message, { retryAfterMs: period.endsAt - Date.now(), isFinal: true });
-    };
-    const floor = await this.counters.ledger.floor(`${period.name}/${this.id}`);
-    return { ...this.moneyMeter(period), amount, needs, limit: toUnits(usd), floor, refusal };
-  }
-
-  private moneyMeter({ name, endsAt }: Period): Pick<Meter, 'key' | 'ttlMs'> {
-    return { key: `spend:${name}:${this.id}`, ttlMs: Math.max(endsAt - Date.now(), 0) + MINUTE_MS };
+    this.account.release({ held: held.money, spent: toUnits(usd), tokenChange: this.caller.tpm ? tokenChange : 0 });
   }
 }
 
-const toUnits = (usd: number): number => Math.round(usd * UNITS_PER_USD);
-
-function tooFast(limit: string, retryAfterMs: number): GatewayError {
-  const message = `This key may use ${limit} a minute. Try again in ${Math.ceil(retryAfterMs / 1000)} s.`;
-  return new GatewayError('rate_limit_exceeded', message, { retryAfterMs });
-}
+const demand = (amount: number, needs: number, limit: number | undefined): Demand | undefined =>
+  limit === undefined ? undefined : { amount, needs, limit };

@@ -22,6 +22,8 @@ export interface Charge {
   readonly costUsd?: number;
   /** Whether the provider never gave its count, as when the caller left. */
   readonly isEstimate?: boolean;
+  /** A second model's call is settled by its own `Hold`, since it may outlast the request. */
+  readonly hasOwnHold?: boolean;
 }
 
 /** The model that was tried last. */
@@ -47,9 +49,8 @@ export class Trace {
   warnings: Warning[] = [];
   /** On the clock of `performance.now()`. */
   firstTokenAt?: number;
-
-  /** `charges` are the call that answered, and those to a transcriber or describer. */
-  constructor(readonly charges: Charge[] = []) {}
+  /** The call that answered, and those to a transcriber or describer. */
+  readonly charges: Charge[] = [];
 
   /** The model as the caller is told of it. */
   get model(): string | undefined {

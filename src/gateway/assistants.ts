@@ -6,23 +6,26 @@ import { Reply } from '../core/reply.js';
 import { Trace } from '../core/trace.js';
 import { Warnings } from '../core/warnings.js';
 import type { Assistants, Describer } from '../media/assistants.js';
+import { fileTokens } from '../media/plan/tokens.js';
 import type { Transcriber } from '../media/transcribe/transcriber.js';
 import { requestAbout } from './about-file.js';
 import { Attempt } from './attempt.js';
+import { estimateChat, estimateTranscription } from './call-estimate.js';
 import type { CallContext } from './context.js';
 import { estimatePromptTokens } from './estimate.js';
 import type { GatewayParts } from './job.js';
 import { notConfigured } from './models.js';
 import { withRetries } from './retry.js';
 import type { Route } from './route.js';
+import { SecondCall } from './second-call.js';
 import type { Target } from './target.js';
-import { createTranscriber } from './transcriber.js';
+import { createTranscriber, type TranscriberCalls, transcriberLimits } from './transcriber.js';
 
 /** It does not mention the caller's question, so that one description serves every turn. */
 const DESCRIBE =
   'Describe this image for someone who cannot see it and will be asked about it. Say what it shows and how it is laid out, copy out all of its text exactly, and give the figures of any table or chart. Reply with the description alone.';
 
-/** The second models of one request. What they use is charged to its trace. */
+/** The second models of one request. Each call is held against its key's limits, and charged to its trace. */
 export function assistantsFor(route: Route, context: CallContext, parts: GatewayParts): Assistants {
   const { transcriber, describer } = parts.media.settings;
   const targetOf = (name: string): Target => route.keyed(parts.models.target(name));
@@ -38,16 +41,24 @@ export function transcriberFor(
   parts: GatewayParts,
   warnings?: Warnings,
 ): Transcriber {
-  return createTranscriber(target, {
-    post(form, signal) {
-      const departure = Departure.of(signal);
-      const send = (): Promise<JsonObject> => parts.transport.postJson(target.account, form, form.body, departure);
-      return withRetries(parts.router.settings, { departure, trace: context.trace }, send);
-    },
-    chat: (request, signal) => ask(target, request, { ...context, departure: Departure.of(signal) }, parts),
-    onUsage: (usage, costUsd) => void context.trace.charges.push({ model: target.id, usage, costUsd }),
-    warnings,
-  });
+  const limits = transcriberLimits(target);
+  const transcribe: Transcriber['transcribe'] = async (audio, options, signal) => {
+    if (!target.account.isConfigured) throw notConfigured(target);
+    return SecondCall.run(await estimateTranscription(target, audio.seconds), context, (call) => {
+      const calls: TranscriberCalls = {
+        post(form) {
+          const departure = Departure.of(signal);
+          const post = (): Promise<JsonObject> => parts.transport.postJson(target.account, form, form.body, departure);
+          return withRetries(parts.router.settings, { departure, trace: context.trace }, () => call.send(signal, post));
+        },
+        chat: (request) => ask(attemptAt(target, request, call.usage.input, parts), call, signal, context, parts),
+        onUsage: (usage, costUsd) => call.bill({ usage, costUsd }),
+        warnings,
+      };
+      return createTranscriber(target, calls).transcribe(audio, options, signal);
+    });
+  };
+  return { id: target.id, limits, transcribe };
 }
 
 function describerFor(target: Target, context: CallContext, parts: GatewayParts): Describer {
@@ -55,8 +66,12 @@ function describerFor(target: Target, context: CallContext, parts: GatewayParts)
     id: target.id,
     profile: target.profile,
     async describe(image, signal) {
-      const request = requestAbout(target.id, image, '', DESCRIBE);
-      const reply = await ask(target, request, { ...context, departure: Departure.of(signal) }, parts);
+      if (!target.account.isConfigured) throw notConfigured(target);
+      const tokens = fileTokens({ type: 'file', mime: image.mime }, {}, target.profile);
+      const attempt = attemptAt(target, requestAbout(target.id, image, '', DESCRIBE), tokens, parts);
+      const reply = await SecondCall.run(await estimateChat(attempt), context, (call) =>
+        ask(attempt, call, signal, context, parts),
+      );
       const description = reply.textOf('text').trim();
       if (description && reply.finish !== 'content_filter') return description;
       throw new GatewayError('upstream_error', `The describer ${target.id} gave no description of the image.`);
@@ -64,19 +79,28 @@ function describerFor(target: Target, context: CallContext, parts: GatewayParts)
   };
 }
 
+function attemptAt(target: Target, request: ChatRequest, mediaTokens: number, { transport }: GatewayParts): Attempt {
+  const estimateInput = (): number => estimatePromptTokens(request) + mediaTokens;
+  return new Attempt(target, request, { transport, warnings: new Warnings(), estimateInput });
+}
+
 async function ask(
-  target: Target,
-  request: ChatRequest,
+  attempt: Attempt,
+  call: SecondCall,
+  signal: AbortSignal,
   context: CallContext,
-  { router, transport }: GatewayParts,
+  { router }: GatewayParts,
 ): Promise<Reply> {
-  if (!target.account.isConfigured) throw notConfigured(target);
-  // The charges are shared from the start, so that a call which the caller abandons is still counted.
-  const own = { ...context, trace: new Trace(context.trace.charges) };
-  const estimateInput = (): number => estimatePromptTokens(request);
-  const attempt = new Attempt(target, request, { transport, warnings: new Warnings(), estimateInput });
+  const own = { ...context, departure: Departure.of(signal), trace: new Trace() };
+  const { events } = await router.run([attempt.target], own, async () => ({
+    send: () => call.send(signal, () => attempt.send(own)),
+    callerError: (error) => attempt.callerError(error),
+  }));
   const reply = new Reply();
-  const { events } = await router.run([target], own, async () => attempt);
-  for await (const batch of events) for (const event of batch) reply.add(event);
+  try {
+    for await (const batch of events) for (const event of batch) reply.add(event);
+  } finally {
+    for (const charge of own.trace.charges) call.bill(charge);
+  }
   return reply;
 }

@@ -1,8 +1,7 @@
-import type { Estimate } from '../core/allowance.js';
 import type { ChatRequest } from '../core/conversation.js';
 import type { Attachment } from '../core/media.js';
 import type { Transcript } from '../core/transcript.js';
-import type { Attempt } from './attempt.js';
+import { estimateChat } from './call-estimate.js';
 import type { Answer, CallContext } from './context.js';
 import { Continuations } from './continuations.js';
 import { countTokens } from './count.js';
@@ -11,9 +10,6 @@ import { type GatewayParts, Job, type Purpose } from './job.js';
 import { notConfigured } from './models.js';
 import type { Target } from './target.js';
 import { type TranscriptionRequest, transcribe } from './transcription.js';
-
-/** How much of an answer is held against a budget while it is being written. */
-const HELD_OUTPUT_TOKENS = 1024;
 
 /** Takes a neutral request to a model, and brings back its events. */
 export class Gateway {
@@ -47,7 +43,7 @@ export class Gateway {
     return await router.run(await job.targets('send'), context, async (target) => {
       if (!target.account.isConfigured) throw notConfigured(target);
       const attempt = await job.fit(target, 'send');
-      if (context.allowance.isMetered) await context.allowance.reserve(await estimate(attempt));
+      if (context.allowance.isMetered) await context.allowance.reserve(await estimateChat(attempt));
       return attempt;
     });
   }
@@ -65,18 +61,10 @@ export class Gateway {
   }
 }
 
-async function estimate({ target, parts, outbound }: Attempt): Promise<Estimate> {
-  const tariff = await target.tariff();
-  const input = parts.estimateInput();
-  const output = Math.min(outbound.request.maxTokens ?? HELD_OUTPUT_TOKENS, HELD_OUTPUT_TOKENS);
-  const cost = tariff && { inputUsd: tariff({ input, output: 0 }), outputUsd: tariff({ input: 0, output }) };
-  return { model: target.id, inputTokens: input, cost };
-}
-
 async function explain(job: Job, { trace }: CallContext, purpose: Purpose): Promise<Explanation> {
   const [target] = (await job.targets(purpose)) as [Target];
   const attempt = await job.fit(target, purpose);
-  const { inputTokens, cost } = await estimate(attempt);
+  const { inputTokens, cost } = await estimateChat(attempt);
   const { url, body } = attempt.outbound.wire;
   return {
     model: target.id,

@@ -43,16 +43,18 @@ export interface TranscriberCalls {
 /** `target` is a transcription model, or a chat model that can hear. */
 export function createTranscriber(target: Target, calls: TranscriberCalls): Transcriber {
   const { id, profile } = target;
-  if (profile.task === 'chat' && !profile.input.includes('audio')) throw cannotTranscribe(target);
   const transcribe: Transcriber['transcribe'] =
     profile.task === 'chat'
       ? (audio, options, signal) => transcribeByChat(target, audio, options, (request) => calls.chat(request, signal))
       : throughTransport(target, calls);
-  return { id, limits: limitsOf(profile), transcribe };
+  return { id, limits: transcriberLimits(target), transcribe };
 }
 
-function limitsOf({ task, audio, delivery, transcription }: ModelProfile): Transcriber['limits'] {
+/** Throws for a model that cannot hear. */
+export function transcriberLimits(target: Target): Transcriber['limits'] {
+  const { task, input, audio, delivery, transcription } = target.profile;
   const isChat = task === 'chat';
+  if (isChat && !input.includes('audio')) throw cannotTranscribe(target);
   const requestRoom = Math.floor((delivery.maxRequestBytes - PROMPT_BYTES) * (isChat ? 3 / 4 : 1));
   const pieceSeconds = PIECE_SECONDS[isChat ? 'chat' : transcription.timestamps ? 'timed' : 'untimed'];
   return {
@@ -102,7 +104,7 @@ function optionsFor(
 }
 
 /** By time where the model is priced so, and otherwise by tokens. */
-export async function audioCost(target: Target, seconds: number, usage?: Usage): Promise<number | undefined> {
+async function audioCost(target: Target, seconds: number, usage?: Usage): Promise<number | undefined> {
   const byTime = await findAudioTariff(target.account.settings.type, target.model, target.profile);
   if (byTime) return byTime(seconds);
   return usage && (await target.tariff())?.(usage);

@@ -5,11 +5,11 @@ import { Warnings } from '../core/warnings.js';
 import { clipSeconds } from '../media/plan/tokens.js';
 import { ProviderFailure } from '../providers/failure.js';
 import { transcriberFor } from './assistants.js';
+import { estimateTranscription } from './call-estimate.js';
 import type { CallContext } from './context.js';
 import type { GatewayParts } from './job.js';
 import { notConfigured } from './models.js';
 import { routeFor } from './route.js';
-import { audioCost } from './transcriber.js';
 
 export interface TranscriptionRequest {
   model: string;
@@ -47,10 +47,11 @@ export async function transcribe(
     }
     if (!target.account.isConfigured) throw notConfigured(target);
 
-    const inputTokens = target.profile.task === 'chat' ? Math.ceil(seconds * target.profile.audio.tokensPerSecond) : 0;
-    const inputUsd = await audioCost(target, seconds, { input: inputTokens, output: 0 });
-    const cost = inputUsd === undefined ? undefined : { inputUsd, outputUsd: 0 };
-    if (allowance.isMetered) await allowance.reserve({ model: target.id, inputTokens, cost });
+    // The whole is reserved and each piece draws on it, so that a recording is not paid for and then cut short.
+    if (allowance.isMetered) {
+      const pieces = Math.floor(seconds / transcriber.limits.maxSeconds) + 1;
+      await allowance.reserve(await estimateTranscription(target, seconds, pieces));
+    }
     let worded: unknown;
     return {
       async send() {

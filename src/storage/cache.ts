@@ -1,22 +1,4 @@
-/** A counter that starts again `ttlMs` after it was first raised. */
-export interface Meter {
-  key: string;
-  /** What to add. It may be negative, and the count stops at zero. */
-  amount: number;
-  /** How much must be left under `limit` for anything to be added. */
-  needs: number;
-  limit: number;
-  ttlMs: number;
-  /** The count is known to be at least this, whatever the cache has lost. */
-  floor?: number;
-}
-
-export interface MeterReadings {
-  /** The first meter that had no room, in which case none was changed. */
-  refused?: number;
-  /** For each meter, how long until it starts again. */
-  resetMs: number[];
-}
+import type { Tally, TallyUpdate } from './tally.js';
 
 /** Small, disposable state that replicas share. Anything in it may be lost at any time. */
 export interface Cache {
@@ -28,8 +10,8 @@ export interface Cache {
   expireIfEqual(key: string, value: string, ttlMs: number): Promise<boolean>;
   /** Adds to the number that the key holds, and returns the sum. An empty key is left empty. */
   add(key: string, amount: number): Promise<number | undefined>;
-  /** Adds to all the meters or to none, in one step. */
-  spend(meters: readonly Meter[]): Promise<MeterReadings>;
+  /** Records a holder's share of a key's use and judges its claims, in one step. */
+  tally(update: TallyUpdate): Promise<Tally>;
   delete(key: string): Promise<void>;
   /** Throws unless the cache can be used. */
   check(): Promise<void>;

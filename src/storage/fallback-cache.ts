@@ -1,5 +1,6 @@
 import { mapConcurrently } from '../core/concurrency.js';
-import type { Cache, Meter, MeterReadings } from './cache.js';
+import type { Cache } from './cache.js';
+import type { Tally, TallyUpdate } from './tally.js';
 
 const PROBE_INTERVAL_MS = 1000;
 /** Beyond this many, a value that an outage has made stale lasts until it expires. */
@@ -46,8 +47,8 @@ export class FallbackCache implements Cache {
     return this.run((cache) => cache.add(key, amount), key);
   }
 
-  spend(meters: readonly Meter[]): Promise<MeterReadings> {
-    return this.run((cache) => cache.spend(meters));
+  tally(update: TallyUpdate): Promise<Tally> {
+    return this.run(async (cache) => Object.assign(await cache.tally(update), { isFallback: cache === this.fallback }));
   }
 
   delete(key: string): Promise<void> {

@@ -1,9 +1,13 @@
-import type { Cache, Meter, MeterReadings } from './cache.js';
+import type { Cache } from './cache.js';
+import { MemoryTally } from './memory-tally.js';
+import type { Tally, TallyUpdate } from './tally.js';
 
 /** For one process. Bounded by its number of entries; the one used least recently goes first. */
 export class MemoryCache implements Cache {
   /** In order of use, oldest first. */
   private readonly slots = new Map<string, { value: string; expiresAt: number }>();
+  /** One for each limited key. They are kept apart, so that no flood of entries can push a limit out. */
+  private readonly tallies = new Map<string, MemoryTally>();
 
   constructor(private readonly maxEntries = 50_000) {}
 
@@ -35,19 +39,10 @@ export class MemoryCache implements Cache {
     return sum;
   }
 
-  async spend(meters: readonly Meter[]): Promise<MeterReadings> {
-    const readings = meters.map((meter) => {
-      const slot = this.use(meter.key);
-      const count = Math.max(Number(slot?.value ?? 0), meter.floor ?? 0);
-      return { ...meter, count, resetMs: slot ? slot.expiresAt - Date.now() : meter.ttlMs };
-    });
-    const resetMs = readings.map((reading) => reading.resetMs);
-    const refused = readings.findIndex(({ count, needs, limit }) => count + needs > limit);
-    if (refused >= 0) return { refused, resetMs };
-    for (const { key, count, amount, resetMs } of readings) {
-      if (amount !== 0) this.put(key, String(Math.max(count + amount, 0)), resetMs);
-    }
-    return { resetMs };
+  async tally(update: TallyUpdate): Promise<Tally> {
+    const tally = this.tallies.get(update.id) ?? new MemoryTally();
+    this.tallies.set(update.id, tally);
+    return tally.update(update);
   }
 
   async delete(key: string): Promise<void> {
@@ -59,6 +54,7 @@ export class MemoryCache implements Cache {
 
   async close(): Promise<void> {
     this.slots.clear();
+    this.tallies.clear();
   }
 
   private use(key: string): { value: string; expiresAt: number } | undefined {

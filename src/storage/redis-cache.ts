@@ -1,26 +1,10 @@
-import type { Cache, Meter, MeterReadings } from './cache.js';
+import type { Cache } from './cache.js';
 import type { RedisConnection } from './redis-connection.js';
+import { decodeTally, TALLY_SCRIPT, type TallyReply, tallyKeys } from './redis-tally.js';
+import type { Tally, TallyUpdate } from './tally.js';
 
 const EXPIRE_IF_EQUAL = `return redis.call('GET', KEYS[1]) == ARGV[1] and redis.call('PEXPIRE', KEYS[1], ARGV[2]) or 0`;
 const ADD = `return redis.call('EXISTS', KEYS[1]) == 1 and redis.call('INCRBYFLOAT', KEYS[1], ARGV[1])`;
-/** Five arguments for each key. Answers with the place of the meter that refused, or 0, and then each one's time left. */
-const SPEND = `
-local counts, answer = {}, {0}
-for i, key in ipairs(KEYS) do
-  local needs, limit, ttl, floor = unpack(ARGV, i * 5 - 3, i * 5)
-  counts[i] = math.max(tonumber(redis.call('GET', key) or 0), tonumber(floor))
-  local left = redis.call('PTTL', key)
-  answer[i + 1] = left > 0 and left or tonumber(ttl)
-  if answer[1] == 0 and counts[i] + tonumber(needs) > tonumber(limit) then answer[1] = i end
-end
-if answer[1] > 0 then return answer end
-for i, key in ipairs(KEYS) do
-  local amount = tonumber(ARGV[i * 5 - 4])
-  if amount ~= 0 then
-    redis.call('SET', key, string.format('%.0f', math.max(counts[i] + amount, 0)), 'PX', string.format('%.0f', answer[i + 1]))
-  end
-end
-return answer`;
 
 /** The cache's commands, on a Redis of any shape. */
 export class RedisCache implements Cache {
@@ -49,19 +33,12 @@ export class RedisCache implements Cache {
     return sum === null ? undefined : Number(sum);
   }
 
-  async spend(meters: readonly Meter[]): Promise<MeterReadings> {
-    const keys = meters.map((meter) => meter.key);
-    const values = meters.flatMap(({ amount, needs, limit, ttlMs, floor = 0 }) => [
-      amount,
-      needs,
-      limit,
-      Math.ceil(ttlMs),
-      floor,
-    ]);
-    const [refused = 0, ...resetMs] = (await this.connection.run((redis) =>
-      redis.eval(SPEND, keys.length, ...keys, ...values),
-    )) as number[];
-    return refused > 0 ? { refused: refused - 1, resetMs } : { resetMs };
+  async tally(update: TallyUpdate): Promise<Tally> {
+    const keys = tallyKeys(update);
+    const reply = await this.connection.run((redis) =>
+      redis.eval(TALLY_SCRIPT, keys.length, ...keys, JSON.stringify(update)),
+    );
+    return decodeTally(reply as TallyReply);
   }
 
   async delete(key: string): Promise<void> {
