@@ -12,10 +12,12 @@ import { sniffType } from './media/inspect/sniff.js';
 import { type BlobCache, MemoryBlobCache } from './storage/blob-cache.js';
 import type { Cache } from './storage/cache.js';
 import { CheckedStore } from './storage/checked-store.js';
+import { ExpiryIndex } from './storage/expiry-index.js';
 import type { ObjectStore } from './storage/object-store.js';
 import { openCache } from './storage/open-cache.js';
 import { openStore } from './storage/open-store.js';
-import type { RecordStore } from './storage/record-store.js';
+import { Quarantine } from './storage/quarantine.js';
+import { type RecordStore, StoredRecords } from './storage/record-store.js';
 import { StoredBlobCache } from './storage/stored-blob-cache.js';
 
 /** How long a replica that is starting waits to hear from a bucket. */
@@ -51,6 +53,9 @@ export function createStorageServices(
   const store = new CheckedStore(openStore(settings));
   const cache = openCache(config.redis, { onChange: onRedisChange });
   const memory = new MemoryBlobCache(config.media.cache.memoryBytes);
+  const quarantine = new Quarantine(store, onError);
+  const expiries = new ExpiryIndex(store, quarantine);
+  const records = new StoredRecords({ store, memory, expiries, quarantine });
   const conversions = new StoredBlobCache(memory, store, { onError });
   const chores = new Chores(store);
   const quota = new Quota(store, cache, settings);
@@ -77,5 +82,5 @@ export function createStorageServices(
     copies.close();
     await Promise.all([cache.close(), store.close()]);
   };
-  return { store, cache, memory, conversions, records: conversions, files, uploads, copies, sweeper, start, close };
+  return { store, cache, memory, conversions, records, files, uploads, copies, sweeper, start, close };
 }

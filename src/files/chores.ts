@@ -1,7 +1,8 @@
 import { hash } from 'node:crypto';
 import type { FileRecord } from '../core/file-record.js';
 import type { ObjectStore } from '../storage/object-store.js';
-import { DUE, hexTime, sharded } from './layout.js';
+import { hexTime, sharded } from '../storage/time-keys.js';
+import { DUE } from './layout.js';
 
 /** Enough of a record to find all that belongs to it. */
 export type FileHandle = Pick<FileRecord, 'id' | 'purpose' | 'sha256'>;

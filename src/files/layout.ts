@@ -1,8 +1,10 @@
 import { randomBytes } from 'node:crypto';
 import type { ListQuery, Purpose } from '../core/file-record.js';
 import { tenantFolder } from '../storage/tenant-folder.js';
+import { hexTime, sharded } from '../storage/time-keys.js';
 
-// The keys of the object store, as docs/files.md describes them. A change here needs a new format version.
+// The keys of the object store, as docs/files.md describes them. A change that an earlier release would
+// misread needs a new format version.
 
 const ID_PREFIX = 'file-';
 const ID = /^file-[0-9a-f]{32}$/;
@@ -17,12 +19,6 @@ export function tenantKey(tenant: string, rest: string): string {
 export const recordKey = (tenant: string, id: string): string => tenantKey(tenant, `files/${id}.json`);
 
 export const isFileId = (id: string): boolean => ID.test(id);
-
-/** Eleven hex digits, so that times sort as text. */
-export const hexTime = (ms: number): string => Math.floor(ms).toString(16).padStart(11, '0');
-
-/** Splits a name that starts with a time into folders of hours and of seconds, so that none grows large. */
-export const sharded = (name: string): string => `${name.slice(0, 5)}/${name.slice(5, 8)}/${name.slice(8)}`;
 
 let last = { time: 0, count: 0 };
 

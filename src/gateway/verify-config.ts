@@ -7,6 +7,7 @@ import { PROVIDER_TYPES } from '../config/provider-settings.js';
 import type { Config } from '../config/schema.js';
 import { GatewayError } from '../core/errors.js';
 import { parseHostRule } from '../media/resolve/address-rules.js';
+import { MAX_OBJECT_BYTES } from '../storage/write-buffers.js';
 import { ModelDirectory } from './models.js';
 
 /** The mistakes in a config that its schema cannot see. */
@@ -17,7 +18,13 @@ export function verifyConfig(config: Config): Problem[] {
       : { path: ['media', 'fetch', 'allowHosts', index], message: 'must be a host, host:port, *.suffix, IP or CIDR' },
   );
   const badFacts = Object.keys(config.catalog).flatMap((id) => verifyFacts(config, id));
-  return [...badHosts, ...verifyKeys(config), ...(badFacts.length > 0 ? badFacts : verifyModelNames(config))];
+  const badModels = badFacts.length > 0 ? badFacts : verifyModelNames(config);
+  return [...badHosts, ...verifyKeys(config), ...verifyStorage(config), ...badModels];
+}
+
+function verifyStorage({ storage }: Config): Problem[] {
+  if (!storage.s3 || storage.maxFileBytes <= MAX_OBJECT_BYTES) return [];
+  return [{ path: ['storage', 'maxFileBytes'], message: 'may be 5 TB at most, the largest object that S3 takes' }];
 }
 
 /** One secret cannot stand for two callers. Entries may share a name, as they do while a secret is being replaced. */

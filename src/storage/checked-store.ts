@@ -9,6 +9,7 @@ import {
   type ObjectStat,
   type ObjectStore,
   type PutOptions,
+  type ScanOptions,
   storageFault,
 } from './object-store.js';
 
@@ -53,6 +54,10 @@ export class CheckedStore implements ObjectStore {
 
   async *list(prefix: string, options?: ListOptions): AsyncGenerator<ListedObject> {
     yield* (await this.verified()).list(prefix, options);
+  }
+
+  async *scan(folder: string, options?: ScanOptions): AsyncGenerator<ListedObject> {
+    yield* (await this.verified()).scan(folder, options);
   }
 
   async clearAbandoned(olderThanMs: number): Promise<number> {

@@ -15,18 +15,19 @@ import {
 } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import { Readable } from 'node:stream';
-import type { GatewayError } from '../core/errors.js';
+import { ABSENT_CODES, absentOrFault, asFault, codeOf } from './disk-faults.js';
+import { STATS_AT_ONCE, statAll, statFile, walk, walkInOrder } from './disk-listing.js';
 import {
   type ByteRange,
   checkKey,
   checkPrefix,
-  isSegment,
   type ListedObject,
   type ListOptions,
   type ObjectBody,
   type ObjectStat,
   type ObjectStore,
   type PutOptions,
+  type ScanOptions,
   storageFault,
   writeFrom,
 } from './object-store.js';
@@ -35,13 +36,15 @@ import {
 const TEMPORARY_FOLDER = '~tmp';
 const PRIVATE_FOLDER = { recursive: true, mode: 0o700 };
 const MAX_PLACING_ATTEMPTS = 50;
-const STATS_AT_ONCE = 64;
-const ABSENT_CODES = new Set(['ENOENT', 'ENOTDIR', 'EISDIR']);
 
-/** A file for each object, written aside and renamed into place. The directory is made by the first write. */
+/**
+ * A file for each object, written aside and renamed into place. The directory is made by the first write. If it goes
+ * missing later, that is an outage and not an empty store, so it is not made again.
+ */
 export class DiskStore implements ObjectStore {
   private readonly root: string;
   private readonly temporary: string;
+  private hasSeenRoot = false;
 
   constructor(dir: string) {
     this.root = resolve(dir);
@@ -52,7 +55,9 @@ export class DiskStore implements ObjectStore {
     const path = this.pathOf(key);
     const draft = join(this.temporary, randomUUID());
     const write = async (source: ObjectBody): Promise<void> => {
+      await this.checkRoot();
       await mkdir(this.temporary, PRIVATE_FOLDER);
+      this.hasSeenRoot = true;
       const file = await open(draft, 'wx', 0o600);
       try {
         await writeFile(file, source);
@@ -73,7 +78,10 @@ export class DiskStore implements ObjectStore {
   }
 
   async get(key: string): Promise<Buffer | undefined> {
-    return readFile(this.pathOf(key)).catch(absentOrFault);
+    const body = await readFile(this.pathOf(key)).catch(absentOrFault);
+    if (body) this.hasSeenRoot = true;
+    else await this.checkRoot();
+    return body;
   }
 
   async stream(key: string, range?: ByteRange): Promise<Readable | undefined> {
@@ -84,8 +92,9 @@ export class DiskStore implements ObjectStore {
   }
 
   async stat(key: string): Promise<ObjectStat | undefined> {
-    const facts = await stat(this.pathOf(key)).catch(absentOrFault);
-    return facts?.isFile() ? { size: facts.size, modifiedAt: facts.mtime } : undefined;
+    const facts = await statFile(this.pathOf(key));
+    if (!facts) await this.checkRoot();
+    return facts;
   }
 
   async move(from: string, to: string): Promise<boolean> {
@@ -116,19 +125,22 @@ export class DiskStore implements ObjectStore {
     const folder = checkPrefix(prefix).slice(0, prefix.lastIndexOf('/') + 1);
     let left = limit;
     if (left <= 0) return;
-    for await (const keys of this.walk(folder, prefix, after)) {
+    await this.checkRoot();
+    for await (const keys of walkInOrder(this.root, folder, prefix, after)) {
       for (let at = 0; at < keys.length; ) {
         const batch = keys.slice(at, at + Math.min(left, STATS_AT_ONCE));
         at += batch.length;
-        for (const { key, facts } of await Promise.all(
-          batch.map(async (key) => ({ key, facts: await this.stat(key) })),
-        )) {
-          if (!facts) continue;
-          yield { key, ...facts };
+        for (const object of await statAll(this.root, batch)) {
+          yield object;
           if (--left <= 0) return;
         }
       }
     }
+  }
+
+  async *scan(folder: string, { except = [] }: ScanOptions = {}): AsyncGenerator<ListedObject> {
+    await this.checkRoot();
+    for await (const keys of walk(this.root, checkPrefix(folder), except)) yield* await statAll(this.root, keys);
   }
 
   async clearAbandoned(olderThanMs: number): Promise<number> {
@@ -144,6 +156,7 @@ export class DiskStore implements ObjectStore {
   }
 
   async check(): Promise<void> {
+    await this.checkRoot();
     // The nearest folder that exists decides, since the first write makes the rest.
     for (let folder = this.temporary; ; folder = dirname(folder)) {
       try {
@@ -156,6 +169,11 @@ export class DiskStore implements ObjectStore {
 
   /** Nothing stays open between calls. */
   async close(): Promise<void> {}
+
+  private async checkRoot(): Promise<void> {
+    if (!this.hasSeenRoot || (await stat(this.root).catch(absentOrFault))?.isDirectory()) return;
+    throw storageFault('directory is missing. Try again, or have its operator restore storage.dir.');
+  }
 
   private pathOf(key: string): string {
     return join(this.root, checkKey(key));
@@ -194,43 +212,9 @@ export class DiskStore implements ObjectStore {
       // The folder is in use, or someone else is pruning it.
     }
   }
-
-  /** Runs of keys, in order. A folder sorts as its name and a slash, which is where its keys belong. */
-  private async *walk(folder: string, prefix: string, after: string): AsyncGenerator<string[]> {
-    const entries = (await readdir(join(this.root, folder), { withFileTypes: true }).catch(absentOrFault)) ?? [];
-    const keys = entries
-      .filter((entry) => isSegment(entry.name))
-      .map((entry) => folder + entry.name + (entry.isDirectory() ? '/' : ''))
-      .filter((key) => key.startsWith(prefix) && (key > after || (key.endsWith('/') && after.startsWith(key))));
-    let run: string[] = [];
-    for (const key of keys.sort()) {
-      if (key.endsWith('/')) {
-        yield run;
-        run = [];
-        yield* this.walk(key, prefix, after);
-      } else run.push(key);
-    }
-    yield run;
-  }
 }
 
 async function sync(path: string): Promise<void> {
   const handle = await open(path, process.platform === 'win32' ? 'r+' : 'r').catch(absentOrFault);
   await handle?.sync().finally(() => handle.close());
-}
-
-function codeOf(error: unknown): string {
-  const { code, cause } = error as NodeJS.ErrnoException;
-  return cause ? codeOf(cause) : (code ?? 'unknown');
-}
-
-function absentOrFault(error: unknown): undefined {
-  if (!ABSENT_CODES.has(codeOf(error))) throw asFault(error);
-}
-
-function asFault(error: unknown): GatewayError {
-  const code = codeOf(error);
-  return code === 'ENOSPC' || code === 'EDQUOT'
-    ? storageFault('is full. Delete some files, or have its operator free some disk space.', error)
-    : storageFault(`directory cannot be used (${code}). Try again, or have its operator check the disk.`, error);
 }

@@ -1,5 +1,5 @@
 import type { Readable } from 'node:stream';
-import { GatewayError } from '../core/errors.js';
+import { type GatewayError, type OverloadReason, overloaded } from '../core/errors.js';
 
 export type ObjectBody = Buffer | AsyncIterable<Buffer>;
 
@@ -29,6 +29,13 @@ export interface ListOptions {
   limit?: number;
 }
 
+export interface ScanOptions {
+  /** Leaves out the objects whose last segment starts with one of these, without a call for each. */
+  except?: readonly string[];
+  /** The last key that an earlier scan gave. A store that cannot go on from there starts again. */
+  resumeAfter?: string;
+}
+
 /**
  * Bytes by key. A key is `/`-separated segments of `[A-Za-z0-9._-]`, and must not also be the folder of another key.
  * An outage or a full disk is a `GatewayError` with the code `overloaded`.
@@ -46,6 +53,8 @@ export interface ObjectStore {
   delete(key: string): Promise<void>;
   /** The objects whose keys start with `prefix`, in key order. */
   list(prefix: string, options?: ListOptions): AsyncIterable<ListedObject>;
+  /** The objects under a folder, such as `cache/`, in any order and in little memory however many they are. */
+  scan(folder: string, options?: ScanOptions): AsyncIterable<ListedObject>;
   /** Removes what writers that died have left, and says how many. */
   clearAbandoned(olderThanMs: number): Promise<number>;
   /** Throws unless the store can be used. It creates nothing. */
@@ -71,8 +80,8 @@ export function checkPrefix(prefix: string): string {
   return prefix;
 }
 
-export function storageFault(problem: string, cause?: unknown): GatewayError {
-  return new GatewayError('overloaded', `The gateway's storage ${problem}`, { cause, retryAfterMs: 5000 });
+export function storageFault(problem: string, cause?: unknown, reason: OverloadReason = 'storage'): GatewayError {
+  return overloaded(reason, `The gateway's storage ${problem}`, { cause, retryAfterMs: 5000 });
 }
 
 /** Runs `write`, telling a failure of the source, which is thrown as it is, from one of the store. */

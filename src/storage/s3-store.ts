@@ -2,7 +2,6 @@ import type { IncomingMessage } from 'node:http';
 import { Readable } from 'node:stream';
 import type { S3 } from '@aws-sdk/client-s3';
 import type { GatewayError } from '../core/errors.js';
-import { MB } from '../core/units.js';
 import {
   type ByteRange,
   checkKey,
@@ -13,10 +12,13 @@ import {
   type ObjectBody,
   type ObjectStat,
   type ObjectStore,
+  type ScanOptions,
   storageFault,
   writeFrom,
 } from './object-store.js';
 import { type S3Settings, s3Connection } from './s3-connection.js';
+import { copyInParts, MAX_COPY_BYTES, type S3Object, upload } from './s3-multipart.js';
+import { partBytesFor } from './write-buffers.js';
 
 export interface S3StoreSettings extends S3Settings {
   bucket: string;
@@ -29,8 +31,6 @@ const CONNECT_TIMEOUT_MS = 2000;
 const IDLE_TIMEOUT_MS = 5000;
 /** A store is silent for longer while it joins parts or copies an object. */
 const WRITE_IDLE_TIMEOUT_MS = 30_000;
-/** The smallest part that S3 takes, two at a time: this bounds the memory of an upload. */
-const UPLOAD = { partSize: 5 * MB, queueSize: 2 };
 const PAGE_SIZE = 1000;
 
 /** Uses only what every S3-compatible store has: no checksum trailers and no conditional writes. */
@@ -40,7 +40,10 @@ export class S3Store implements ObjectStore {
   /** By idle timeout, which the SDK cannot set for one call. */
   private readonly clients = new Map<number, Promise<S3>>();
 
-  constructor(private readonly settings: S3StoreSettings) {
+  constructor(
+    private readonly settings: S3StoreSettings,
+    private readonly maxObjectBytes = 0,
+  ) {
     this.bucket = settings.bucket;
     const folder = settings.prefix?.replace(/^\/+|\/+$/g, '');
     this.prefix = folder ? `${folder}/` : '';
@@ -48,22 +51,9 @@ export class S3Store implements ObjectStore {
 
   async put(key: string, body: ObjectBody): Promise<void> {
     const object = this.objectAt(key);
-    const [client, { Upload }] = await Promise.all([
-      this.client(WRITE_IDLE_TIMEOUT_MS),
-      import('@aws-sdk/lib-storage'),
-    ]);
-    const write = async (source: ObjectBody): Promise<void> => {
-      const Body = Buffer.isBuffer(source) ? source : Readable.from(source, { objectMode: false });
-      const upload = new Upload({ client, params: { ...object, Body }, ...UPLOAD });
-      try {
-        await upload.done();
-      } catch (error) {
-        // The uploader cleans up after a failed part, but not after a failed completion.
-        const UploadId = upload.uploadId;
-        if (UploadId) await client.abortMultipartUpload({ ...object, UploadId }).catch(() => undefined);
-        throw error;
-      }
-    };
+    const client = await this.client(WRITE_IDLE_TIMEOUT_MS);
+    const write = (source: ObjectBody): Promise<void> =>
+      upload(client, object, Buffer.isBuffer(source) ? [source] : source, partBytesFor(this.maxObjectBytes));
     await writeFrom(body, write, asFault);
   }
 
@@ -96,9 +86,15 @@ export class S3Store implements ObjectStore {
     if (from === to) return (await this.stat(from)) !== undefined;
     const CopySource = `${this.bucket}/${this.objectAt(from).Key}`.split('/').map(encodeURIComponent).join('/');
     const client = await this.client(WRITE_IDLE_TIMEOUT_MS);
-    const copied = await client.copyObject({ ...this.objectAt(to), CopySource }).catch(absentOrFault);
-    if (copied) await this.delete(from);
-    return copied !== undefined;
+    const size = this.maxObjectBytes > MAX_COPY_BYTES ? ((await this.stat(from))?.size ?? 0) : 0;
+    const object = this.objectAt(to);
+    const copying =
+      size > MAX_COPY_BYTES
+        ? copyInParts(client, object, CopySource, size)
+        : client.copyObject({ ...object, CopySource });
+    if (!(await copying.then(() => true, absentOrFault))) return false;
+    await this.delete(from);
+    return true;
   }
 
   async delete(key: string): Promise<void> {
@@ -123,6 +119,20 @@ export class S3Store implements ObjectStore {
       }
       if (!page.NextContinuationToken) return;
       from = { ContinuationToken: page.NextContinuationToken };
+    }
+  }
+
+  async *scan(folder: string, { except = [], resumeAfter }: ScanOptions = {}): AsyncGenerator<ListedObject> {
+    for (let after = resumeAfter, listed = PAGE_SIZE; listed === PAGE_SIZE; ) {
+      listed = 0;
+      for await (const object of this.list(folder, { after, limit: PAGE_SIZE })) {
+        listed++;
+        const nameAt = object.key.lastIndexOf('/') + 1;
+        const skipped = except.find((start) => object.key.startsWith(start, nameAt));
+        // A tilde sorts after all that a key can hold, so the next page starts past the whole run.
+        after = skipped ? `${object.key.slice(0, nameAt)}${skipped}~` : object.key;
+        if (!skipped) yield object;
+      }
     }
   }
 
@@ -151,7 +161,7 @@ export class S3Store implements ObjectStore {
     for (const client of this.clients.values()) (await client).destroy();
   }
 
-  private objectAt(key: string): { Bucket: string; Key: string } {
+  private objectAt(key: string): S3Object {
     return { Bucket: this.bucket, Key: this.prefix + checkKey(key) };
   }
 
@@ -213,5 +223,12 @@ function asFault(error: unknown): GatewayError {
   const { name, code } = error as NodeJS.ErrnoException;
   const status = statusOf(error);
   const problem = status ? `answered HTTP ${status} (${name})` : `cannot be reached (${code ?? name})`;
+  if (status === 507 || name === 'QuotaExceeded') {
+    return storageFault(
+      'is full. Delete some files, or have its operator make room in the bucket.',
+      error,
+      'storage_full',
+    );
+  }
   return storageFault(`bucket ${problem}. Try again, or have its operator check storage.s3.`, error);
 }
