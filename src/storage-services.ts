@@ -11,6 +11,7 @@ import { Uploads } from './files/uploads.js';
 import { sniffType } from './media/inspect/sniff.js';
 import { type BlobCache, MemoryBlobCache } from './storage/blob-cache.js';
 import type { Cache } from './storage/cache.js';
+import { CacheSpace } from './storage/cache-space.js';
 import { CheckedStore } from './storage/checked-store.js';
 import { ExpiryIndex } from './storage/expiry-index.js';
 import type { ObjectStore } from './storage/object-store.js';
@@ -19,6 +20,7 @@ import { openStore } from './storage/open-store.js';
 import { Quarantine } from './storage/quarantine.js';
 import { type RecordStore, StoredRecords } from './storage/record-store.js';
 import { StoredBlobCache } from './storage/stored-blob-cache.js';
+import { writeBufferBytes } from './storage/write-buffers.js';
 
 /** How long a replica that is starting waits to hear from a bucket. */
 const START_PATIENCE_MS = 3000;
@@ -56,17 +58,31 @@ export function createStorageServices(
   const quarantine = new Quarantine(store, onError);
   const expiries = new ExpiryIndex(store, quarantine);
   const records = new StoredRecords({ store, memory, expiries, quarantine });
-  const conversions = new StoredBlobCache(memory, store, { onError });
-  const chores = new Chores(store);
   const quota = new Quota(store, cache, settings);
+  const space = new CacheSpace({
+    store,
+    cache,
+    expiries,
+    maxBytes: config.media.cache.storedBytes,
+    quotaOf: (folder) => quota.limitOfFolder(folder),
+  });
+  const conversions = new StoredBlobCache({
+    memory,
+    store,
+    expiries,
+    space,
+    onError,
+    writeBufferBytes: (size) => writeBufferBytes(settings, size),
+  });
+  const chores = new Chores(store, quarantine);
   const blobs = new Blobs(store, cache, quota);
-  const copies = new Copies({ store, cache, chores, blobs, remoteOf });
+  const copies = new Copies({ store, cache, chores, blobs, quarantine, remoteOf });
   const forget = async (tenant: string, sha256: string): Promise<void> => {
     await Promise.all([conversions.forget(tenant, `${sha256}/`), copies.forget(tenant, sha256)]);
   };
-  const files = new FileStore({ store, blobs, quota, chores, settings, sniff: sniffType, forget });
-  const uploads = new Uploads({ store, cache, files, chores });
-  const sweeper = new Sweeper({ store, cache, chores, files, uploads, copies, conversions, settings, onError });
+  const files = new FileStore({ store, blobs, quota, chores, quarantine, settings, sniff: sniffType, forget });
+  const uploads = new Uploads({ store, cache, files, chores, quota, quarantine });
+  const sweeper = new Sweeper({ store, cache, chores, files, uploads, copies, expiries, space, settings, onError });
 
   const start = async (): Promise<void> => {
     if (settings.s3) {

@@ -11,9 +11,13 @@ import { ConfigError } from '../src/config/problems.js';
 import { sha256Of } from '../src/core/payload.js';
 import { MB } from '../src/core/units.js';
 import { MemoryBlobCache } from '../src/storage/blob-cache.js';
+import { CacheSpace } from '../src/storage/cache-space.js';
+import { ExpiryIndex } from '../src/storage/expiry-index.js';
 import { ensureFormat } from '../src/storage/format.js';
+import { MemoryCache } from '../src/storage/memory-cache.js';
 import type { ListOptions, ObjectStore } from '../src/storage/object-store.js';
 import { openStore } from '../src/storage/open-store.js';
+import { Quarantine } from '../src/storage/quarantine.js';
 import { StoredBlobCache } from '../src/storage/stored-blob-cache.js';
 import { StoredPayload } from '../src/storage/stored-payload.js';
 import { startS3 } from './support/s3.js';
@@ -49,8 +53,14 @@ async function* inPieces(bytes: Buffer, failure?: Error) {
   if (failure) throw failure;
 }
 
-const replica = (onError = (error: unknown): void => expect.unreachable(String(error)), deadlineMs?: number) =>
-  new StoredBlobCache(new MemoryBlobCache(MB), store, { onError, deadlineMs });
+const unexpected = (error: unknown): void => expect.unreachable(String(error));
+const expiryIndex = () => new ExpiryIndex(store, new Quarantine(store, unexpected));
+
+function replica(onError = unexpected, deadlineMs?: number) {
+  const expiries = expiryIndex();
+  const space = new CacheSpace({ store, cache: new MemoryCache(), expiries, maxBytes: MB, quotaOf: () => undefined });
+  return new StoredBlobCache({ memory: new MemoryBlobCache(MB), store, expiries, space, onError, deadlineMs });
+}
 
 describe.each(['disk', 's3'])('the %s store', (kind) => {
   beforeEach(() => {
@@ -135,7 +145,7 @@ describe.each(['disk', 's3'])('the %s store', (kind) => {
     await cache.forget('acme', 'aa/');
     const held = [cache.get('acme', 'aa/1'), cache.get('acme', 'ab/1'), cache.get('other', 'aa/1')];
     expect(await Promise.all(held)).toEqual([undefined, entry, entry]);
-    expect(await keys()).toHaveLength(2);
+    expect([await keys('cache/'), await keys('expiry/')]).toMatchObject([{ length: 2 }, { length: 2 }]);
   });
 
   it('misses and sweeps expired entries', async () => {
@@ -143,8 +153,8 @@ describe.each(['disk', 's3'])('the %s store', (kind) => {
     await replica().set('t', 'long', entry, 600_000);
     vi.spyOn(Date, 'now').mockReturnValue(Date.now() + 61_000);
     expect(await replica().get('t', 'short')).toBeUndefined();
-    await Promise.all([replica().sweep(), replica().sweep()]);
-    expect(await keys()).toEqual([expect.stringMatching(/long$/)]);
+    await Promise.all([expiryIndex().sweep(), expiryIndex().sweep()]);
+    expect(await keys()).toEqual([expect.stringMatching(/^cache.*long$/), expect.stringMatching(/^expiry.*long$/)]);
   });
 
   it('misses a damaged entry', async () => {

@@ -3,6 +3,7 @@ import type { Cache } from '../storage/cache.js';
 import { withLock } from '../storage/lock.js';
 import type { ListedObject, ObjectStore } from '../storage/object-store.js';
 import { storageFault } from '../storage/object-store.js';
+import { StoredPayload } from '../storage/stored-payload.js';
 import type { FileHandle } from './chores.js';
 import { tenantKey } from './layout.js';
 import type { Quota } from './quota.js';
@@ -13,6 +14,13 @@ const STALE_MARK_MS = 3600_000;
 
 export const blobKey = (tenant: string, sha256: string, name: string): string =>
   tenantKey(tenant, `blobs/${sha256}/${name}`);
+
+export interface Acquired {
+  /** The name of the object that holds the bytes. */
+  name: string;
+  /** Whether the bytes were there already, but damaged. */
+  wasMended: boolean;
+}
 
 /**
  * Keeps one object for each tenant and hash, for as long as some file refers to it.
@@ -28,21 +36,28 @@ export class Blobs {
     private readonly quota: Quota,
   ) {}
 
-  /** Resolves to the name of the object that holds the bytes. The one at `incoming` is used if there is none yet. */
-  acquire(tenant: string, { id, sha256 }: FileHandle, incoming: { key: string; bytes: number }): Promise<string> {
+  /** `incoming` becomes the object if there is none yet, and mends any that is damaged. */
+  acquire(tenant: string, { id, sha256 }: FileHandle, incoming: StoredPayload, uploadId?: string): Promise<Acquired> {
     return withLock(this.cache, tenantKey(tenant, sha256), async () => {
       await this.store.put(tenantKey(tenant, `refs/${sha256}/${id}`), NOTHING);
       const isBeingDeleted = (await this.list(tenant, 'deleting', sha256)).some((mark) => !isStale(mark));
       const objects = isBeingDeleted ? [] : await this.list(tenant, 'blobs', sha256);
-      const existing = objects.find(({ size }) => size === incoming.bytes);
-      if (existing) return existing.key.slice(existing.key.lastIndexOf('/') + 1);
+      let wasMended = false;
+      for (const { key, size } of objects) {
+        if (size === incoming.size && (await new StoredPayload(this.store, key, size, sha256).isIntact())) continue;
+        await this.store.put(key, incoming.chunks());
+        if (size !== incoming.size) await this.quota.dropCount(tenant);
+        wasMended = true;
+      }
+      const existing = objects[0]?.key;
+      if (existing) return { name: existing.slice(existing.lastIndexOf('/') + 1), wasMended };
 
-      await this.quota.take(tenant, incoming.bytes);
+      await this.quota.take(tenant, incoming.size, uploadId);
       try {
-        if (await this.store.move(incoming.key, blobKey(tenant, sha256, id))) return id;
+        if (await this.store.move(incoming.key, blobKey(tenant, sha256, id))) return { name: id, wasMended };
         throw storageFault('lost the upload before it was kept. Upload it again.');
       } catch (error) {
-        await this.quota.release(tenant, incoming.bytes);
+        await this.quota.release(tenant, incoming.size);
         throw error;
       }
     });

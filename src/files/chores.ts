@@ -1,8 +1,13 @@
 import { hash } from 'node:crypto';
 import type { FileRecord } from '../core/file-record.js';
 import type { ObjectStore } from '../storage/object-store.js';
-import { hexTime, sharded } from '../storage/time-keys.js';
+import type { Quarantine } from '../storage/quarantine.js';
+import { hexTime, parseTimed, sharded } from '../storage/time-keys.js';
 import { DUE } from './layout.js';
+import { isChore } from './stored-shapes.js';
+
+/** Far more than any chore takes. */
+const MAX_CHORE_BYTES = 64 * 1024;
 
 /** Enough of a record to find all that belongs to it. */
 export type FileHandle = Pick<FileRecord, 'id' | 'purpose' | 'sha256'>;
@@ -25,7 +30,10 @@ export interface DueChore {
 
 /** A queue in the object store, by time. Writing a chore before a job of several steps lets the sweeper finish it. */
 export class Chores {
-  constructor(private readonly store: ObjectStore) {}
+  constructor(
+    private readonly store: ObjectStore,
+    private readonly quarantine: Quarantine,
+  ) {}
 
   /** Resolves to the key that cancels it. */
   async schedule(dueAt: number, chore: Chore): Promise<string> {
@@ -42,12 +50,17 @@ export class Chores {
     return this.store.delete(key);
   }
 
-  async *due(now: number): AsyncGenerator<DueChore> {
-    for await (const { key } of this.store.list(DUE)) {
-      const dueAt = Number.parseInt(key.slice(DUE.length).replaceAll('/', ''), 16);
+  /** What is no chore is set aside, and one that cannot be read now is passed over, so that neither blocks the rest. */
+  async *due(now: number, onError: (error: unknown) => void): AsyncGenerator<DueChore> {
+    for await (const { key, size } of this.store.list(DUE)) {
+      const dueAt = parseTimed(key.slice(DUE.length))?.time;
+      if (dueAt === undefined || size > MAX_CHORE_BYTES) {
+        await this.quarantine.setAside(key);
+        continue;
+      }
       if (dueAt > now) return;
-      const body = await this.store.get(key);
-      if (body) yield { key, dueAt, chore: JSON.parse(body.toString()) };
+      const chore = await this.quarantine.readJson(key, isChore).catch(onError);
+      if (chore) yield { key, dueAt, chore };
     }
   }
 }

@@ -1,15 +1,20 @@
 import { hash, randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { untilAborted } from '../core/concurrency.js';
+import { parseObject } from '../core/json.js';
+import type { MemoryLease } from '../core/memory-lease.js';
 import type { Payload } from '../core/payload.js';
-import type { RemoteCopy, RemoteFiles } from '../core/remote-files.js';
+import type { RemoteFiles } from '../core/remote-files.js';
 import type { Cache } from '../storage/cache.js';
 import { withLock } from '../storage/lock.js';
 import type { ObjectStore } from '../storage/object-store.js';
+import type { Quarantine } from '../storage/quarantine.js';
 import { tenantFolder } from '../storage/tenant-folder.js';
 import type { Blobs } from './blobs.js';
 import type { Chore, Chores } from './chores.js';
 import { tenantKey } from './layout.js';
+import { isLedgerEntry, type LedgerEntry } from './stored-shapes.js';
+import { STALL_MS, whileProgressing } from './upload-progress.js';
 
 const DAY_SECONDS = 24 * 3600;
 /** Even the copy of a stored file has an end, so that one which we can no longer delete does not stay for ever. */
@@ -23,17 +28,13 @@ const REMOVAL_WAIT_MS = 3000;
 
 type CopyChore = Extract<Chore, { type: 'copy' }>;
 
-interface LedgerEntry extends RemoteCopy {
-  expiresAt: number;
-  /** The provider's name in the config. Absent for a copy made with a caller's own key, which we do not keep. */
-  account?: string;
-}
-
 export interface CopyRequest {
   tenant: string;
   remote: RemoteFiles;
   account?: string;
   payload: Payload;
+  /** The lease that counts `payload`. An upload keeps it for as long as it goes on. */
+  memory: MemoryLease;
   mime: string;
   filename?: string;
   /** The hash of the caller's file, of which `payload` may be a conversion. */
@@ -49,6 +50,7 @@ export interface CopiesParts {
   cache: Cache;
   chores: Chores;
   blobs: Blobs;
+  quarantine: Quarantine;
   /** The file store of a configured provider, under today's credential. */
   remoteOf(account: string): RemoteFiles | undefined;
 }
@@ -77,6 +79,7 @@ export class Copies {
         isNew = !(known && isUsable(known, staleRef));
         return this.whenReady(key, known && !isNew ? known : await this.upload(key, request, known), request);
       }).finally(() => this.pending.delete(id));
+    if (!this.pending.has(id)) request.memory.keepUntil(work);
     this.pending.set(id, work);
     const { ref } = await untilAborted(work, signal);
     return { ref, isNew };
@@ -84,10 +87,10 @@ export class Copies {
 
   /** Deletes every copy of some bytes and of their conversions. One whose provider is down is left to the sweeper. */
   async forget(tenant: string, sha256: string): Promise<void> {
-    const { store, chores } = this.parts;
+    const { store, chores, quarantine } = this.parts;
     const removals: Promise<void>[] = [];
     for await (const { key } of store.list(tenantKey(tenant, `copies/${sha256}/`))) {
-      const entry = parseEntry(await store.get(key));
+      const entry = await quarantine.readJson(key, isLedgerEntry);
       const chore = entry && choreOf(tenant, key, entry);
       if (!chore) continue;
       const reminder = await chores.schedule(Date.now(), chore);
@@ -99,7 +102,7 @@ export class Copies {
   }
 
   async remove({ entry, account, id }: CopyChore): Promise<void> {
-    if (parseEntry(await this.parts.store.get(entry))?.id === id) await this.strike(entry);
+    if ((await this.parts.quarantine.readJson(entry, isLedgerEntry))?.id === id) await this.strike(entry);
     await this.parts.remoteOf(account)?.remove(id, this.deadline(REMOVAL_DEADLINE_MS));
   }
 
@@ -110,8 +113,10 @@ export class Copies {
   private async upload(key: string, request: CopyRequest, replaced: LedgerEntry | undefined): Promise<LedgerEntry> {
     const { tenant, remote, account, payload, mime, filename, origin, isStored } = request;
     const ttlSeconds = isStored && account ? TTL_SECONDS.stored : TTL_SECONDS.temporary;
-    const file = { payload, mime, filename, ttlSeconds, key: `${tenantFolder(tenant)}/${randomUUID()}` };
-    const copy = await remote.upload(file, this.deadline(UPLOAD_DEADLINE_MS));
+    const file = { mime, filename, ttlSeconds, key: `${tenantFolder(tenant)}/${randomUUID()}` };
+    const copy = await whileProgressing(payload, STALL_MS, (watched, stalled) =>
+      remote.upload({ ...file, payload: watched }, this.deadline(UPLOAD_DEADLINE_MS, stalled)),
+    );
     const expiresAt = Math.floor(Math.min(copy.expiresAt ?? Number.POSITIVE_INFINITY, Date.now() + ttlSeconds * 1000));
     const entry = { ...copy, expiresAt, account };
 
@@ -143,8 +148,9 @@ export class Copies {
   }
 
   private async read(key: string, request: CopyRequest): Promise<LedgerEntry | undefined> {
-    const { cache, store } = this.parts;
-    const entry = parseEntry((await unlessOptional(request, () => store.get(key))) ?? (await cache.get(key)));
+    const { cache, quarantine } = this.parts;
+    const stored = await unlessOptional(request, () => quarantine.readJson(key, isLedgerEntry));
+    const entry = stored ?? parseEntry(await cache.get(key));
     if (entry) await this.remember(key, entry);
     return entry;
   }
@@ -163,13 +169,14 @@ export class Copies {
     await this.parts.store.delete(key);
   }
 
-  private deadline(ms: number): AbortSignal {
-    return AbortSignal.any([this.closing.signal, AbortSignal.timeout(ms)]);
+  private deadline(ms: number, ...others: AbortSignal[]): AbortSignal {
+    return AbortSignal.any([this.closing.signal, AbortSignal.timeout(ms), ...others]);
   }
 }
 
-function parseEntry(json: string | Buffer | undefined): LedgerEntry | undefined {
-  return json ? JSON.parse(json.toString()) : undefined;
+function parseEntry(json: string | undefined): LedgerEntry | undefined {
+  const entry = json && parseObject(json);
+  return isLedgerEntry(entry) ? entry : undefined;
 }
 
 function isUsable(entry: LedgerEntry, staleRef: string | undefined): boolean {

@@ -5,12 +5,14 @@ import { type FileDetails, type FileRecord, type ListQuery, PURPOSES } from '../
 import type { Payload } from '../core/payload.js';
 import { formatBytes } from '../core/units.js';
 import type { ObjectStore } from '../storage/object-store.js';
+import type { Quarantine } from '../storage/quarantine.js';
 import { type Spooled, spool } from '../storage/spool.js';
 import { StoredPayload } from '../storage/stored-payload.js';
 import { type Blobs, blobKey } from './blobs.js';
 import type { Chores, FileHandle } from './chores.js';
 import { INCOMING, Index, isFileId, newFileId, recordKey } from './layout.js';
 import type { Quota } from './quota.js';
+import { isFileRecord } from './stored-shapes.js';
 
 const NOTHING = Buffer.alloc(0);
 const PARALLEL_READS = 32;
@@ -31,6 +33,7 @@ export interface FileStoreParts {
   blobs: Blobs;
   quota: Quota;
   chores: Chores;
+  quarantine: Quarantine;
   settings: { maxFileBytes: number; abandonAfterSeconds: number };
   /** The type of some bytes. It never fails, since any file may be stored. */
   sniff(payload: Payload, labels: FileDetails): Promise<string>;
@@ -46,9 +49,8 @@ export class FileStore {
     this.maxBytes = parts.settings.maxFileBytes;
   }
 
-  async checkRoom(tenant: string, bytes: number): Promise<void> {
+  checkSize(bytes: number): void {
     if (bytes > this.maxBytes) throw this.tooLarge();
-    await this.parts.quota.check(tenant, bytes);
   }
 
   /** For a file that is needed only for one request, under the same limit on size as any other. */
@@ -60,13 +62,14 @@ export class FileStore {
     let bytes = 0;
     for await (const chunk of chunks) {
       bytes += chunk.length;
-      if (bytes > this.maxBytes) throw this.tooLarge();
+      this.checkSize(bytes);
       yield chunk;
     }
   }
 
-  async receive(tenant: string, chunks: AsyncIterable<Buffer>): Promise<Received> {
-    const { store } = this.parts;
+  /** With `uploadId`, the bytes are the parts of that upload, which has reserved room for them. */
+  async receive(tenant: string, chunks: AsyncIterable<Buffer>, uploadId?: string): Promise<Received> {
+    const { store, quota } = this.parts;
     const key = INCOMING + randomUUID();
     const hash = createHash('sha256');
     let bytes = 0;
@@ -77,12 +80,13 @@ export class FileStore {
         yield chunk;
       }
     }
-    await store.put(key, measured(this.bounded(chunks)));
+    await store.put(key, measured(this.bounded(uploadId ? chunks : quota.whileArriving(tenant, chunks))));
 
     const payload = new StoredPayload(store, key, bytes, hash.digest('hex'));
     // What cannot be deleted now is swept later.
     const discard = (): Promise<void> => store.delete(key).catch(() => undefined);
-    return { bytes, payload, discard, keep: (details) => this.keep(tenant, payload, details).finally(discard) };
+    const keep: Received['keep'] = (details) => this.keep(tenant, payload, details, uploadId).finally(discard);
+    return { bytes, payload, discard, keep };
   }
 
   async get(tenant: string, id: string): Promise<FileRecord> {
@@ -150,8 +154,13 @@ export class FileStore {
     if (!(await blobs.isReferenced(tenant, sha256))) await forget(tenant, sha256);
   }
 
-  private async keep(tenant: string, payload: StoredPayload, details: FileDetails): Promise<FileRecord> {
-    const { store, blobs, chores, settings, sniff } = this.parts;
+  private async keep(
+    tenant: string,
+    payload: StoredPayload,
+    details: FileDetails,
+    uploadId?: string,
+  ): Promise<FileRecord> {
+    const { store, blobs, chores, settings, sniff, forget } = this.parts;
     const { filename, purpose, declaredType, expiresInSeconds } = details;
     const mime = await sniff(payload, details);
     const createdAt = Date.now();
@@ -164,7 +173,9 @@ export class FileStore {
       file,
     });
     try {
-      const blob = await blobs.acquire(tenant, file, { key: payload.key, bytes: payload.size });
+      const { name: blob, wasMended } = await blobs.acquire(tenant, file, payload, uploadId);
+      // What was made from the damaged bytes goes by the same hash.
+      if (wasMended) await forget(tenant, file.sha256);
       for (const order of ORDERS) await store.put(new Index(tenant, purpose, order).keyOf(file.id), NOTHING);
       if (expiresAt) await chores.schedule(expiresAt, { type: 'delete', tenant, file });
       const record: FileRecord = {
@@ -189,8 +200,7 @@ export class FileStore {
   }
 
   private async read(tenant: string, id: string): Promise<FileRecord | undefined> {
-    const body = await this.parts.store.get(recordKey(tenant, id));
-    const record = body && (JSON.parse(body.toString()) as FileRecord);
+    const record = await this.parts.quarantine.readJson(recordKey(tenant, id), isFileRecord);
     return record && (record.expiresAt ?? Number.POSITIVE_INFINITY) > Date.now() ? record : undefined;
   }
 

@@ -8,6 +8,7 @@ import { hexTime, sharded } from '../storage/time-keys.js';
 
 const ID_PREFIX = 'file-';
 const ID = /^file-[0-9a-f]{32}$/;
+const UPLOAD_ID = /^upload_[0-9a-f]{32}$/;
 
 export const INCOMING = 'incoming/';
 export const DUE = 'due/';
@@ -19,6 +20,7 @@ export function tenantKey(tenant: string, rest: string): string {
 export const recordKey = (tenant: string, id: string): string => tenantKey(tenant, `files/${id}.json`);
 
 export const isFileId = (id: string): boolean => ID.test(id);
+export const isUploadId = (id: string): boolean => UPLOAD_ID.test(id);
 
 let last = { time: 0, count: 0 };
 

@@ -1,14 +1,14 @@
 import type { Cache } from '../storage/cache.js';
+import type { CacheSpace } from '../storage/cache-space.js';
+import { backfillExpiries } from '../storage/expiry-backfill.js';
+import type { ExpiryIndex } from '../storage/expiry-index.js';
 import type { ObjectStore } from '../storage/object-store.js';
-import type { StoredBlobCache } from '../storage/stored-blob-cache.js';
 import type { Chore, Chores } from './chores.js';
 import type { Copies } from './copies.js';
 import type { FileStore } from './file-store.js';
 import { INCOMING } from './layout.js';
 import type { Uploads } from './uploads.js';
 
-/** Finding old conversions means reading every one, so it is done less often than the rest. */
-const SWEEPS_PER_CACHE_SWEEP = 60;
 /** By then the provider has dropped the copy by itself. */
 const GIVE_UP_MS = 31 * 24 * 3600_000;
 
@@ -19,7 +19,8 @@ export interface SweeperParts {
   files: FileStore;
   uploads: Uploads;
   copies: Copies;
-  conversions: StoredBlobCache;
+  expiries: ExpiryIndex;
+  space: CacheSpace;
   settings: { sweepSeconds: number; abandonAfterSeconds: number };
   onError(error: unknown): void;
 }
@@ -27,40 +28,51 @@ export interface SweeperParts {
 /** Removes what has expired or was left half done. Replicas take turns, and it is safe when they overlap. */
 export class Sweeper {
   private timer?: NodeJS.Timeout;
-  private isStopped = false;
+  private readonly stopping = new AbortController();
+  private backfill?: Promise<void>;
 
   constructor(private readonly parts: SweeperParts) {}
 
   start(): void {
     const next = async (): Promise<void> => {
-      await this.sweep();
-      if (!this.isStopped) this.start();
+      await this.sweep().catch(this.parts.onError);
+      if (!this.stopping.signal.aborted) this.start();
     };
     this.timer = setTimeout(next, this.parts.settings.sweepSeconds * 1000).unref();
   }
 
   stop(): void {
-    this.isStopped = true;
+    this.stopping.abort();
     clearTimeout(this.timer);
   }
 
   private async sweep(): Promise<void> {
-    const { cache, store, conversions, settings, onError } = this.parts;
+    const { cache, store, expiries, space, settings, onError } = this.parts;
     const turnMs = Math.ceil(settings.sweepSeconds * 900);
     if (!(await cache.setIfAbsent('sweep:chores', '1', turnMs))) return;
     await this.doChores().catch(onError);
     await this.clearIncoming().catch(onError);
     await store.clearAbandoned(settings.abandonAfterSeconds * 1000).catch(onError);
-    if (await cache.setIfAbsent('sweep:cache', '1', turnMs * SWEEPS_PER_CACHE_SWEEP))
-      await conversions.sweep().catch(onError);
+    await expiries.sweep(this.stopping.signal).catch(onError);
+    await space.trim().catch(onError);
+    // It can take hours on a large store, so sweeps go on meanwhile.
+    this.backfill ??= this.indexOlderEntries()
+      .catch(onError)
+      .finally(() => {
+        this.backfill = undefined;
+      });
+  }
+
+  private async indexOlderEntries(): Promise<void> {
+    if (await backfillExpiries(this.parts, this.stopping.signal)) await this.parts.space.trim({ recount: true });
   }
 
   private async doChores(): Promise<void> {
     const { chores, onError } = this.parts;
     /** A provider that is down is tried once in a sweep, so that it does not hold up the rest. */
     const down = new Set<string>();
-    for await (const { key, dueAt, chore } of chores.due(Date.now())) {
-      if (this.isStopped) return;
+    for await (const { key, dueAt, chore } of chores.due(Date.now(), onError)) {
+      if (this.stopping.signal.aborted) return;
       if (chore.type === 'copy' && down.has(chore.account)) continue;
       try {
         await this.do(chore);

@@ -5,17 +5,20 @@ import type { Completion, FileRecord, Upload, UploadRequest } from '../core/file
 import type { Cache } from '../storage/cache.js';
 import { withLock } from '../storage/lock.js';
 import type { ObjectStore } from '../storage/object-store.js';
+import type { Quarantine } from '../storage/quarantine.js';
 import { StoredPayload } from '../storage/stored-payload.js';
+import { Arrivals } from './arrivals.js';
 import type { Chores } from './chores.js';
 import type { FileStore } from './file-store.js';
-import { tenantKey } from './layout.js';
+import { isUploadId, tenantKey } from './layout.js';
+import type { Quota } from './quota.js';
+import { isUpload } from './stored-shapes.js';
 
 const LIFETIME_MS = 60 * 60 * 1000;
 const MAX_PARTS = 10_000;
 /** A part that an SDK sends again after a lost reply is held twice, and only one of the two is ever named. */
 const RETRY_ALLOWANCE = 2;
 const CONCURRENT_DELETES = 8;
-const UPLOAD_ID = /^upload_[0-9a-f]{32}$/;
 
 export interface ReceivedPart {
   /** Resolves to the part's id. */
@@ -29,20 +32,33 @@ interface Dependencies {
   cache: Cache;
   files: FileStore;
   chores: Chores;
+  quota: Quota;
+  quarantine: Quarantine;
 }
 
 /** Files that arrive in parts. All their state is in the object store, so any replica can take any step. */
 export class Uploads {
+  private readonly arrivals = new Arrivals();
+
   constructor(private readonly uses: Dependencies) {}
 
   async create(tenant: string, request: UploadRequest): Promise<Upload> {
-    await this.uses.files.checkRoom(tenant, request.bytes);
+    const { files, chores, quota } = this.uses;
+    files.checkSize(request.bytes);
     const id = newId('upload');
     const createdAt = Date.now();
     const expiresAt = createdAt + LIFETIME_MS;
     // Scheduled first, so that a crash leaves nothing that the sweeper does not know of.
-    await this.uses.chores.schedule(expiresAt, { type: 'upload', tenant, id });
-    return this.save(tenant, { ...request, id, status: 'pending', createdAt, expiresAt });
+    const reminder = await chores.schedule(expiresAt, { type: 'upload', tenant, id });
+    try {
+      await quota.reserve(tenant, { id, bytes: request.bytes, expiresAt });
+      return await this.save(tenant, { ...request, id, status: 'pending', createdAt, expiresAt });
+    } catch (error) {
+      await this.clear(tenant, id)
+        .then(() => chores.cancel(reminder))
+        .catch(() => undefined);
+      throw error;
+    }
   }
 
   async receivePart(tenant: string, id: string, chunks: AsyncIterable<Buffer>): Promise<ReceivedPart> {
@@ -50,15 +66,21 @@ export class Uploads {
     const upload = checkPending(await this.load(tenant, id));
     const partId = newId('part');
     const key = partsKey(tenant, id) + partId;
-    await store.put(key, bounded(chunks, upload, sum((await this.partSizes(tenant, id)).values())));
+    const room = upload.bytes * RETRY_ALLOWANCE - sum((await this.partSizes(tenant, id)).values());
+    await store.put(
+      key,
+      this.arrivals.bounded(id, bounded(chunks, upload), room, () => overflow(upload)),
+    );
     let isKept = false;
     return {
       keep: async () => {
         // Meanwhile other parts may have arrived, or the upload may have ended.
         const sizes = await this.partSizes(tenant, id);
         checkPending(await this.load(tenant, id));
-        if (sum(sizes.values()) > upload.bytes * RETRY_ALLOWANCE) throw overflow(upload);
+        const bytes = sum(sizes.values());
+        if (bytes > upload.bytes * RETRY_ALLOWANCE) throw overflow(upload);
         if (sizes.size > MAX_PARTS) throw invalidRequest('data', `is past the limit of ${MAX_PARTS} parts an upload.`);
+        if (bytes > upload.bytes) await this.reserveMore(tenant, upload, bytes);
         isKept = true;
         return partId;
       },
@@ -82,7 +104,15 @@ export class Uploads {
     const key = stateKey(tenant, id);
     await withLock(this.uses.cache, key, async () => {
       await this.uses.store.delete(key);
-      await this.deleteParts(tenant, id);
+      await this.release(tenant, id);
+    });
+  }
+
+  /** Under the upload's lock, so that no claim is made after the upload has ended. */
+  private reserveMore(tenant: string, { id, expiresAt }: Upload, bytes: number): Promise<void> {
+    return withLock(this.uses.cache, stateKey(tenant, id), async () => {
+      checkPending(await this.load(tenant, id));
+      await this.uses.quota.reserve(tenant, { id, bytes, expiresAt });
     });
   }
 
@@ -98,7 +128,7 @@ export class Uploads {
         checkPending(upload);
         upload = await this.save(tenant, { ...upload, status, file: await makeFile?.(upload) });
       }
-      await this.deleteParts(tenant, id);
+      await this.release(tenant, id);
       return upload;
     });
   }
@@ -116,7 +146,7 @@ export class Uploads {
     if (total !== upload.bytes) {
       throw invalidRequest('part_ids', `add up to ${total} bytes, but the upload was created for ${upload.bytes}.`);
     }
-    const received = await files.receive(tenant, joined(parts, md5));
+    const received = await files.receive(tenant, joined(parts, md5), upload.id);
     try {
       return await received.keep(upload.details);
     } finally {
@@ -125,9 +155,9 @@ export class Uploads {
   }
 
   private async load(tenant: string, id: string): Promise<Upload> {
-    const stored = await this.uses.store.get(stateKey(tenant, id));
-    if (!stored) throw notFound();
-    return JSON.parse(stored.toString());
+    const upload = await this.uses.quarantine.readJson(stateKey(tenant, id), isUpload);
+    if (!upload) throw notFound();
+    return upload;
   }
 
   private async save(tenant: string, upload: Upload): Promise<Upload> {
@@ -142,7 +172,9 @@ export class Uploads {
     return sizes;
   }
 
-  private async deleteParts(tenant: string, id: string): Promise<void> {
+  /** Gives back the upload's room, and deletes its parts. */
+  private async release(tenant: string, id: string): Promise<void> {
+    await this.uses.quota.unreserve(tenant, id);
     const keys = [...(await this.partSizes(tenant, id)).keys()].map((partId) => partsKey(tenant, id) + partId);
     await mapConcurrently(keys, CONCURRENT_DELETES, (key) => this.uses.store.delete(key));
   }
@@ -154,7 +186,7 @@ const stateKey = (tenant: string, id: string): string => `${folder(tenant, id)}/
 const partsKey = (tenant: string, id: string): string => `${folder(tenant, id)}/parts/`;
 
 function folder(tenant: string, id: string): string {
-  if (!UPLOAD_ID.test(id)) throw notFound();
+  if (!isUploadId(id)) throw notFound();
   return tenantKey(tenant, `uploads/${id}`);
 }
 
@@ -164,8 +196,8 @@ function checkPending(upload: Upload): Upload {
   throw new GatewayError('invalid_request', `The upload ${fate}. Create a new one.`);
 }
 
-async function* bounded(chunks: AsyncIterable<Buffer>, upload: Upload, alreadyHeld: number): AsyncGenerator<Buffer> {
-  let room = Math.min(upload.bytes, upload.bytes * RETRY_ALLOWANCE - alreadyHeld);
+async function* bounded(chunks: AsyncIterable<Buffer>, upload: Upload): AsyncGenerator<Buffer> {
+  let room = upload.bytes;
   for await (const chunk of chunks) {
     room -= chunk.length;
     if (room < 0) throw overflow(upload);

@@ -1,4 +1,5 @@
 import { mapConcurrently } from '../core/concurrency.js';
+import { GatewayError } from '../core/errors.js';
 import type { RemoteFiles } from '../core/remote-files.js';
 import type { Copies } from '../files/copies.js';
 import type { PendingUpload } from '../media/deliver/unpack.js';
@@ -21,11 +22,11 @@ const refOf = ({ part: { delivery } }: PendingUpload): string =>
 export async function placeUploads(
   uploads: PendingUpload[],
   { copies, remote, target }: UploadSite,
-  { tenant, departure: { signal } }: CallContext,
+  { tenant, memory, departure: { signal } }: CallContext,
   refusal?: ProviderFailure,
 ): Promise<void> {
   const named = uploads.filter((upload) => refusal?.message.includes(refOf(upload).split('/').at(-1) as string));
-  await mapConcurrently(named.length > 0 ? named : uploads, PARALLEL_UPLOADS, async (upload) => {
+  const place = async (upload: PendingUpload): Promise<void> => {
     const { part, payload, isStored, report } = upload;
     const origin = await upload.origin.sha256();
     const staleRef = refusal && refOf(upload);
@@ -34,6 +35,7 @@ export async function placeUploads(
       remote,
       account: target.account.callerKey ? undefined : target.account.name,
       payload,
+      memory,
       mime: part.mime,
       filename: part.filename,
       origin,
@@ -41,11 +43,20 @@ export async function placeUploads(
       staleRef,
     };
     const { ref, isNew } = await copies.obtain(request, signal).catch((error: unknown) => {
-      if (error instanceof ProviderFailure) error.param = part.param;
-      throw error;
+      // As the provider's failure, a stalled upload lets the next target be tried.
+      const isStall = error instanceof GatewayError && error.code === 'upstream_timeout' && !signal.aborted;
+      const failure = isStall ? new ProviderFailure('timeout', error.message, { retryable: false }) : error;
+      if (failure instanceof ProviderFailure) failure.param = part.param;
+      throw failure;
     });
     part.delivery = remote.via === 'upload' ? { via: 'upload', id: ref } : { via: 'bucket', uri: ref };
     report.detected.sha256 = origin;
     if (report.cache !== 'miss') report.cache = isNew ? 'miss' : 'hit';
+  };
+  await mapConcurrently(named.length > 0 ? named : uploads, PARALLEL_UPLOADS, (upload) => {
+    const placing = place(upload);
+    // When one fails the request ends, while the others may be about to start their uploads.
+    memory.keepUntil(placing);
+    return placing;
   });
 }

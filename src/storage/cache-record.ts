@@ -11,8 +11,15 @@ const CONTENT_AT = DIGEST_AT + 64;
 /** As much of a record as `expiryOf` needs. */
 export const EXPIRY_BYTES = DIGEST_AT;
 
-export async function* encodeRecord({ meta, blobs }: CacheEntry, expiresAt: number): AsyncGenerator<Buffer> {
-  const content = [Buffer.from(`${JSON.stringify({ meta, sizes: blobs.map((blob) => blob.length) })}\n`), ...blobs];
+const headingOf = ({ meta, blobs }: CacheEntry): string =>
+  `${JSON.stringify({ meta, sizes: blobs.map((blob) => blob.length) })}\n`;
+
+export function recordBytes(entry: CacheEntry): number {
+  return entry.blobs.reduce((sum, blob) => sum + blob.length, CONTENT_AT + Buffer.byteLength(headingOf(entry)));
+}
+
+export async function* encodeRecord(entry: CacheEntry, expiresAt: number): AsyncGenerator<Buffer> {
+  const content = [Buffer.from(headingOf(entry)), ...entry.blobs];
   const header = Buffer.alloc(CONTENT_AT, MAGIC);
   header.writeDoubleBE(expiresAt, EXPIRY_AT);
   header.write(await sha256Of(content), DIGEST_AT);

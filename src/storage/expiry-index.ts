@@ -30,6 +30,14 @@ export class ExpiryIndex {
     return this.store.delete(markerOf(key, expiresAt));
   }
 
+  /** Gives an object a marker, and says whether it had none. */
+  async adopt(key: string): Promise<boolean> {
+    const expiresAt = await this.expiryAt(key);
+    if (expiresAt === undefined || (await this.store.stat(markerOf(key, expiresAt)))) return false;
+    await this.add(key, expiresAt);
+    return true;
+  }
+
   /** Undefined when there is no such object. */
   async expiryAt(key: string): Promise<number | undefined> {
     const header = await this.store.stream(key, { offset: 0, length: EXPIRY_BYTES });
@@ -44,6 +52,12 @@ export class ExpiryIndex {
     await this.drop(key, expiresAt);
   }
 
+  /** One that cannot be deleted does not hold up the rest, and the first failure is thrown. */
+  async removeAll(keys: string[]): Promise<void> {
+    const failures = await failuresOf(keys, (key) => this.remove(key));
+    if (failures.length > 0) throw failures[0];
+  }
+
   /** Deletes what has expired. What cannot be deleted does not hold up the rest, and the first failure is thrown. */
   async sweep(signal?: AbortSignal): Promise<void> {
     const now = Date.now();
@@ -54,11 +68,8 @@ export class ExpiryIndex {
         if ((parseTimed(key.slice(EXPIRY.length))?.time ?? 0) > now) break;
         due.push(key);
       }
-      await mapConcurrently(due, REMOVALS_AT_ONCE, (marker) =>
-        this.expire(marker).catch((error: unknown) => {
-          failures[0] ??= error;
-        }),
-      );
+      const failed = await failuresOf(due, (marker) => this.expire(marker));
+      if (failures.length === 0) failures.push(...failed);
       after = due.at(-1);
       isMore = due.length === PAGE_SIZE;
     }
@@ -74,6 +85,12 @@ export class ExpiryIndex {
     else if (expiresAt !== undefined) await this.add(key, expiresAt);
     await this.store.delete(marker);
   }
+}
+
+async function failuresOf(keys: string[], work: (key: string) => Promise<void>): Promise<unknown[]> {
+  const failures: unknown[] = [];
+  await mapConcurrently(keys, REMOVALS_AT_ONCE, (key) => work(key).catch((error: unknown) => failures.push(error)));
+  return failures;
 }
 
 const ESCAPES: Record<string, string> = { '/': '_s', '.': '_d', _: '_u' };

@@ -58,8 +58,15 @@ export class S3Store implements ObjectStore {
   }
 
   async get(key: string): Promise<Buffer | undefined> {
-    const stream = await this.stream(key);
-    return stream && Buffer.concat(await stream.toArray());
+    const reply = await (await this.client()).getObject(this.objectAt(key)).catch(absentOrFault);
+    if (!reply) return undefined;
+    const chunks = streamOf(reply.Body as IncomingMessage);
+    if (reply.ContentLength === undefined) return Buffer.concat(await chunks.toArray());
+    // Joining the chunks afterwards would hold the object twice.
+    const whole = Buffer.allocUnsafe(reply.ContentLength);
+    let filled = 0;
+    for await (const chunk of chunks) filled += (chunk as Buffer).copy(whole, filled);
+    return whole.subarray(0, filled);
   }
 
   async stream(key: string, range?: ByteRange): Promise<Readable | undefined> {
@@ -69,9 +76,7 @@ export class S3Store implements ObjectStore {
       Range: range && `bytes=${range.offset}-${range.offset + range.length - 1}`,
     };
     try {
-      const body = (await (await this.client()).getObject(request)).Body as IncomingMessage;
-      body.socket?.setTimeout(0);
-      return Readable.from(readPatiently(body), { objectMode: false }).once('close', () => body.destroy());
+      return streamOf((await (await this.client()).getObject(request)).Body as IncomingMessage);
     } catch (error) {
       return statusOf(error) === 416 ? Readable.from([]) : absentOrFault(error);
     }
@@ -187,6 +192,11 @@ async function connect(settings: S3StoreSettings, socketTimeout: number): Promis
       httpsAgent: agent,
     },
   });
+}
+
+function streamOf(body: IncomingMessage): Readable {
+  body.socket?.setTimeout(0);
+  return Readable.from(readPatiently(body), { objectMode: false }).once('close', () => body.destroy());
 }
 
 /** Times the store's silence only while more is wanted: a slow reader is not an outage. */

@@ -2,6 +2,7 @@ import { untilAborted } from '../../core/concurrency.js';
 import { GatewayError } from '../../core/errors.js';
 import { Payload } from '../../core/payload.js';
 import { type BucketClient, BucketRefusal, type ObjectFacts } from './bucket-client.js';
+import { CollectedBytes } from './collected-bytes.js';
 import { type FetchContext, failureName, tooLarge } from './fetched.js';
 import type { BucketLocator } from './locator.js';
 
@@ -43,9 +44,9 @@ export class BucketPayload extends Payload {
     if (wanted <= 0) return Buffer.alloc(0);
     if (wanted === this.size) return this.bytes();
     if (wanted > this.access.maxBytes) throw tooLarge(this.access.maxBytes, this.size);
-    const chunks: Buffer[] = [];
-    for await (const chunk of this.stream(wanted, `bytes=${offset}-${offset + wanted - 1}`)) chunks.push(chunk);
-    return Buffer.concat(chunks);
+    const collected = new CollectedBytes();
+    for await (const chunk of this.stream(wanted, `bytes=${offset}-${offset + wanted - 1}`)) collected.add(chunk);
+    return collected.joined();
   }
 
   chunks(): AsyncIterable<Buffer> {

@@ -5,6 +5,7 @@ import { createBrotliDecompress, createUnzip } from 'node:zlib';
 import type { Dispatcher } from 'undici';
 import { untilAborted } from '../../core/concurrency.js';
 import { GatewayError } from '../../core/errors.js';
+import { CollectedBytes } from './collected-bytes.js';
 import { failureName, mediaTypeOf, tooLarge } from './fetched.js';
 import type { ResponseHeaders } from './freshness.js';
 import type { HostGuard } from './host-guard.js';
@@ -19,6 +20,7 @@ export interface DownloadLimits {
 
 export interface DownloadOptions {
   signal: AbortSignal;
+  /** Told of bytes before they are kept. It may throw. */
   onBytes(bytes: number): void;
   /** The headers that ask whether a cached copy of this URL, which may lie behind a redirect, is still good. */
   conditionsFor(url: string): Record<string, string> | undefined;
@@ -145,27 +147,35 @@ export class Downloader {
     const decoders = encodings.flatMap((name) => DECODERS.get(name.trim()) ?? []);
     if (decoders.length > MAX_ENCODINGS) throw new OriginError(`it is compressed ${decoders.length} times over`, 200);
 
-    const chunks: Buffer[] = [];
+    const collected = new CollectedBytes();
     const collect = new Writable({
       write(chunk: Buffer, _encoding, done): void {
-        chunks.push(chunk);
-        options.onBytes(chunk.length);
+        collected.add(chunk);
         done();
       },
     });
-    const decoding = decoders.flatMap((create) => [create(), bounded(maxBytes)]);
-    await pipeline([body, bounded(maxBytes), ...decoding, collect], { signal: options.signal });
-    return Buffer.concat(chunks);
+    // A decoder keeps a window of what it has put out, so the output of each is counted.
+    const counted = (): Transform => bounded(maxBytes, options.onBytes);
+    const stages =
+      decoders.length > 0 ? [bounded(maxBytes), ...decoders.flatMap((create) => [create(), counted()])] : [counted()];
+    await pipeline([body, ...stages, collect], { signal: options.signal });
+    return collected.joined();
   }
 }
 
-function bounded(maxBytes: number): Transform {
+function bounded(maxBytes: number, onBytes?: (bytes: number) => void): Transform {
   let total = 0;
   return new Transform({
     transform(chunk: Buffer, _encoding, done): void {
       total += chunk.length;
-      if (total > maxBytes) done(tooLarge(maxBytes));
-      else done(null, chunk);
+      try {
+        if (total > maxBytes) throw tooLarge(maxBytes);
+        onBytes?.(chunk.length);
+      } catch (error) {
+        done(error as Error);
+        return;
+      }
+      done(null, chunk);
     },
   });
 }

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { BytesPayload } from '../../core/payload.js';
 import type { BlobCache } from '../../storage/blob-cache.js';
-import { type Download, Downloader, type DownloadLimits, type DownloadOptions, OriginError } from './download.js';
+import { type Download, Downloader, type DownloadLimits, OriginError } from './download.js';
 import { type FetchContext, type Fetched, mediaTypeOf } from './fetched.js';
 import { cacheHeadersOf, forbidsStoring, freshForMs, type ResponseHeaders } from './freshness.js';
 import { HostGuard, type ResolveHost } from './host-guard.js';
@@ -64,7 +64,7 @@ export class UrlFetcher {
     const download =
       this.running.get(id) ??
       new SharedDownload(
-        (signal, onBytes) => this.load(context.tenant, url, { signal, onBytes }),
+        (signal, hold) => this.load(context.tenant, url, signal, hold),
         () => this.running.delete(id),
       );
     this.running.set(id, download);
@@ -78,17 +78,24 @@ export class UrlFetcher {
   private async load(
     tenant: string,
     url: string,
-    options: Omit<DownloadOptions, 'conditionsFor'>,
+    signal: AbortSignal,
+    hold: (total: number) => void,
   ): Promise<FetchedUrl> {
     const key = keyOf(url);
-    const entry = await this.cache.get(tenant, key);
+    const entry = await this.cache.get(tenant, key, hold);
     const cached = entry?.blobs[0] && { record: entry.meta as CopyRecord, body: entry.blobs[0] };
+    if (cached) hold(cached.body.length);
     if (cached && cached.record.freshUntil > Date.now()) return resultOf(cached, 'hit');
     const forget = (): Promise<void> => this.cache.set(tenant, key, { meta: null, blobs: [] }, 0);
 
+    let received = 0;
+    const onBytes = (bytes: number): void => {
+      received += bytes;
+      hold(received);
+    };
     let download: Download;
     try {
-      download = await this.downloader.get(url, { ...options, conditionsFor: (hop) => conditionsOf(cached, hop) });
+      download = await this.downloader.get(url, { signal, onBytes, conditionsFor: (hop) => conditionsOf(cached, hop) });
     } catch (error) {
       if (!cached || !(error instanceof OriginError)) throw error;
       if (excusesStaleCopy(url, error.originStatus)) return { ...resultOf(cached, 'hit'), stale: true };
