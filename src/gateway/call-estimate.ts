@@ -31,10 +31,10 @@ export async function estimateChat({ target, parts, outbound }: Attempt): Promis
 export async function estimateTranscription(target: Target, seconds: number, calls = 1): Promise<Estimate> {
   const { id: model, profile } = target;
   const isChat = profile.task === 'chat';
-  const audioInput = Math.ceil(seconds * profile.audio.tokensPerSecond);
+  // Each call's tokens and seconds are rounded up by themselves.
+  const audioInput = Math.ceil(seconds * profile.audio.tokensPerSecond) + calls - 1;
   const inputTokens = isChat ? audioInput : 0;
   const byTime = isChat ? undefined : await findAudioTariff(target.account.settings.type, target.model, profile);
-  // Providers round each call's length up.
   if (byTime) return { model, inputTokens, cost: { inputUsd: byTime(seconds), worstUsd: byTime(seconds + calls) } };
   const tariff = await target.tariff();
   if (!tariff) return { model, inputTokens };

@@ -11,6 +11,9 @@ import type { GatewayParts } from './job.js';
 import { notConfigured } from './models.js';
 import { routeFor } from './route.js';
 
+/** A piece is cut at a pause, so it may be only this share of the longest that the model takes. */
+const SHORTEST_PIECE = 0.7;
+
 export interface TranscriptionRequest {
   model: string;
   audio: Attachment;
@@ -49,7 +52,8 @@ export async function transcribe(
 
     // The whole is reserved and each piece draws on it, so that a recording is not paid for and then cut short.
     if (allowance.isMetered) {
-      const pieces = Math.floor(seconds / transcriber.limits.maxSeconds) + 1;
+      const { maxSeconds } = transcriber.limits;
+      const pieces = seconds > maxSeconds ? Math.ceil(seconds / (maxSeconds * SHORTEST_PIECE)) : 1;
       await allowance.reserve(await estimateTranscription(target, seconds, pieces));
     }
     let worded: unknown;
