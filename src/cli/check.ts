@@ -4,8 +4,8 @@ import type { Config } from '../config/schema.js';
 import { ConfigError, GatewayError } from '../core/errors.js';
 import { readConfig } from '../read-config.js';
 import { readFormat } from '../storage/format.js';
-import { openCache } from '../storage/open-cache.js';
 import { openStore } from '../storage/open-store.js';
+import { RedisConnection } from '../storage/redis-connection.js';
 import { CONFIG_HELP, CONFIG_OPTION, type Command, parseCommandLine } from './command.js';
 
 export const check: Command = {
@@ -69,8 +69,7 @@ async function describeStorage({ storage }: Config): Promise<string> {
 }
 
 async function describeRedis({ redis }: Config): Promise<string> {
-  if (!redis?.url) return 'not configured, so the cache is in memory';
-  const cache = openCache(redis);
-  await cache.check().finally(() => cache.close());
-  return 'usable';
+  if (!redis) return 'not configured, so the cache is in memory';
+  const connection = new RedisConnection(redis);
+  return `usable: ${await connection.describe().finally(() => connection.close())}`;
 }

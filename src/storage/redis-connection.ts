@@ -1,88 +1,101 @@
-import type { Redis } from 'ioredis';
-import { GatewayError } from '../core/errors.js';
+import type { RedisConnector } from './redis-connector.js';
+import { RedisFailure, within } from './redis-failure.js';
+import { COMMAND_TIMEOUT_MS, type RedisClient, type RedisLink } from './redis-link.js';
+import type { RedisAddress, RedisTarget } from './redis-target.js';
 
-const COMMAND_TIMEOUT_MS = 400;
 const FIRST_CONNECTION_MS = 1500;
-/** After this much silence the connection is made anew. */
-const SOCKET_TIMEOUT_MS = 5000;
 const MAX_RECONNECT_DELAY_MS = 1000;
+/** The server is no longer what it was when we connected, and will keep the connection open all the same. */
+const ROLE_CHANGED = new Set(['READONLY', 'MASTERDOWN', 'MOVED']);
 
-/** Connects at its first use, and again whenever it must. Without a connection, calls fail at once. */
+/**
+ * Connects at its first use, and again whenever it must. Without a connection, calls fail at once.
+ * Each reconnection starts from the settings, so it sees new addresses, new certificates and a new shape.
+ */
 export class RedisConnection {
-  private readonly prefix: string;
-  private client?: Promise<Redis>;
-  private connectionError?: unknown;
+  private link?: RedisLink;
+  private connector?: RedisConnector;
+  private firstAttempt?: Promise<void>;
+  private firstWait?: Promise<void>;
+  private retryTimer?: NodeJS.Timeout;
+  private failedAttempts = 0;
+  private failure = new RedisFailure('ETIMEDOUT');
+  private peers: RedisAddress[] = [];
   private isClosed = false;
 
-  constructor(
-    private readonly url: string,
-    { prefix = 'modalgate:' }: { prefix?: string } = {},
-  ) {
-    this.prefix = prefix;
+  constructor(private readonly target: RedisTarget) {}
+
+  run<Result>(command: (redis: RedisClient) => Promise<Result>): Promise<Result> {
+    return this.use(({ client }) => within(COMMAND_TIMEOUT_MS, command(client)));
   }
 
-  /** A write that changes nothing, since a Redis that is full or read-only still answers a ping. */
-  async check(): Promise<void> {
-    await this.run((redis) => redis.set('check', '', 'PX', 1, 'XX'));
+  /** Rejects unless every shard takes a write. */
+  check(): Promise<void> {
+    return this.use((link) => link.check());
+  }
+
+  /** Checks Redis, and says what shape it has. Unlike a request, it waits for as long as connecting takes. */
+  async describe(): Promise<string> {
+    await this.start();
+    return this.use((link) => link.check().then(() => link.shape()));
   }
 
   async close(): Promise<void> {
     this.isClosed = true;
-    (await this.client?.catch(() => undefined))?.disconnect();
+    clearTimeout(this.retryTimer);
+    this.connector?.abort();
+    if (this.link) this.drop(this.link, new RedisFailure('ECLOSED'));
   }
 
-  async run<Result>(command: (redis: Redis) => Promise<Result>): Promise<Result> {
+  private async use<Result>(work: (link: RedisLink) => Promise<Result>): Promise<Result> {
+    this.firstWait ??= within(FIRST_CONNECTION_MS, this.start()).catch(() => {});
+    await this.firstWait;
+    if (this.link && this.link.client.status !== 'ready') this.drop(this.link, new RedisFailure('ENOTCONN'));
+    const { link } = this;
+    if (!link) throw this.failure.explain();
     try {
-      if (this.isClosed) throw failure('ECLOSED');
-      this.client ??= this.connect();
-      const redis = await this.client;
-      if (redis.status !== 'ready') throw this.connectionError ?? failure('ENOTCONN');
-      return await within(COMMAND_TIMEOUT_MS, command(redis));
+      return await work(link);
     } catch (error) {
-      throw asFault(error);
+      const failure = RedisFailure.from(error);
+      if (ROLE_CHANGED.has(failure.code)) this.drop(link, failure);
+      throw failure.explain();
     }
   }
 
-  private async connect(): Promise<Redis> {
-    const { Redis } = await import('ioredis');
-    const redis = new Redis(this.url, {
-      keyPrefix: this.prefix,
-      lazyConnect: true,
-      enableOfflineQueue: false,
-      autoResendUnfulfilledCommands: false,
-      connectTimeout: SOCKET_TIMEOUT_MS,
-      socketTimeout: SOCKET_TIMEOUT_MS,
-      disconnectTimeout: 0,
-      retryStrategy: (attempt: number): number => Math.min(attempt * 100, MAX_RECONNECT_DELAY_MS),
-    });
-    redis.on('error', (error) => {
-      this.connectionError = error;
-    });
-    redis.on('ready', () => {
-      this.connectionError = undefined;
-    });
-    await within(FIRST_CONNECTION_MS, redis.connect()).catch((error) => {
-      this.connectionError ??= error;
-    });
-    return redis;
+  private start(): Promise<void> {
+    this.firstAttempt ??= this.connect();
+    return this.firstAttempt;
   }
-}
 
-/** The sockets are read once more before it gives up, so that a busy process is not taken for a silent Redis. */
-function within<Result>(ms: number, work: Promise<Result>): Promise<Result> {
-  return new Promise((resolve, reject) => {
-    const timer = setTimeout(() => setImmediate(reject, failure('ETIMEDOUT')), ms);
-    work.then(resolve, reject).finally(() => clearTimeout(timer));
-  });
-}
+  private async connect(): Promise<void> {
+    try {
+      // A gateway with no Redis never loads ioredis.
+      const { RedisConnector } = await import('./redis-connector.js');
+      if (this.isClosed) throw new RedisFailure('ECLOSED');
+      this.connector = new RedisConnector(this.target);
+      const link = await this.connector.connect(this.peers);
+      this.link = link;
+      this.failedAttempts = 0;
+      const lose = (): void => this.drop(link, new RedisFailure('ENOTCONN'));
+      if (this.isClosed || link.client.status !== 'ready') lose();
+      else link.client.once('end', lose);
+    } catch (error) {
+      this.retry(RedisFailure.from(error));
+    }
+  }
 
-function failure(code: string): Error {
-  return Object.assign(new Error(code), { code });
-}
+  private drop(link: RedisLink, failure: RedisFailure): void {
+    if (this.link !== link) return;
+    this.link = undefined;
+    this.peers = link.peers();
+    if (link.client.status !== 'end') link.client.disconnect();
+    this.retry(failure);
+  }
 
-/** Keeps only the error's code: the rest may quote the URL or the password. */
-function asFault(error: unknown): GatewayError {
-  const { code, name, message } = error as NodeJS.ErrnoException;
-  const reason = code ?? (name === 'ReplyError' ? /^[A-Z]+/.exec(message)?.[0] : undefined) ?? 'no answer';
-  return new GatewayError('overloaded', `Redis cannot be used (${reason}). Check that it is running, and redis.url.`);
+  private retry(failure: RedisFailure): void {
+    this.failure = failure;
+    if (this.isClosed) return;
+    const delay = Math.min(++this.failedAttempts * 100, MAX_RECONNECT_DELAY_MS);
+    this.retryTimer = setTimeout(() => this.connect(), delay).unref();
+  }
 }
