@@ -3,6 +3,7 @@ import { createApp } from '../app.js';
 import type { Config } from '../config/schema.js';
 import { ConfigError } from '../core/errors.js';
 import { readConfig } from '../read-config.js';
+import { endIfOutputHangs, guardStandardError } from '../telemetry/log-output.js';
 import { CONFIG_HELP, CONFIG_OPTION, type Command, parseCommandLine, UsageError } from './command.js';
 
 export const serve: Command = {
@@ -26,6 +27,7 @@ ${CONFIG_HELP}
       return { ...config, server: { ...config.server, host, port: Number(port) } };
     };
     const config = read();
+    guardStandardError();
     const app = createApp(config, { env: process.env });
     process.on('SIGHUP', () => app.reload(read));
     const url = await app.listen().catch(async (error: NodeJS.ErrnoException) => {
@@ -40,6 +42,7 @@ ${CONFIG_HELP}
 
     await stopping;
     await app.drain();
+    endIfOutputHangs();
     return 0;
   },
 };

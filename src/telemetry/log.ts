@@ -1,45 +1,13 @@
-import { type DestinationStream, destination, type Logger, pino } from 'pino';
+import { type DestinationStream, type Logger, pino } from 'pino';
 import { GatewayError } from '../core/errors.js';
-import { MB } from '../core/units.js';
+import { logOutput } from './log-output.js';
 import type { RequestRecord } from './record.js';
 import type { Summary } from './summary.js';
 
-const BATCH_MS = 25;
-
 /** JSON lines on standard output, or readable lines when that is a terminal. */
 export function createLogger(level: string, output?: DestinationStream): Logger {
-  const stream = output ?? (process.stdout.isTTY ? readableLines : bufferedOutput());
+  const stream = output ?? logOutput();
   return pino({ level, base: undefined, formatters: { level: (label) => ({ level: label }) } }, stream);
-}
-
-/** Writes in batches and off the event loop; pino writes out the rest at exit. A reader that stalls costs lines, not memory. */
-function bufferedOutput(): DestinationStream & { flush(done?: () => void): void } {
-  const output = destination({ sync: false, maxLength: 64 * MB });
-  let dropped = 0;
-  output.on('drop', (lines: string) => {
-    dropped += lines.split('\n').length - 1;
-  });
-  output.on('drain', () => {
-    if (dropped === 0) return;
-    const line = { level: 'warn', time: Date.now(), dropped, msg: 'log lines were dropped: nothing was reading them' };
-    dropped = 0;
-    output.write(`${JSON.stringify(line)}\n`);
-  });
-  // pino's own batching measures all that it holds again for each line.
-  let batch = '';
-  const flush = (done?: () => void): void => {
-    if (batch) output.write(batch);
-    batch = '';
-    done?.();
-  };
-  process.prependListener('exit', () => flush());
-  return {
-    flush,
-    write(line) {
-      if (!batch) setTimeout(flush, BATCH_MS).unref();
-      batch += line;
-    },
-  };
 }
 
 const round = (ms: number): number => Math.round(ms * 100) / 100;
@@ -71,6 +39,7 @@ export function logRequest(logger: Logger, record: RequestRecord, summary: Summa
       failures: failures.length > 0 ? failures : undefined,
       media: trace.parts.length > 0 ? trace.parts.map(describePart) : undefined,
       error: error?.code,
+      reason: error?.reason,
       stack: error?.code === 'internal_error' ? stackOf(error.cause) : undefined,
     },
     'request',
@@ -93,13 +62,3 @@ function stackOf(cause: unknown): string | undefined {
   if (!(cause instanceof Error)) return undefined;
   return [cause.name, ...(cause.stack ?? '').split('\n').filter((line) => line.startsWith('    at '))].join('\n');
 }
-
-const readableLines: DestinationStream = {
-  write(line) {
-    const { time, level, msg, request_type: type, status, latency_ms: ms, ...rest } = JSON.parse(line);
-    const summary = type ? `${status} ${type} ${Math.round(ms)} ms` : `${level}: ${msg}`;
-    // Values stay JSON, so a caller's text cannot carry terminal escapes.
-    const fields = Object.entries(rest).map(([name, value]) => `${name}=${JSON.stringify(value)}`);
-    process.stdout.write(`${new Date(time).toTimeString().slice(0, 8)} ${summary} \x1b[2m${fields.join(' ')}\x1b[0m\n`);
-  },
-};
