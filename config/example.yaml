@@ -50,10 +50,7 @@ media:
 storage:
   dir: ./data
   # s3: { bucket: my-bucket, region: us-east-1 }
-# redis: { url: "redis://127.0.0.1:6379" } # one server, or any node of a cluster
-# redis: # docs/redis.md has the rest
-#   sentinel: { name: main, nodes: ["sentinel-1:26379", "sentinel-2:26379"] }
-#   tls: { caFile: /etc/redis/ca.crt }
+# redis: { url: "redis://127.0.0.1:6379" } # or any node of a cluster; see docs/redis.md for Sentinel and TLS
 
 metrics:
   tenantLabels: false
