@@ -1,4 +1,4 @@
-import type { JsonObject } from './json.js';
+import { type JsonObject, parseObject } from './json.js';
 import type { Attachment, MediaPart } from './media.js';
 
 /** The wire formats that clients speak to us. Some providers speak one of them too. */
@@ -34,6 +34,10 @@ export interface ToolCall extends Annotated {
   name: string;
   /** JSON text. Once a request is prepared it always spells an object. */
   arguments: string;
+  /** The arguments parsed, so that it is done once. Null when they are known to spell no object. */
+  input?: JsonObject | null;
+  /** Where the arguments stand in the request, when they came as text that no limit has been held against yet. */
+  param?: string;
   /** Gemini's thought signature. */
   signature?: string;
 }
@@ -129,6 +133,10 @@ export interface ChatRequest<M extends Media = MediaPart> extends Annotated {
   needsDialect?: { param: string; problem: string };
   /** Ids of things that the provider keeps from earlier replies, and that the conversation goes on from. */
   continuesFrom?: { id: string; param: string }[];
+  /** How many values the body held, where JSON inside its strings may add to them. */
+  bodyValues?: number;
+  /** The characters that decoding has added by repeating the caller's text. */
+  repeatedChars?: number;
   toolChoice?: ToolChoice;
   parallelToolCalls?: boolean;
   format?: OutputFormat;
@@ -144,6 +152,11 @@ export interface ChatRequest<M extends Media = MediaPart> extends Annotated {
   imageOutput?: { aspectRatio?: string; size?: string };
   /** Asks for speech in the reply. */
   audioOutput?: { voice: unknown; format: string };
+}
+
+/** The arguments of a call in a prepared request, as an object. */
+export function inputOf(call: ToolCall): JsonObject {
+  return call.input ?? parseObject(call.arguments) ?? { arguments: call.arguments };
 }
 
 const THINKING_BUDGETS: Readonly<Record<Effort, number>> = {

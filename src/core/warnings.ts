@@ -8,6 +8,7 @@ export interface Warning {
 /** What was dropped or changed on the way to one model, so that the caller can be told. */
 export class Warnings {
   readonly list: Warning[] = [];
+  private seen?: Set<string>;
 
   dropped(param: string, reason = 'the model does not take it'): void {
     this.add({ param, action: 'dropped', reason });
@@ -18,8 +19,11 @@ export class Warnings {
   }
 
   private add(warning: Warning): void {
-    const isRepeat = (other: Warning): boolean => other.param === warning.param && other.reason === warning.reason;
-    if (this.list.length < MAX_WARNINGS && !this.list.some(isRepeat)) this.list.push(warning);
+    if (this.list.length >= MAX_WARNINGS) return;
+    const key = `${warning.param}\n${warning.reason}`;
+    this.seen ??= new Set();
+    if (!this.seen.has(key)) this.list.push(warning);
+    this.seen.add(key);
   }
 }
 

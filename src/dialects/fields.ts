@@ -1,17 +1,32 @@
 import type { z } from 'zod';
-import type { CacheMark } from '../core/conversation.js';
+import type { CacheMark, Media, Message, ToolCall } from '../core/conversation.js';
 import { GatewayError, invalidRequest } from '../core/errors.js';
-import { isObject, type JsonObject } from '../core/json.js';
+import { countValues, isObject, type JsonObject } from '../core/json.js';
 import { Splice } from '../core/spliced-json.js';
 
 /** Checks a value that holds no media against a schema. The error names the first field at fault. */
 export function parseFields<Schema extends z.ZodType>(schema: Schema, value: unknown, param = ''): z.output<Schema> {
-  const result = schema.safeParse(value);
+  const result = check(schema, value, param);
   if (result.success) return result.data;
   const { path, message } = result.error.issues[0] as z.core.$ZodIssue;
   const steps = path.map((key) => (typeof key === 'number' ? `[${key}]` : `.${String(key)}`));
   const at = (param + steps.join('')).replace(/^\./, '');
   throw new GatewayError('invalid_request', `${at || 'The request body'}: ${message}.`, { param: at || undefined });
+}
+
+/** zod spreads its list of problems into a call, which overflows the stack when there are some 100,000. */
+function check<Schema extends z.ZodType>(
+  schema: Schema,
+  value: unknown,
+  param: string,
+): z.ZodSafeParseResult<z.output<Schema>> {
+  try {
+    return schema.safeParse(value);
+  } catch (error) {
+    if (!(error instanceof RangeError)) throw error;
+    const message = `${param || 'The request body'} has too many invalid fields to list.`;
+    throw new GatewayError('invalid_request', message, { param: param || undefined });
+  }
 }
 
 export function objectAt(value: unknown, param: string): JsonObject {
@@ -56,6 +71,21 @@ export function unmodelled(rest: JsonObject): JsonObject | undefined {
     native[name] = rest[name];
   }
   return native;
+}
+
+/** Only an earlier turn of the model's can hold JSON in a string, so no other body needs to be counted. */
+export function bodyValuesOf(body: unknown, messages: readonly Message<Media>[]): number | undefined {
+  return messages.some(({ role }) => role === 'assistant') ? countValues(body) : undefined;
+}
+
+/** Arguments as JSON text, or as the value that some clients send in its place. */
+export function argumentsAt(value: unknown, param: string): Pick<ToolCall, 'arguments' | 'input' | 'param'> {
+  return typeof value === 'string' ? { arguments: value, param } : parsedArguments(value);
+}
+
+export function parsedArguments(value: unknown): Pick<ToolCall, 'arguments' | 'input'> {
+  const input = value ?? {};
+  return { arguments: JSON.stringify(input), input: isObject(input) ? input : null };
 }
 
 /** A caller's word, made short and safe to quote in an error. */

@@ -18,6 +18,7 @@ import type { ModelDirectory } from './models.js';
 import { type Route, routeFor } from './route.js';
 import type { Router } from './router.js';
 import { Target } from './target.js';
+import { parseToolArguments } from './tool-arguments.js';
 import type { Transport } from './transport.js';
 
 export interface GatewayParts {
@@ -32,6 +33,9 @@ export interface GatewayParts {
 
 /** Only `send` calls a second model or uploads. `explain` lists those steps, `show` adds previews, and `count` sends files inline. */
 export type Purpose = 'send' | 'explain' | 'show' | 'count';
+
+/** Two bytes each, in the request, in the text of the provider's body, and in its bytes. */
+const BYTES_PER_REPEATED_CHAR = 6;
 
 /** One request on its way to a model. Its media is read once, and fitted anew to each target that is tried. */
 export class Job {
@@ -48,6 +52,8 @@ export class Job {
     private readonly continuations?: Continuations,
   ) {
     this.route = routeFor(request.model, parts.models, context);
+    if (request.repeatedChars) context.memory.take(request.repeatedChars * BYTES_PER_REPEATED_CHAR);
+    parseToolArguments(request, context.memory);
     this.request = this.route.alias ? underAlias(request, this.route.alias) : request;
     if (hasAttachments(request)) {
       const assistants = assistantsFor(this.route, context, parts);

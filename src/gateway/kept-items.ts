@@ -58,6 +58,8 @@ function partOf(kept: Exclude<Kept, { type: 'signature' }>, param: string): Part
       return { type: 'attachment', param, source: { type: 'locator', value: kept.base64 }, hints: {} };
     case 'item':
       return partOfItem(kept.item, param);
+    case 'tool_call':
+      return { ...kept, param };
     default:
       return kept;
   }
@@ -65,7 +67,8 @@ function partOf(kept: Exclude<Kept, { type: 'signature' }>, param: string): Part
 
 function partOfItem(item: JsonObject, param: string): Part {
   if (item.type === 'function_call') {
-    return { type: 'tool_call', id: String(item.call_id), name: String(item.name), arguments: String(item.arguments) };
+    const { call_id: id, name, arguments: json } = item;
+    return { type: 'tool_call', id: String(id), name: String(name), arguments: String(json), param };
   }
   const content = item.type === 'message' && Array.isArray(item.content) ? item.content.filter(isObject) : [];
   const text = content.map((part) => part.text ?? part.refusal ?? '').join('');

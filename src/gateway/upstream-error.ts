@@ -74,7 +74,8 @@ function blamedPart({ kind, path }: ProviderFailure, { request, body }: Sent): M
     message.parts.flatMap((part) => (part.type === 'media' ? part : [])),
   );
   const named = path && nodeAt(body, path);
-  const suspects = named ? parts.filter((part) => holds(named, part)) : kind === 'media' ? parts : [];
+  const leaves = named && parts.length > 0 ? leavesOf(named) : undefined;
+  const suspects = leaves ? parts.filter((part) => leaves.has(sourceOf(part))) : kind === 'media' ? parts : [];
   return new Set(suspects.map((part) => part.param)).size === 1 ? suspects[0] : undefined;
 }
 
@@ -89,9 +90,15 @@ function nodeAt(body: object, path: string): unknown {
   return node;
 }
 
-function holds(node: unknown, part: MediaPart): boolean {
-  const { delivery } = part;
-  if (node instanceof Splice) return delivery.via === 'inline' && delivery.payload === node.payload;
-  if (typeof node === 'object' && node !== null) return Object.values(node).some((child) => holds(child, part));
-  return delivery.via !== 'inline' && node === (delivery.via === 'upload' ? delivery.id : delivery.uri);
+/** The strings and payloads under a node. */
+function leavesOf(node: unknown, leaves = new Set<unknown>()): Set<unknown> {
+  if (node instanceof Splice) leaves.add(node.payload);
+  else if (typeof node === 'string') leaves.add(node);
+  else if (typeof node === 'object' && node !== null) for (const child of Object.values(node)) leavesOf(child, leaves);
+  return leaves;
+}
+
+function sourceOf({ delivery }: MediaPart): unknown {
+  if (delivery.via === 'inline') return delivery.payload;
+  return delivery.via === 'upload' ? delivery.id : delivery.uri;
 }

@@ -30,6 +30,7 @@ export interface FailureDetails {
   path?: string;
 }
 
+const MAX_WORDING_CHARS = 4096;
 const RETRYABLE_KINDS: ReadonlySet<FailureKind> = new Set(['rate-limit', 'overloaded', 'timeout', 'server']);
 
 /** `message` is the provider's own text. The gateway cleans it before a caller or a log sees it. */
@@ -75,6 +76,11 @@ export function retryAdvice(headers: ReplyHeaders): FailureDetails {
     retryAfterMs: waits.find((wait) => wait >= 0),
     retryable: shouldRetry === undefined ? undefined : shouldRetry === 'true',
   };
+}
+
+/** As much of a message as is searched for known wording. It may echo any amount of the caller's text. */
+export function wordingOf(message: string): string {
+  return message.slice(0, MAX_WORDING_CHARS);
 }
 
 export function streamCutOff(): ProviderFailure {

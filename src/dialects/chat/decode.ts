@@ -9,7 +9,7 @@ import {
 import { invalidRequest } from '../../core/errors.js';
 import { isObject } from '../../core/json.js';
 import type { Attachment } from '../../core/media.js';
-import { cacheMark, listAt, objectAt, parseFields, quoted, stringAt, unmodelled } from '../fields.js';
+import { bodyValuesOf, cacheMark, listAt, objectAt, parseFields, quoted, stringAt, unmodelled } from '../fields.js';
 import { refuseProviderFileIds } from '../provider-file-ids.js';
 import { decodeMessages } from './messages.js';
 import { type ChatFields, chatRequestSchema, functionSchema } from './schema.js';
@@ -56,6 +56,7 @@ export function decodeRequest(fields: ChatFields): Request {
     if (!fields.audio) throw invalidRequest('audio', 'must give a voice and a format when modalities has "audio".');
     request.audioOutput = fields.audio;
   }
+  request.bodyValues = bodyValuesOf(fields, request.messages);
   decodeTools(fields, request);
   decodeToolChoice(fields, request);
   return request;

@@ -2,7 +2,17 @@ import type { AssistantContent, AssistantMessage, Content, Message, ToolCall } f
 import { invalidRequest } from '../../core/errors.js';
 import { isObject, type JsonObject } from '../../core/json.js';
 import type { Attachment } from '../../core/media.js';
-import { cacheMark, listAt, objectAt, optionalString, quoted, stringAt, unmodelled } from '../fields.js';
+import {
+  argumentsAt,
+  cacheMark,
+  listAt,
+  objectAt,
+  optionalString,
+  parsedArguments,
+  quoted,
+  stringAt,
+  unmodelled,
+} from '../fields.js';
 import { refuseProviderFileIds } from '../provider-file-ids.js';
 import { decodeContent } from './parts.js';
 import { decodeReasoning } from './reasoning.js';
@@ -29,7 +39,7 @@ function decodeMessage(value: unknown, param: string): Message<Attachment> {
     const callId = role === 'tool' ? stringAt(id, `${param}.tool_call_id`) : functionCallId(name);
     return {
       role: 'tool',
-      callId: callId.split(SIGNATURE_IN_ID)[0] as string,
+      callId: callId.split(SIGNATURE_IN_ID, 1)[0] as string,
       isError: isError === true || undefined,
       // A provider takes the mark on the result as a whole.
       cache: cache ?? parts.find((part) => part.cache)?.cache,
@@ -64,13 +74,14 @@ function decodeAssistant(
   const spoken = optionalString(refusal) ?? (isObject(audio) ? optionalString(audio.transcript) : undefined);
   if (spoken && content.length === 0) parts.push({ type: 'text', text: spoken });
   if (isObject(audio)) others.audio = { id: audio.id };
-  parts.push(...decodeContent(images, `${param}.images`));
+  for (const image of decodeContent(images, `${param}.images`)) parts.push(image);
 
   listAt(calls, `${param}.tool_calls`).forEach((call, index) => {
     parts.push(decodeToolCall(call, `${param}.tool_calls[${index}]`));
   });
   if (isObject(functionCall)) {
-    parts.push(decodeToolCall({ id: functionCallId(functionCall.name), function: functionCall }, param));
+    const call = { id: functionCallId(functionCall.name), function: functionCall };
+    parts.push(decodeToolCall(call, param, 'function_call'));
   }
   return { role: 'assistant', parts, native: unmodelled(others) };
 }
@@ -80,23 +91,23 @@ function functionCallId(name: unknown): string {
   return `call_${optionalString(name) ?? ''}`;
 }
 
-function decodeToolCall(value: unknown, param: string): ToolCall {
+function decodeToolCall(value: unknown, param: string, field = 'function'): ToolCall {
   const call = objectAt(value, param);
-  const [id = '', signatureInId] = (optionalString(call.id) ?? '').split(SIGNATURE_IN_ID);
+  const [id = '', signatureInId] = (optionalString(call.id) ?? '').split(SIGNATURE_IN_ID, 2);
   if (call.type === 'custom') {
     const custom = objectAt(call.custom, `${param}.custom`);
     const name = stringAt(custom.name, `${param}.custom.name`);
-    return { type: 'tool_call', id, name, arguments: JSON.stringify({ input: custom.input }), native: { custom } };
+    return { type: 'tool_call', id, name, ...parsedArguments({ input: custom.input }), native: { custom } };
   }
 
-  const { name, arguments: args } = objectAt(call.function, `${param}.function`);
+  const { name, arguments: args } = objectAt(call.function, `${param}.${field}`);
   const signatureIn = (carrier: unknown): string | undefined =>
     isObject(carrier) ? (optionalString(carrier.thought_signature) ?? signatureIn(carrier.google)) : undefined;
   return {
     type: 'tool_call',
     id,
-    name: stringAt(name, `${param}.function.name`),
-    arguments: typeof args === 'string' ? args : JSON.stringify(args ?? {}),
+    name: stringAt(name, `${param}.${field}.name`),
+    ...argumentsAt(args, `${param}.${field}.arguments`),
     signature: signatureIn(call.extra_content) ?? signatureIn(call.provider_specific_fields) ?? signatureInId,
     cache: cacheMark(call.cache_control),
   };

@@ -1,6 +1,9 @@
 import type { z } from 'zod';
+import { invalidRequest } from '../../core/errors.js';
 import type { Completion, FileDetails, ListQuery, UploadRequest } from '../../core/file-record.js';
-import { parseObject } from '../../core/json.js';
+import { parseMeasured } from '../../core/json.js';
+import { exceededLimit } from '../../core/json-limits.js';
+import { JsonMeter } from '../../core/json-meter.js';
 import { parseFields } from '../fields.js';
 import type { FileLabels } from './dialect.js';
 import { completionSchema, detailsSchema, listQuerySchema, uploadSchema } from './schema.js';
@@ -33,7 +36,11 @@ export function decodeCompletion(body: unknown): Completion {
 /** The SDKs send two bracketed fields. One field of JSON is taken too, rather than keep a file that was meant to expire. */
 function formExpiry(fields: URLSearchParams): unknown {
   const whole = fields.get('expires_after');
-  if (whole !== null) return parseObject(whole) ?? whole;
+  if (whole !== null) {
+    const problem = exceededLimit(new JsonMeter().push(whole));
+    if (problem) throw invalidRequest('expires_after', `${problem}.`);
+    return parseMeasured(whole) ?? whole;
+  }
   const anchor = fields.get('expires_after[anchor]');
   const seconds = fields.get('expires_after[seconds]');
   return anchor === null && seconds === null ? undefined : { anchor, seconds: seconds && Number(seconds) };

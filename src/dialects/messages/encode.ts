@@ -1,5 +1,7 @@
 import type { FinishReason, Usage } from '../../core/events.js';
-import { type JsonObject, parseObject } from '../../core/json.js';
+import { type JsonObject, parseMeasured } from '../../core/json.js';
+import { MAX_REPLY_DEPTH, MAX_VALUES } from '../../core/json-limits.js';
+import { JsonMeter } from '../../core/json-meter.js';
 import type { Reply, ReplyBlock } from '../../core/reply.js';
 import type { ReplyHead } from '../dialect.js';
 import { encodeCallSignature, encodeReasoning, isSealOfText } from './reasoning.js';
@@ -15,7 +17,8 @@ export const AUDIO_NOTE = '[The model answered with audio, which this API cannot
 
 export function encodeReply(reply: Reply, head: ReplyHead): object {
   if (reply.frame) return withTotals(reply.frame, reply.usage);
-  const content = reply.blocks.flatMap(encodeBlock);
+  const inputOf = inputParser();
+  const content = reply.blocks.flatMap((block, index) => encodeBlock(block, reply.blocks[index - 1], inputOf));
   if (reply.audio.length > 0) content.push(textBlock(AUDIO_NOTE));
   const isRefusal = reply.blocks.some((block) => block.type === 'refusal');
   return {
@@ -39,20 +42,32 @@ export function emptyMessage(head: ReplyHead, model: string | undefined, usage: 
   };
 }
 
-function encodeBlock(block: ReplyBlock, index: number, blocks: ReplyBlock[]): JsonObject[] {
+/**
+ * `input` has to be an object, but a model can be cut off in the middle of its arguments, or write more than may be
+ * parsed. Those are passed on as text. The limit on values is for all the calls of the reply together.
+ */
+function inputParser(): (json: string) => JsonObject {
+  let valuesLeft = MAX_VALUES;
+  return (json) => {
+    const { depth, values } = new JsonMeter().push(json);
+    if (depth > MAX_REPLY_DEPTH || values > valuesLeft) return { arguments: json };
+    valuesLeft -= values;
+    return parseMeasured(json) ?? { arguments: json };
+  };
+}
+
+function encodeBlock(
+  block: ReplyBlock,
+  previous: ReplyBlock | undefined,
+  inputOf: (json: string) => JsonObject,
+): JsonObject[] {
   switch (block.type) {
     case 'reasoning':
-      if (!block.text && blocks[index - 1]?.type === 'text' && isSealOfText(block.seal)) return [];
+      if (!block.text && previous?.type === 'text' && isSealOfText(block.seal)) return [];
       return [encodeReasoning(block.text, block.seal)];
     case 'tool_call': {
       const { id, name, signature } = block;
-      // A model can be cut off in the middle of its arguments, and `input` has to be an object.
-      const call = {
-        type: 'tool_use',
-        id,
-        name,
-        input: parseObject(block.arguments) ?? { arguments: block.arguments },
-      };
+      const call = { type: 'tool_use', id, name, input: inputOf(block.arguments) };
       return signature ? [encodeCallSignature(id, signature), call] : [call];
     }
     case 'image':

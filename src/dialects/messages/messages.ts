@@ -2,7 +2,7 @@ import type { AssistantContent, Message, ToolMessage } from '../../core/conversa
 import { invalidRequest } from '../../core/errors.js';
 import type { JsonObject } from '../../core/json.js';
 import type { Attachment } from '../../core/media.js';
-import { objectAt, quoted, stringAt, unmodelled } from '../fields.js';
+import { objectAt, parsedArguments, quoted, stringAt, unmodelled } from '../fields.js';
 import { blocksAt, decodeBlock, decodeContent } from './blocks.js';
 import { decodeReasoning } from './reasoning.js';
 import { annotations, unread } from './unread.js';
@@ -26,11 +26,16 @@ function decodeMessage(value: unknown, param: string): Message<Attachment>[] {
 /** Each tool result is a message of its own, and so is each run of other blocks. */
 function decodeUser(content: unknown, param: string, native: JsonObject | undefined): Message<Attachment>[] {
   const messages: Message<Attachment>[] = [];
+  // Only the first run carries the message's other fields, so that they are not repeated.
+  let unsent = native;
   for (const [block, at] of blocksAt(content, param)) {
     const last = messages.at(-1);
     if (block.type === 'tool_result') messages.push(decodeResult(block, at));
-    else if (last?.role === 'user') last.parts.push(...decodeBlock(block, at));
-    else messages.push({ role: 'user', parts: decodeBlock(block, at), native });
+    else if (last?.role === 'user') for (const part of decodeBlock(block, at)) last.parts.push(part);
+    else {
+      messages.push({ role: 'user', parts: decodeBlock(block, at), native: unsent });
+      unsent = undefined;
+    }
   }
   return messages.length > 0 ? messages : [{ role: 'user', parts: [], native }];
 }
@@ -67,7 +72,7 @@ function decodeAssistant(content: unknown, param: string): AssistantContent<Atta
         type: 'tool_call',
         id,
         name: stringAt(name, `${at}.name`),
-        arguments: JSON.stringify(input ?? {}),
+        ...parsedArguments(input),
         signature: callSignatures.get(id),
         ...annotations(rest, at),
       },

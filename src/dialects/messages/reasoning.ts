@@ -35,5 +35,12 @@ export function decodeReasoning(block: JsonObject, param: string): { text: strin
     ? stringAt(block.data, `${param}.data`)
     : stringAt(block.signature ?? '', `${param}.signature`);
   if (value === '' || value === UNSIGNED) return { text };
-  return { text, seal: unpackSeal(value) ?? { format: 'anthropic', value, encrypted } };
+  return {
+    text,
+    seal: unpackSeal(value, `${param}.${encrypted ? 'data' : 'signature'}`) ?? {
+      format: 'anthropic',
+      value,
+      encrypted,
+    },
+  };
 }

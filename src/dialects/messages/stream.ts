@@ -1,7 +1,9 @@
 import type { Seal } from '../../core/conversation.js';
 import type { GatewayError } from '../../core/errors.js';
 import type { FinishReason, ReplyEvent, Usage } from '../../core/events.js';
-import { type JsonObject, parseObject } from '../../core/json.js';
+import type { JsonObject } from '../../core/json.js';
+import { JsonMeter } from '../../core/json-meter.js';
+import { Queue } from '../../core/queue.js';
 import type { ReplyHead, StreamWriter } from '../dialect.js';
 import { AUDIO_NOTE, emptyMessage, encodeStop, encodeUsage, imageBlock, textBlock } from './encode.js';
 import { encodeAnthropicError } from './error.js';
@@ -21,9 +23,11 @@ export class BlockWriter implements StreamWriter {
   private model?: string;
   private index = -1;
   private open?: 'text' | 'thinking' | 'tool_use';
-  private call = { index: -1, arguments: '' };
+  private call = { index: -1, arguments: new JsonMeter() };
   /** What arrived while the open call's arguments were unfinished, as when a provider interleaves parallel calls. */
-  private waiting: ReplyEvent[] = [];
+  private readonly waiting = new Queue<ReplyEvent>();
+  /** The arguments of the calls among those, by index. */
+  private readonly waitingArguments = new Map<number, ReplyEvent[]>();
   private finish: { reason: FinishReason; stopSequence?: string } = { reason: 'stop' };
   private isRefusal = false;
   private hasAudio = false;
@@ -38,7 +42,9 @@ export class BlockWriter implements StreamWriter {
     else if (next.type === 'audio') this.hasAudio = true;
     else if (this.open !== 'tool_use' || this.continuesCall(next)) return this.begin() + this.content(next);
     else {
-      this.waiting.push(next);
+      if (next.type === 'tool_call') this.waitingArguments.set(next.index, []);
+      const held = next.type === 'tool_arguments' ? this.waitingArguments.get(next.index) : undefined;
+      (held ?? this.waiting).push(next);
       return this.release(false);
     }
     // The opening waits for one more event, which from some providers has the count of the input.
@@ -70,16 +76,17 @@ export class BlockWriter implements StreamWriter {
   private release(isEnd: boolean): string {
     let text = '';
     while (this.waiting.length > 0 && (isEnd || !this.isInsideCall())) {
-      text += this.content(this.waiting.shift() as ReplyEvent);
-      for (const next of this.waiting) if (this.continuesCall(next)) text += this.content(next);
-      this.waiting = this.waiting.filter((next) => !this.continuesCall(next));
+      const next = this.waiting.shift() as ReplyEvent;
+      text += this.content(next);
+      if (next.type !== 'tool_call') continue;
+      for (const piece of this.waitingArguments.get(next.index) ?? []) text += this.content(piece);
+      this.waitingArguments.delete(next.index);
     }
     return text;
   }
 
   private isInsideCall(): boolean {
-    const json = this.call.arguments;
-    return this.open === 'tool_use' && !(json.trimEnd().endsWith('}') && parseObject(json));
+    return this.open === 'tool_use' && !this.call.arguments.isClosed;
   }
 
   private content(next: ReplyEvent): string {
@@ -96,13 +103,13 @@ export class BlockWriter implements StreamWriter {
       case 'tool_call': {
         const { id, name, index, signature } = next;
         const signed = signature ? this.whole(encodeCallSignature(id, signature)) : '';
-        this.call = { index, arguments: '' };
+        this.call = { index, arguments: new JsonMeter() };
         return signed + this.start({ type: 'tool_use', id, name, input: {} }, 'tool_use');
       }
       case 'tool_arguments':
         // A call is closed once its arguments are whole, so only white space can be left.
         if (this.open !== 'tool_use' || next.index !== this.call.index) return '';
-        this.call.arguments += next.text;
+        this.call.arguments.push(next.text);
         return this.delta(`"input_json_delta","partial_json":${JSON.stringify(next.text)}`);
       case 'image':
         return this.whole(imageBlock(next));

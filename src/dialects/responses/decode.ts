@@ -2,7 +2,7 @@ import type { ChatRequest, OutputFormat } from '../../core/conversation.js';
 import { invalidRequest } from '../../core/errors.js';
 import type { JsonObject } from '../../core/json.js';
 import type { Attachment } from '../../core/media.js';
-import { cacheMark, unmodelled } from '../fields.js';
+import { bodyValuesOf, cacheMark, unmodelled } from '../fields.js';
 import { ItemReader } from './items.js';
 import { type ResponsesFields, responsesRequestSchema } from './schema.js';
 import { decodeToolChoice, decodeTools, type ToolIndex } from './tools.js';
@@ -31,6 +31,7 @@ export function decodeRequest(fields: ResponsesFields): { request: Request; tool
   const tools = decodeTools(fields, request);
   decodeToolChoice(fields, request);
   decodeInput(fields, request);
+  request.bodyValues = bodyValuesOf(fields, request.messages);
   return { request, tools };
 }
 

@@ -3,7 +3,7 @@ import { invalidRequest } from '../../core/errors.js';
 import { isObject, type JsonObject } from '../../core/json.js';
 import type { Attachment } from '../../core/media.js';
 import { containersOf, isOwnItemId } from '../../core/response-items.js';
-import { listAt, locatorAt, objectAt, optionalString, quoted, stringAt, unmodelled } from '../fields.js';
+import { argumentsAt, listAt, locatorAt, objectAt, optionalString, quoted, stringAt, unmodelled } from '../fields.js';
 import { unpackSeal } from '../seal-token.js';
 import { UNSIGNED } from './output.js';
 import { decodeContent, decodePart } from './parts.js';
@@ -11,6 +11,8 @@ import { functionName } from './tools.js';
 import { unread } from './unread.js';
 
 type Part = AssistantContent<Attachment>;
+
+const MAX_PHASE_LENGTH = 64;
 
 /** Reads the flat list of items into turns. A run of the model's own items is one turn. */
 export class ItemReader {
@@ -64,6 +66,10 @@ export class ItemReader {
     }
     const parts = decodeContent(content, `${param}.content`);
     if (role === 'assistant') {
+      // Each part of the message is sent with it.
+      if (typeof phase === 'string' && phase.length > MAX_PHASE_LENGTH) {
+        throw invalidRequest(`${param}.phase`, `is over ${MAX_PHASE_LENGTH} characters long.`);
+      }
       const original = unmodelled({ id: optionalString(id) ?? null, phase: optionalString(phase) ?? null });
       const native = original && { original };
       for (const part of parts) this.say(part.type === 'text' ? { ...part, native } : part);
@@ -77,7 +83,7 @@ export class ItemReader {
       .map((part) => stringAt(isObject(part) ? part.text : undefined, `${param}.summary.text`))
       .join('\n\n');
     const value = item.encrypted_content === UNSIGNED ? '' : (optionalString(item.encrypted_content) ?? '');
-    const packed = unpackSeal(value);
+    const packed = unpackSeal(value, `${param}.encrypted_content`);
     const given = optionalString(item.id);
     const id = given && !isOwnItemId(given) ? given : undefined;
     if (packed?.callId) this.signatures.set(packed.callId, packed.value);
@@ -96,7 +102,7 @@ export class ItemReader {
       type: 'tool_call',
       id,
       name: functionName(stringAt(item.name, `${param}.name`), item.namespace),
-      arguments: typeof json === 'string' ? json : JSON.stringify(json),
+      ...argumentsAt(json, `${param}.arguments`),
       signature: this.signatures.get(id),
       native: { original: unread(original, param) },
     };

@@ -1,6 +1,7 @@
 import type { GatewayError } from '../../core/errors.js';
 import type { ReplyEvent } from '../../core/events.js';
-import { type JsonObject, parseObject } from '../../core/json.js';
+import type { JsonObject } from '../../core/json.js';
+import { JsonMeter } from '../../core/json-meter.js';
 import { Reply, type ReplyBlock } from '../../core/reply.js';
 import type { ReplyHead, StreamWriter } from '../dialect.js';
 import { cannotCarryAudio, closeResponse, openResponse, type ReplyStyle, statusOf } from './encode.js';
@@ -24,6 +25,8 @@ interface OpenItem {
   place: { item_id: string; output_index: number };
   /** Absent when nothing of the item can be sent before it is whole. */
   delta?(text: string): string;
+  /** Follows a call's arguments. */
+  meter?: JsonMeter;
 }
 
 /** Writes a reply as typed events. The response is closed only once the upstream body has ended well. */
@@ -32,6 +35,8 @@ export class EventWriter implements StreamWriter {
   private readonly reply = new Reply();
   private readonly items: OutputItem[] = [];
   private readonly open = new Map<ReplyBlock, OpenItem>();
+  /** The open items that need nothing more. */
+  private readonly whole = new Map<ReplyBlock, OpenItem>();
   private response?: JsonObject;
   private output!: Output;
 
@@ -47,8 +52,11 @@ export class EventWriter implements StreamWriter {
     let text = this.response ? '' : this.begin();
     if (blocks.length > count) text += this.closeWhole() + this.add(blocks[count] as ReplyBlock, count);
     if (!('text' in next)) return text;
-    const block = next.type === 'tool_arguments' ? calls[next.index] : blocks.at(-1);
-    return text + (this.open.get(block as ReplyBlock)?.delta?.(next.text) ?? '');
+    const block = (next.type === 'tool_arguments' ? calls[next.index] : blocks.at(-1)) as ReplyBlock;
+    const open = this.open.get(block);
+    if (open?.meter?.push(next.text).isClosed) this.whole.set(block, open);
+    else if (open?.meter) this.whole.delete(block);
+    return text + (open?.delta?.(next.text) ?? '');
   }
 
   end(): string {
@@ -87,6 +95,8 @@ export class EventWriter implements StreamWriter {
     const place = { item_id: item.id, output_index: items.push(item) - 1 };
     const open: OpenItem = { index, place };
     this.open.set(block, open);
+    if (block.type === 'tool_call') open.meter = new JsonMeter();
+    else this.whole.set(block, open);
     text += events.write('response.output_item.added', { output_index: place.output_index, item });
 
     if (item.type === 'function_call') open.delta = events.deltas('response.function_call_arguments.delta', place);
@@ -100,9 +110,9 @@ export class EventWriter implements StreamWriter {
   /** The arguments of parallel calls can be interleaved, so a call stays open until they are whole. */
   private closeWhole(): string {
     let text = '';
-    for (const [block, item] of this.open) {
-      if (block.type !== 'tool_call' || parseObject(block.arguments)) text += this.close(block, item, 'completed');
-    }
+    const inOrder = [...this.whole].sort(([, a], [, b]) => a.index - b.index);
+    this.whole.clear();
+    for (const [block, item] of inOrder) text += this.close(block, item, 'completed');
     return text;
   }
 

@@ -16,13 +16,14 @@ type Callable = z.output<typeof callableSchema>;
 export type ToolIndex = Map<string, { name: string; namespace?: string; isCustom: boolean }>;
 
 const MAX_NAME_LENGTH = 64;
+const MAX_REPEATED_CHARS = 8_000_000;
 
 export function functionName(name: string, namespace: unknown): string {
   if (typeof namespace !== 'string' || namespace === '') return name;
   const joined = `${namespace}__${name}`;
   if (joined.length <= MAX_NAME_LENGTH && /^[\w-]+$/.test(joined)) return joined;
   const hash = createHash('sha256').update(joined).digest('hex').slice(0, 8);
-  return `${name.replace(/[^\w-]/g, '_').slice(0, MAX_NAME_LENGTH - hash.length - 1)}_${hash}`;
+  return `${name.slice(0, MAX_NAME_LENGTH - hash.length - 1).replace(/[^\w-]/g, '_')}_${hash}`;
 }
 
 /** Custom tools and the members of namespaces become plain functions, which every model takes. */
@@ -33,7 +34,8 @@ export function decodeTools({ tools }: ResponsesFields, request: Request): ToolI
     if (group) {
       tool.name = functionName(declared.name, group.name);
       tool.description = paragraphs(group.description, tool.description);
-      tool.native = { ...tool.native, original: group };
+      // Not enumerable, or whatever serialises the tools would write the whole group once for each member.
+      tool.native = Object.defineProperty({ ...tool.native }, 'original', { value: group, enumerable: false });
     }
     request.tools.push(tool);
     index.set(tool.name, { name: declared.name, namespace: group?.name, isCustom: declared.type === 'custom' });
@@ -44,12 +46,22 @@ export function decodeTools({ tools }: ResponsesFields, request: Request): ToolI
       add(parseFields(callableSchema, tool, param), param);
     } else if (tool.type === 'namespace') {
       const group = unread(parseFields(namespaceSchema, tool, param), param);
+      countRepeats(group, param, request);
       for (const member of group.tools) add(member, param, group);
     } else {
       addHostedTool(unread(tool, param), param, request);
     }
   });
   return index;
+}
+
+/** Each member of a namespace is given the namespace's name and description. */
+function countRepeats(group: z.output<typeof namespaceSchema>, param: string, request: Request): void {
+  const chars = (group.name.length + (group.description?.length ?? 0)) * group.tools.length;
+  request.repeatedChars = (request.repeatedChars ?? 0) + chars;
+  if (request.repeatedChars <= MAX_REPEATED_CHARS) return;
+  const problem = `has a name and description that come to over ${MAX_REPEATED_CHARS} characters once each of its tools has them`;
+  throw invalidRequest(param, `${problem}. Shorten them.`);
 }
 
 function decodeCallable(declared: Callable, param: string): Tool {

@@ -1,4 +1,7 @@
-import type { JsonObject } from '../../core/json.js';
+import { isObject, type JsonObject } from '../../core/json.js';
+
+/** A longer title and context stand on the first piece of a document alone. */
+const MAX_REPEATED_CHARS = 4096;
 
 /** Puts back together the documents that a Messages request laid out between `document_start` and `document_end`. */
 export function foldDocuments(blocks: JsonObject[]): JsonObject[] {
@@ -12,7 +15,8 @@ export function foldDocuments(blocks: JsonObject[]): JsonObject[] {
     }
     const [opening = {}, ...inner] = folded.splice(start);
     const documents = documentsOf(opening, inner);
-    folded.push(...documents.with(-1, { ...documents.at(-1), cache_control: block.cache_control }));
+    const marked = documents.with(-1, { ...documents.at(-1), cache_control: block.cache_control });
+    for (const document of marked) folded.push(document);
     start = -1;
   }
   return folded;
@@ -37,5 +41,10 @@ function documentsOf(opening: JsonObject, inner: JsonObject[]): JsonObject[] {
   const isTextFile = !opening.source && inner.length === 1 && inner[0]?.type === 'text';
   if (isTextFile) sources[0] = { type: 'text', media_type: 'text/plain', data: inner[0]?.text };
   if (sources.length === 0) sources.push({ type: 'content', content: [] });
-  return sources.map((source) => ({ ...opening, type: 'document', source }));
+  const repeats = sources.length === 1 || JSON.stringify(opening).length <= MAX_REPEATED_CHARS;
+  // Claude wants citations on all of a request's documents or on none.
+  const later = repeats
+    ? opening
+    : { citations: isObject(opening.citations) ? { enabled: opening.citations.enabled === true } : undefined };
+  return sources.map((source, index) => ({ ...(index === 0 ? opening : later), type: 'document', source }));
 }

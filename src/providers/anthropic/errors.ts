@@ -1,5 +1,12 @@
 import { type JsonObject, parseObject } from '../../core/json.js';
-import { type FailureDetails, type FailureKind, kindOfStatus, ProviderFailure, retryAdvice } from '../failure.js';
+import {
+  type FailureDetails,
+  type FailureKind,
+  kindOfStatus,
+  ProviderFailure,
+  retryAdvice,
+  wordingOf,
+} from '../failure.js';
 import type { ReplyHeaders } from '../provider.js';
 
 interface ErrorBody {
@@ -52,12 +59,13 @@ export function streamFailure(frame: JsonObject): ProviderFailure {
 
 function toFailure(status: number, error: ErrorBody, advice: FailureDetails): ProviderFailure {
   const message = String(error.message ?? '');
+  const words = wordingOf(message);
   const kind =
     KINDS_BY_CODE[error.details?.error_code ?? ''] ??
-    (status === 404 && /^(?!model:).*\bfile/i.test(message) ? 'stale-file' : undefined) ??
-    (status === 400 ? kindOfClaudeRefusal(message) : undefined) ??
+    (status === 404 && /^(?!model:).*\bfile/i.test(words) ? 'stale-file' : undefined) ??
+    (status === 400 ? kindOfClaudeRefusal(words) : undefined) ??
     kindOfStatus(status);
-  const path = error.details?.paths?.[0] ?? /^messages\.\d+\.content\.[\w.]*\d/.exec(message)?.[0];
+  const path = error.details?.paths?.[0] ?? /^messages\.\d+\.content\.[\w.]*\d/.exec(words)?.[0];
   return new ProviderFailure(kind, message, { ...advice, path });
 }
 

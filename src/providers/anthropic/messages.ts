@@ -1,5 +1,12 @@
 import type Anthropic from '@anthropic-ai/sdk';
-import type { Annotated, AssistantContent, CacheMark, Message, ToolMessage } from '../../core/conversation.js';
+import {
+  type Annotated,
+  type AssistantContent,
+  type CacheMark,
+  inputOf,
+  type Message,
+  type ToolMessage,
+} from '../../core/conversation.js';
 import type { JsonObject } from '../../core/json.js';
 import type { MediaPart } from '../../core/media.js';
 import { base64Of } from '../../core/spliced-json.js';
@@ -24,7 +31,7 @@ export function encodeMessages(messages: Message[], isSameDialect: boolean): Ant
     const content = isResult ? [encodeResult(message, isSameDialect)] : encodeParts(message.parts, isSameDialect);
     const own = isSameDialect && !isResult ? message.native : undefined;
     const previous = turns.at(-1);
-    if (previous?.role === role && !own) previous.content.push(...content);
+    if (previous?.role === role && !own) for (const block of content) previous.content.push(block);
     else turns.push({ role, content, ...own });
   }
   return turns as Anthropic.MessageParam[];
@@ -61,7 +68,7 @@ function encodePart(part: AssistantContent, isSameDialect: boolean): JsonObject 
   const notes = annotations(part, isSameDialect);
   if (part.type === 'text') return { type: 'text', text: part.text, ...notes };
   if (part.type === 'tool_call') {
-    return { type: 'tool_use', id: part.id, name: part.name, input: JSON.parse(part.arguments), ...notes };
+    return { type: 'tool_use', id: part.id, name: part.name, input: inputOf(part), ...notes };
   }
   if (part.kind === 'image') return { type: 'image', source: encodeSource(part), ...notes };
   const title = part.filename?.slice(0, 500).replace(/\p{Surrogate}/gu, '') || undefined;

@@ -10,6 +10,8 @@ const FORMATS = new Set(['date-time', 'time', 'date', 'duration', 'email', 'host
 /** Lookaround, backreferences and word boundaries. */
 const REFUSED_PATTERN = /\(\?<?[=!]|\\[1-9bBk]/;
 
+const MAX_REFERENCE_DEPTH = 1000;
+
 interface Allowance {
   tools: number;
   optional: number;
@@ -44,6 +46,7 @@ export class StrictSchemas {
 
   private rewrite(root: JsonObject, param: string, tools: number): JsonObject | undefined {
     const left = { ...this.left, tools: this.left.tools - tools };
+    if (left.tools < 0) return undefined;
     let loosened = false;
 
     const visit = (node: unknown): JsonObject => {
@@ -62,8 +65,9 @@ export class StrictSchemas {
       }
       if (describesObject(node)) {
         schema.additionalProperties = false;
-        const required = Array.isArray(node.required) ? node.required : [];
-        left.optional -= Object.keys(node.properties ?? {}).filter((name) => !required.includes(name)).length;
+        const required = new Set(Array.isArray(node.required) ? node.required : []);
+        const names = isObject(node.properties) ? Object.keys(node.properties) : [];
+        left.optional -= names.filter((name) => !required.has(name)).length;
       }
       if (schema.anyOf || Array.isArray(schema.type)) left.unions--;
       if (hints.length > 0) {
@@ -74,7 +78,7 @@ export class StrictSchemas {
     };
 
     try {
-      checkReferences(root, root, new Set([root]), new Set());
+      checkReferences(root);
       const schema = visit(root);
       if (Object.values(left).some((count) => count < 0)) return undefined;
       if (loosened) this.warnings.changed(param, 'constraints that the model cannot enforce were described to it');
@@ -103,24 +107,30 @@ function isClosable(node: JsonObject): boolean {
 }
 
 function isEnforceable(keyword: string, value: unknown): boolean {
-  if (keyword === 'format') return FORMATS.has(String(value));
-  if (keyword === 'pattern') return !REFUSED_PATTERN.test(String(value));
+  if (keyword === 'format') return typeof value === 'string' && FORMATS.has(value);
+  if (keyword === 'pattern') return typeof value === 'string' && !REFUSED_PATTERN.test(value);
   if (keyword === 'minItems') return value === 0 || value === 1;
   if (keyword === 'enum')
     return Array.isArray(value) && value.every((item) => item === null || typeof item !== 'object');
   return KEPT.has(keyword);
 }
 
-/** Refuses references that are recursive or that point outside the schema. */
-function checkReferences(node: unknown, root: JsonObject, open: Set<unknown>, checked: Set<unknown>): void {
-  if (typeof node !== 'object' || node === null || checked.has(node)) return;
-  if (isObject(node) && typeof node.$ref === 'string') {
-    const target = resolved(node, root);
-    if (target === node || open.has(target)) throw new Inexpressible();
-    open.add(target);
-    checkReferences(target, root, open, checked);
-    open.delete(target);
-  }
-  for (const child of Object.values(node)) checkReferences(child, root, open, checked);
-  checked.add(node);
+/** Refuses references that are recursive, that point outside the schema, or whose chain would overflow the stack. */
+function checkReferences(root: JsonObject): void {
+  const open = new Set<unknown>([root]);
+  const checked = new Set<unknown>();
+  const check = (node: unknown, depth: number): void => {
+    if (typeof node !== 'object' || node === null || checked.has(node)) return;
+    if (depth > MAX_REFERENCE_DEPTH) throw new Inexpressible();
+    if (isObject(node) && typeof node.$ref === 'string') {
+      const target = resolved(node, root);
+      if (target === node || open.has(target)) throw new Inexpressible();
+      open.add(target);
+      check(target, depth + 1);
+      open.delete(target);
+    }
+    for (const child of Object.values(node)) check(child, depth + 1);
+    checked.add(node);
+  };
+  check(root, 0);
 }

@@ -1,6 +1,13 @@
 import { parseObject } from '../../core/json.js';
 import { kindOfClaudeRefusal } from '../anthropic/errors.js';
-import { type FailureDetails, type FailureKind, kindOfStatus, ProviderFailure, retryAdvice } from '../failure.js';
+import {
+  type FailureDetails,
+  type FailureKind,
+  kindOfStatus,
+  ProviderFailure,
+  retryAdvice,
+  wordingOf,
+} from '../failure.js';
 import type { ReplyHeaders } from '../provider.js';
 
 /** By the exception's name in lower case, since streams and headers differ in its first letter. */
@@ -56,12 +63,13 @@ function toFailure(exception: string, status: number, message: string, advice: F
   if (kind !== 'invalid') {
     return new ProviderFailure(kind, message, name === 'modelerrorexception' ? { retryable: false } : advice);
   }
+  const words = wordingOf(message);
   // We add no prefix ourselves, since it decides where in the world the data is processed.
-  const bareId = NEEDS_PROFILE.exec(message)?.[1];
+  const bareId = NEEDS_PROFILE.exec(words)?.[1];
   if (bareId) {
     const wayOut = `Put the prefix of your geography before the id, as in us.${bareId}, or use global.${bareId}.`;
     return new ProviderFailure(kind, `It is served only through an inference profile. ${wayOut}`);
   }
-  const precise = kindOfClaudeRefusal(message) ?? KINDS_BY_WORDING.find(([wording]) => wording.test(message))?.[1];
-  return new ProviderFailure(precise ?? kind, message, { path: /messages\.\d+\.content\.[\w.]*\d/.exec(message)?.[0] });
+  const precise = kindOfClaudeRefusal(words) ?? KINDS_BY_WORDING.find(([wording]) => wording.test(words))?.[1];
+  return new ProviderFailure(precise ?? kind, message, { path: /messages\.\d+\.content\.[\w.]*\d/.exec(words)?.[0] });
 }

@@ -1,5 +1,12 @@
-import type { ContentBlock, ToolResultContentBlock } from '@aws-sdk/client-bedrock-runtime';
-import type { AssistantContent, CacheMark, Content, Message, ReasoningPart } from '../../core/conversation.js';
+import type { ContentBlock, ToolResultContentBlock, ToolUseBlock } from '@aws-sdk/client-bedrock-runtime';
+import {
+  type AssistantContent,
+  type CacheMark,
+  type Content,
+  inputOf,
+  type Message,
+  type ReasoningPart,
+} from '../../core/conversation.js';
 import type { ModelCall } from '../provider.js';
 import { MediaBlocks } from './media.js';
 import { sealFormatOf } from './reasoning.js';
@@ -28,7 +35,7 @@ export function encodeMessages(messages: Message[], call: ModelCall): object[] {
     const role = message.role === 'tool' ? 'user' : message.role;
     const content = blocksOf(message, media, call);
     const previous = turns.at(-1);
-    if (previous?.role === role) previous.content.push(...content);
+    if (previous?.role === role) for (const block of content) previous.content.push(block);
     else turns.push({ role, content });
   }
   const end = turns.at(-1)?.content;
@@ -51,7 +58,7 @@ function blocksOf(message: Message, media: MediaBlocks, call: ModelCall): Conten
     if (part.type === 'reasoning') return reasoningBlocks(part, call);
     const block =
       part.type === 'tool_call'
-        ? { toolUse: { toolUseId: part.id, name: part.name, input: JSON.parse(part.arguments) } }
+        ? { toolUse: { toolUseId: part.id, name: part.name, input: inputOf(part) as ToolUseBlock['input'] } }
         : (contentBlock(part) as ContentBlock);
     return [block, ...cachePoints(part.cache, call)];
   });

@@ -18,15 +18,17 @@ export function responseSchema(schema: JsonObject, warnings: Warnings): JsonObje
 export function strictTools(tools: Tool[], warnings: Warnings): boolean {
   if (!tools.some((tool) => tool.strict)) return false;
   const nodes = tools.flatMap((tool) => objectsIn(tool.parameters));
-  const fields = nodes.flatMap((node) => Object.keys(node.properties ?? {}));
+  const fields = nodes.flatMap((node) => (isObject(node.properties) ? Object.keys(node.properties) : []));
   const fits = fields.length <= MAX_STRICT_FIELDS && !nodes.some((node) => lacksRequiredField(node) || hasRange(node));
   if (!fits) warnings.changed('tools', 'strict was dropped, since the model cannot enforce every schema');
   return fits;
 }
 
-function objectsIn(value: unknown): JsonObject[] {
-  if (Array.isArray(value)) return value.flatMap(objectsIn);
-  return isObject(value) ? [value, ...Object.values(value).flatMap(objectsIn)] : [];
+function objectsIn(value: unknown, found: JsonObject[] = []): JsonObject[] {
+  if (isObject(value)) found.push(value);
+  const children = Array.isArray(value) ? value : isObject(value) ? Object.values(value) : [];
+  for (const child of children) objectsIn(child, found);
+  return found;
 }
 
 function lacksRequiredField({ type, required }: JsonObject): boolean {

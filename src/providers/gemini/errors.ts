@@ -1,5 +1,12 @@
 import { isObject, type JsonObject, parseObject } from '../../core/json.js';
-import { type FailureDetails, type FailureKind, kindOfStatus, ProviderFailure, retryAdvice } from '../failure.js';
+import {
+  type FailureDetails,
+  type FailureKind,
+  kindOfStatus,
+  ProviderFailure,
+  retryAdvice,
+  wordingOf,
+} from '../failure.js';
 import type { ReplyHeaders } from '../provider.js';
 
 interface ErrorBody {
@@ -41,14 +48,15 @@ export function errorIn(text: string): JsonObject | undefined {
 
 function toFailure(status: number, error: ErrorBody, advice: FailureDetails): ProviderFailure {
   const message = String(error.message ?? '');
+  const wording = wordingOf(message);
   const details = Array.isArray(error.details) ? error.details : [];
-  const refusal = status === 400 || status === 403 ? REFUSALS.find(([words]) => words.test(message))?.[1] : undefined;
-  const missing = status < 500 && MISSING_OBJECT.test(message) ? 'stale-file' : undefined;
+  const refusal = status === 400 || status === 403 ? REFUSALS.find(([words]) => words.test(wording))?.[1] : undefined;
+  const missing = status < 500 && MISSING_OBJECT.test(wording) ? 'stale-file' : undefined;
   const kind = details.some(({ reason }) => reason === 'API_KEY_INVALID')
     ? 'auth'
     : (missing ?? refusal ?? kindOfStatus(status));
   const delay = Number.parseFloat(details.find(({ retryDelay }) => retryDelay)?.retryDelay ?? '');
-  const place = /contents\[(\d+)\]\.parts\[(\d+)\]/.exec(message);
+  const place = /contents\[(\d+)\]\.parts\[(\d+)\]/.exec(wording);
   return new ProviderFailure(kind, message, {
     ...advice,
     retryAfterMs: delay >= 0 ? delay * 1000 : advice.retryAfterMs,

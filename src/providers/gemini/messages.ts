@@ -1,4 +1,10 @@
-import type { AssistantMessage, Content, Message, ToolMessage } from '../../core/conversation.js';
+import {
+  type AssistantMessage,
+  type Content,
+  inputOf,
+  type Message,
+  type ToolMessage,
+} from '../../core/conversation.js';
 import type { MediaPart } from '../../core/media.js';
 import type { ModelCall } from '../provider.js';
 import { encodeFile, encodeMedia } from './media.js';
@@ -23,14 +29,14 @@ export function encodeContents(messages: Message[], call: ModelCall): Turn[] {
     const { parts } = turns.at(-1) as Turn;
     if (message.role === 'assistant') {
       for (const part of message.parts) if (part.type === 'tool_call') toolNames.set(part.id, part.name);
-      parts.push(...modelParts(message, call));
+      for (const part of modelParts(message, call)) parts.push(part);
     } else if (message.role === 'tool') {
       parts.push(encodeResult(message, toolNames.get(message.callId), afterResults, call));
       if (afterResults.length > 0 && messages[index + 1]?.role !== 'tool') {
         turns.push({ role: 'user', parts: afterResults.splice(0) });
       }
     } else {
-      parts.push(...message.parts.map((part) => encodeContent(part, call)));
+      for (const part of message.parts) parts.push(encodeContent(part, call));
     }
   });
   return turns;
@@ -46,6 +52,7 @@ function modelParts({ parts }: AssistantMessage, call: ModelCall): object[] {
   const skip = traits.checksSignatures ? SKIP_SIGNATURE : undefined;
   const seals = parts.flatMap((part) => (part.type === 'reasoning' && part.seal?.format === 'gemini' ? part.seal : []));
   const textSeal = seals.findLast((seal) => !isImageSealId(seal.id));
+  const signatures = new Map(seals.toReversed().map(({ id, value }) => [id, value]));
   const lastText = parts.findLast((part) => part.type === 'text');
   const firstCall = parts.find((part) => part.type === 'tool_call');
   let images = 0;
@@ -56,11 +63,11 @@ function modelParts({ parts }: AssistantMessage, call: ModelCall): object[] {
         return { text: part.text, thoughtSignature: part === lastText ? textSeal?.value : undefined };
       case 'media': {
         const id = imageSealId(images++);
-        return { ...encodeFile(part, call), thoughtSignature: seals.find((seal) => seal.id === id)?.value ?? skip };
+        return { ...encodeFile(part, call), thoughtSignature: signatures.get(id) ?? skip };
       }
       case 'tool_call':
         return {
-          functionCall: { id: traits.callIds ? part.id : undefined, name: part.name, args: JSON.parse(part.arguments) },
+          functionCall: { id: traits.callIds ? part.id : undefined, name: part.name, args: inputOf(part) },
           thoughtSignature: part.signature ?? (part === firstCall ? skip : undefined),
         };
       default:

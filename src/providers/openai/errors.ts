@@ -1,5 +1,12 @@
 import { isObject, type JsonObject, parseObject } from '../../core/json.js';
-import { type FailureDetails, type FailureKind, kindOfStatus, ProviderFailure, retryAdvice } from '../failure.js';
+import {
+  type FailureDetails,
+  type FailureKind,
+  kindOfStatus,
+  ProviderFailure,
+  retryAdvice,
+  wordingOf,
+} from '../failure.js';
 import type { ReplyHeaders } from '../provider.js';
 
 const KINDS_BY_CODE = new Map<unknown, FailureKind>([
@@ -47,7 +54,9 @@ function toFailure(status: number, error: JsonObject, advice: FailureDetails): P
   const message = textOf(error.message);
   const kind =
     KINDS_BY_CODE.get(error.code) ??
-    KINDS_BY_WORDING.find(([statuses, wording]) => statuses.includes(status) && wording.test(message))?.[2] ??
+    KINDS_BY_WORDING.find(
+      ([statuses, wording]) => statuses.includes(status) && wording.test(wordingOf(message)),
+    )?.[2] ??
     kindOfStatus(status);
   const path = typeof error.param === 'string' ? error.param.replace(/\.?\[(\d+)\]/g, '.$1') : undefined;
   return new ProviderFailure(kind, message, { ...advice, path });

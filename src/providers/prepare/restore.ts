@@ -1,4 +1,5 @@
 import type { ReplyEvent } from '../../core/events.js';
+import { Queue } from '../../core/queue.js';
 import type { Emit } from '../provider.js';
 
 /** What was changed in the request in ways that show in the reply. */
@@ -17,50 +18,59 @@ export function showsInFrames({ toolNames, propertyNames, answerTool }: Disguise
   return Boolean(toolNames || propertyNames || answerTool);
 }
 
+type CallEvent = Extract<ReplyEvent, { type: 'tool_call' }>;
+
 /** Undoes the disguises in a reply's events, and evens out how providers end a tool call. */
 export function restoring(disguises: Disguises, emit: Emit): Emit {
   const { toolNames, propertyNames, answerTool, addedTurn } = disguises;
-  /** For each call, the arguments that are held back; null once some have been passed on. */
-  const calls = new Map<number, string | null>();
+  let hasCalls = false;
   let answerIndex: number | undefined;
   let talk = '';
-  /** Later calls, while an earlier one may yet get its arguments: some providers announce all their calls first. */
-  const waiting: ReplyEvent[] = [];
-  const isUnsettled = (): boolean => [...calls.values()].some((held) => held !== null);
-  const resume = (): void => {
-    for (const event of waiting.splice(0)) restore(event);
+  /** The call that has been passed on while none of its arguments have. */
+  let unsettled: number | undefined;
+  /** Later calls, while that one may yet get its arguments: some providers announce all their calls first. */
+  const waiting = new Queue<CallEvent>();
+  /** The arguments that are held back, for the unsettled call and those that wait. */
+  const held = new Map<number, string>();
+
+  const settle = (index: number): void => {
+    const text = held.get(index) || '{}';
+    emit({ type: 'tool_arguments', index, text: propertyNames ? withRealNames(text, propertyNames) : text });
+    held.delete(index);
+    unsettled = undefined;
   };
 
-  const closeCalls = (): void => {
-    for (const [index, held] of calls) {
-      if (held === null) continue;
-      let text = held || '{}';
-      for (const [standIn, name] of propertyNames ?? [])
-        text = text.replaceAll(`"${standIn}"`, () => JSON.stringify(name));
-      emit({ type: 'tool_arguments', index, text });
-      calls.set(index, null);
+  const advance = (isEnd: boolean): void => {
+    for (;;) {
+      if (unsettled !== undefined) {
+        // A stand-in can be cut between two events, so arguments that may hold one are passed on whole.
+        if (!isEnd && (propertyNames || !held.get(unsettled))) return;
+        settle(unsettled);
+      }
+      const call = waiting.shift();
+      if (!call) return;
+      unsettled = call.index;
+      emit({ ...call, name: toolNames?.get(call.name) ?? call.name });
     }
   };
 
-  const restore: Emit = (event) => {
+  return (event) => {
     switch (event.type) {
       case 'tool_call':
         if (event.name === answerTool) {
           answerIndex = event.index;
           return;
         }
-        if (isUnsettled()) return void waiting.push(event);
-        calls.set(event.index, '');
-        return emit({ ...event, name: toolNames?.get(event.name) ?? event.name });
+        hasCalls = true;
+        held.set(event.index, '');
+        waiting.push(event);
+        return advance(false);
       case 'tool_arguments':
         if (event.text === '') return;
         if (event.index === answerIndex) return emit({ type: 'text', text: event.text });
-        if (waiting.length > 0 && !calls.has(event.index)) return void waiting.push(event);
-        // A stand-in can be cut between two events, so arguments that may hold one are passed on whole.
-        calls.set(event.index, propertyNames ? (calls.get(event.index) ?? '') + event.text : null);
-        if (propertyNames) return;
-        emit(event);
-        return resume();
+        if (!held.has(event.index)) return emit(event);
+        held.set(event.index, held.get(event.index) + event.text);
+        return advance(false);
       case 'text':
         if (!answerTool) return emit(event);
         // Some models talk before a forced call, which would spoil the JSON. It is passed on only if no call comes.
@@ -70,17 +80,19 @@ export function restoring(disguises: Disguises, emit: Emit): Emit {
         // Claude's signature covers the turn that we added, so it would be refused on replay.
         return addedTurn && event.seal.format === 'anthropic' ? undefined : emit(event);
       case 'finish': {
-        if (talk && answerIndex === undefined && calls.size === 0) emit({ type: 'text', text: talk });
-        while (isUnsettled()) {
-          closeCalls();
-          resume();
-        }
+        if (talk && answerIndex === undefined && !hasCalls) emit({ type: 'text', text: talk });
+        if (hasCalls) advance(true);
         const isNatural = event.reason === 'stop' || event.reason === 'tool_calls';
-        return emit(isNatural ? { ...event, reason: calls.size > 0 ? 'tool_calls' : 'stop' } : event);
+        return emit(isNatural ? { ...event, reason: hasCalls ? 'tool_calls' : 'stop' } : event);
       }
       default:
         return emit(event);
     }
   };
-  return restore;
+}
+
+function withRealNames(json: string, names: ReadonlyMap<string, string>): string {
+  return json.replace(/"(\w{1,64})"/g, (quoted, standIn: string) =>
+    names.has(standIn) ? JSON.stringify(names.get(standIn)) : quoted,
+  );
 }

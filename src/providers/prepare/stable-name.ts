@@ -7,6 +7,9 @@ export function fingerprint(text: string, length: number): string {
 
 /** A stand-in for a name that a provider refuses: still readable, and distinct from the stand-in of any other name. */
 export function stableName(name: string, maxLength: number): string {
-  const readable = name.replace(/[^A-Za-z0-9_]/g, '_').replace(/^(?=\d)/, '_');
+  const readable = name
+    .slice(0, maxLength)
+    .replace(/[^A-Za-z0-9_]/g, '_')
+    .replace(/^(?=\d)/, '_');
   return `${readable.slice(0, maxLength - 7)}_${fingerprint(name, 6)}`;
 }

@@ -19,7 +19,7 @@ export function pairToolCalls({ request, profile, warnings, isVerbatim }: Draft)
       const result = results.get(part);
       if (!result) warnings.changed('messages', 'a tool call had no result, so the model was told that');
       answers.push({ ...(result ?? MISSING_RESULT), callId: id });
-      return { ...part, id, arguments: objectArguments(part.arguments) };
+      return { ...part, id, ...objectArguments(part) };
     });
     return answers.length > 0 ? [{ ...message, parts }, ...answers] : [message];
   };
@@ -67,9 +67,9 @@ function matchResults(messages: readonly Message[]): Map<ToolCall, ToolMessage> 
     if (message.role === 'assistant') {
       const calls = message.parts.filter((part) => part.type === 'tool_call');
       for (const call of calls) open.set(call.id, []);
-      for (const call of calls) open.get(call.id)?.push(call);
+      for (const call of calls.reverse()) open.get(call.id)?.push(call);
     } else if (message.role === 'tool') {
-      const call = open.get(message.callId)?.shift();
+      const call = open.get(message.callId)?.pop();
       if (call) results.set(call, message);
     }
   }
@@ -87,9 +87,12 @@ function fitId(id: string, used: Set<string>, rules: ModelProfile['tools']): str
 }
 
 /** A model can be cut off in the middle of its arguments, and clients replay what they got. */
-function objectArguments(json: string): string {
-  if (json.trim() === '') return '{}';
-  return parseObject(json) ? json : JSON.stringify({ arguments: json });
+function objectArguments({ arguments: json, input: parsed }: ToolCall): Pick<ToolCall, 'arguments' | 'input'> {
+  if (json.trim() === '') return { arguments: '{}', input: {} };
+  const input = parsed === undefined ? parseObject(json) : parsed;
+  return input
+    ? { arguments: json, input }
+    : { arguments: JSON.stringify({ arguments: json }), input: { arguments: json } };
 }
 
 function asUserTurn(result: ToolMessage): UserMessage {

@@ -1,5 +1,5 @@
 import type { ModelProfile } from '../../catalog/profile.js';
-import type { AssistantContent, Tool } from '../../core/conversation.js';
+import { type AssistantContent, inputOf, type Tool } from '../../core/conversation.js';
 import { invalidRequest } from '../../core/errors.js';
 import { isObject, type JsonObject } from '../../core/json.js';
 import type { Draft } from './prepare.js';
@@ -47,8 +47,9 @@ export function fitToolNames({ request, profile, disguises }: Draft): void {
   const standIns = new Map([...(disguises.propertyNames ?? [])].map(([standIn, name]) => [name, standIn]));
   const renameCall = (part: AssistantContent): AssistantContent => {
     if (part.type !== 'tool_call') return part;
-    const args = standIns.size > 0 ? renameKeys(part.arguments, standIns) : part.arguments;
-    return { ...part, name: toolName(part.name), arguments: args };
+    if (standIns.size === 0) return { ...part, name: toolName(part.name) };
+    const input = renameKeys(inputOf(part), standIns) as JsonObject;
+    return { ...part, name: toolName(part.name), arguments: JSON.stringify(input), input };
   };
   request.messages = request.messages.map((message) =>
     message.role === 'assistant' ? { ...message, parts: message.parts.map(renameCall) } : message,
@@ -59,7 +60,8 @@ function renameInSchema(node: unknown, rename: (name: string) => string): unknow
   if (Array.isArray(node)) return node.map((item) => renameInSchema(item, rename));
   if (!isObject(node)) return node;
   const entries = Object.entries(node).map(([keyword, value]) => {
-    if (keyword === 'required' && Array.isArray(value)) return [keyword, value.map((name) => rename(String(name)))];
+    if (keyword === 'required' && Array.isArray(value))
+      return [keyword, value.map((name) => (typeof name === 'string' ? rename(name) : name))];
     if (keyword !== 'properties' || !isObject(value)) return [keyword, renameInSchema(value, rename)];
     const properties = Object.entries(value).map(([name, child]) => [rename(name), renameInSchema(child, rename)]);
     return [keyword, Object.fromEntries(properties)];
@@ -67,8 +69,10 @@ function renameInSchema(node: unknown, rename: (name: string) => string): unknow
   return Object.fromEntries(entries);
 }
 
-function renameKeys(json: string, names: ReadonlyMap<string, string>): string {
-  return JSON.stringify(JSON.parse(json), (_key, value: unknown) =>
-    isObject(value) ? Object.fromEntries(Object.entries(value).map(([key, v]) => [names.get(key) ?? key, v])) : value,
+function renameKeys(node: unknown, names: ReadonlyMap<string, string>): unknown {
+  if (Array.isArray(node)) return node.map((item) => renameKeys(item, names));
+  if (!isObject(node)) return node;
+  return Object.fromEntries(
+    Object.entries(node).map(([key, child]) => [names.get(key) ?? key, renameKeys(child, names)]),
   );
 }

@@ -3,6 +3,9 @@ import type { MediaPart } from '../../core/media.js';
 import { isReasoning } from './parameters.js';
 import type { Draft } from './prepare.js';
 
+/** The id is repeated for each attachment. */
+const MAX_QUOTED_ID = 256;
+
 const text = (value: string): TextPart => ({ type: 'text', text: value });
 
 /** Brings the order and content of the turns within what the model takes. */
@@ -32,7 +35,9 @@ function moveMedia({ request, profile }: Draft): Message[] {
     if (message.parts.some(mustMove)) {
       let number = 0;
       const owner =
-        message.role === 'tool' ? `the result of tool call ${message.callId}` : `the ${message.role} message`;
+        message.role === 'tool'
+          ? `the result of tool call ${message.callId.slice(0, MAX_QUOTED_ID)}`
+          : `the ${message.role} message`;
       const parts = message.parts.map((part) => {
         if (!mustMove(part)) return part;
         moved.push(text(`Attachment ${++number} of ${owner}:`), part);

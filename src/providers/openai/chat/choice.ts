@@ -5,8 +5,6 @@ import type { WireCall, WireChoice, WireMessage } from './wire.js';
 
 interface OpenCall {
   index: number;
-  /** The server's own index, which may be missing or the same for every call. */
-  sentIndex?: number;
   id: string;
   isCustom: boolean;
   name?: string;
@@ -20,6 +18,8 @@ export class StreamedChoice {
   finish?: FinishReason;
   private hasRole = false;
   private readonly calls: OpenCall[] = [];
+  /** The latest call under each id, and under each of the server's own indices, which may be the same for every call. */
+  private readonly latest = new Map<string | number, OpenCall>();
 
   constructor(
     private readonly seed: string,
@@ -64,10 +64,10 @@ export class StreamedChoice {
 
   private continuedBy({ index, id }: WireCall, name: string | undefined): OpenCall | undefined {
     if (index == null) {
-      if (id) return this.calls.findLast((call) => call.id === id);
+      if (id) return this.latest.get(id);
       return name ? undefined : this.calls.at(-1);
     }
-    const call = this.calls.findLast((open) => open.sentIndex === index);
+    const call = this.latest.get(index);
     return name && id && id !== call?.id && call?.name ? undefined : call;
   }
 
@@ -75,16 +75,20 @@ export class StreamedChoice {
     const index = this.calls.length;
     mendCall(piece, `${this.seed} ${index}`);
     const isCustom = piece.type === 'custom';
-    const call = { index, sentIndex: piece.index, id: piece.id as string, isCustom, hasArguments: false, held: '' };
+    const call = { index, id: piece.id as string, isCustom, hasArguments: false, held: '' };
     this.calls.push(call);
+    this.latest.set(call.id, call);
+    if (piece.index != null) this.latest.set(piece.index, call);
     return call;
   }
 
   private closeCalls(delta: WireMessage): void {
     for (const { index, isCustom, hasArguments, held } of this.calls) {
       if (isCustom) this.emit({ type: 'tool_arguments', index, text: customArguments(held) });
-      else if (!hasArguments)
-        delta.tool_calls = [...(delta.tool_calls ?? []), { index, function: { arguments: '{}' } }];
+      else if (!hasArguments) {
+        delta.tool_calls ??= [];
+        delta.tool_calls.push({ index, function: { arguments: '{}' } });
+      }
     }
   }
 }

@@ -58,7 +58,7 @@ function toolFields(call: ModelCall, { native }: Spelling): JsonObject | undefin
     type: 'function',
     function: { ...(native ? tool.native : undefined), ...functionFields(tool, call) },
   }));
-  if (native) tools.push(...nativeTools);
+  if (native) for (const tool of nativeTools) tools.push(tool);
   if (tools.length === 0) return undefined;
   return {
     tools,

@@ -21,7 +21,7 @@ export function decodeStream(emit: Emit, relays = false): StreamDecoder {
     if (!Array.isArray(frame.choices)) frame.choices = [];
     if (!head) {
       if (frame.choices.length === 0 && !frame.usage) {
-        preamble = { ...preamble, ...frame };
+        preamble = Object.assign(preamble ?? Object.create(null), frame);
         return;
       }
       for (const name in preamble) frame[name] ??= preamble[name];

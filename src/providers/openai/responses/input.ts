@@ -71,13 +71,13 @@ function assistantItem(
 
 /** The parts of one stored message go back under its id once. */
 function joinMessages(items: JsonObject[]): JsonObject[] {
-  const joined: JsonObject[] = [];
+  const runs: [JsonObject, ...JsonObject[]][] = [];
   for (const item of items) {
-    const last = joined.at(-1);
-    if (item.type !== 'message' || !item.id || item.id !== last?.id) joined.push(item);
-    else joined[joined.length - 1] = { ...last, content: [last.content, item.content].flat() };
+    const run = runs.at(-1);
+    if (run && item.type === 'message' && item.id && item.id === run[0].id) run.push(item);
+    else runs.push([item]);
   }
-  return joined;
+  return runs.map((run) => (run.length === 1 ? run[0] : { ...run[0], content: run.flatMap(({ content }) => content) }));
 }
 
 /** The item has room for one picture. Whatever else fitting made of it follows in a user turn. */
