@@ -119,6 +119,18 @@ export interface Sampling {
   seed?: number;
 }
 
+/** An id of something that a provider keeps, as a request names it. */
+export interface ProviderId {
+  id: string;
+  param: string;
+  /**
+   * - `state`: the conversation goes on from it, so only the provider that holds it can serve the request.
+   * - `file`, `reference`: a provider of another dialect can serve the request, since it never gets the id.
+   * - `hint`: the request means the same without it. `param` is its path among the native fields.
+   */
+  use: 'state' | 'file' | 'reference' | 'hint';
+}
+
 export interface ChatRequest<M extends Media = MediaPart> extends Annotated {
   dialect: DialectName;
   model: string;
@@ -131,8 +143,8 @@ export interface ChatRequest<M extends Media = MediaPart> extends Annotated {
   nativeHeaders?: Record<string, string>;
   /** Set when only a provider that speaks the dialect can serve the request. `problem` is the error for any other. */
   needsDialect?: { param: string; problem: string };
-  /** Ids of things that the provider keeps from earlier replies, and that the conversation goes on from. */
-  continuesFrom?: { id: string; param: string }[];
+  /** The ids in it that a provider could resolve. Each must have been given to the caller's tenant. */
+  providerIds?: ProviderId[];
   /** How many values the body held, where JSON inside its strings may add to them. */
   bodyValues?: number;
   /** The characters that decoding has added by repeating the caller's text. */
@@ -152,6 +164,11 @@ export interface ChatRequest<M extends Media = MediaPart> extends Annotated {
   imageOutput?: { aspectRatio?: string; size?: string };
   /** Asks for speech in the reply. */
   audioOutput?: { voice: unknown; format: string };
+}
+
+/** Whether the earlier turns are at the provider, and not in the request. */
+export function isContinuation({ providerIds }: ChatRequest<Media>): boolean {
+  return providerIds?.some(({ use }) => use === 'state') ?? false;
 }
 
 /** The arguments of a call in a prepared request, as an object. */

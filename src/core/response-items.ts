@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { isObject, type JsonObject } from './json.js';
+import type { JsonObject } from './json.js';
 import type { ReplyBlock } from './reply.js';
 
 const PREFIXES: Readonly<Record<ReplyBlock['type'], string>> = {
@@ -28,8 +28,7 @@ export function originalOf({ native }: { native?: JsonObject }): JsonObject | un
   return native?.original as JsonObject | undefined;
 }
 
-/** The containers that a hosted tool or an item names. Each holds the files of the response that made it. */
-export function containersOf({ container, container_id: id, environment, tools }: JsonObject): string[] {
-  const nested = [environment, tools].flat().filter(isObject).flatMap(containersOf);
-  return [container, id, ...nested].filter((each) => typeof each === 'string');
+/** Whether a Responses request lets its reply be stored, as it does unless it says otherwise. */
+export function isStored(request: { native?: JsonObject }): boolean {
+  return originalOf(request)?.store !== false;
 }

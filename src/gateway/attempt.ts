@@ -6,6 +6,7 @@ import type { Warnings } from '../core/warnings.js';
 import type { PendingUpload } from '../media/deliver/unpack.js';
 import { ProviderFailure } from '../providers/failure.js';
 import type { Answer, CallContext } from './context.js';
+import type { IdRecorder } from './id-recorder.js';
 import { encodeFor, type Outbound, withoutReasoning } from './outbound.js';
 import { placeUploads, type UploadSite } from './place-uploads.js';
 import { ReplyReader, type ReplyWatcher } from './reply-reader.js';
@@ -18,6 +19,8 @@ export interface AttemptParts {
   transport: Transport;
   warnings: Warnings;
   estimateInput(): number;
+  /** Absent for a second model, whose ids the caller never sees. */
+  recordIds?(): IdRecorder;
   uploads?: { pending: PendingUpload[]; site: UploadSite };
 }
 
@@ -71,11 +74,14 @@ export class Attempt {
     return error instanceof ProviderFailure ? upstreamError(error, this.target, { request, body: wire.body }) : error;
   }
 
-  private async call(call: ProviderCall, { trace, departure }: CallContext): Promise<Answer> {
+  private async call(call: ProviderCall, { trace, departure, memory }: CallContext): Promise<Answer> {
     const { outbound, target, parts } = this;
     const charge = new RunningCharge(target.id, parts.estimateInput, await target.tariff());
+    const recorder = parts.recordIds?.();
     const watcher: ReplyWatcher = {
+      beforeRelease: () => recorder?.flush(),
       note(event) {
+        recorder?.note(event);
         charge.note(event);
         if (event.type === 'usage') {
           // The caller is told of what a transcriber or describer used as well.
@@ -92,6 +98,7 @@ export class Attempt {
 
     // A provider bills a call that the caller abandons, but not one that it refuses.
     trace.charges.push(charge);
+    let isAnswered = false;
     try {
       const response = await parts.transport.post(
         target.account,
@@ -99,11 +106,14 @@ export class Attempt {
         writeJson(outbound.wire.body),
         departure,
       );
-      const events = new ReplyReader(response, outbound, watcher);
+      isAnswered = true;
+      response.timeoutMs = target.account.settings.timeoutSeconds * 1000;
+      const events = new ReplyReader(response, outbound, watcher, memory);
       await events.begin();
       return { model: target.model, relays: outbound.relays, events };
     } catch (error) {
-      trace.charges.splice(trace.charges.indexOf(charge), 1);
+      // Nor does it know that the gateway could not take its answer.
+      if (!isAnswered || error instanceof ProviderFailure) trace.charges.splice(trace.charges.indexOf(charge), 1);
       throw error;
     }
   }

@@ -10,14 +10,16 @@ import { hasAttachments, type MediaSession } from '../media/session.js';
 import type { RecordStore } from '../storage/record-store.js';
 import { underAlias } from './alias.js';
 import { assistantsFor } from './assistants.js';
-import { Attempt } from './attempt.js';
+import { Attempt, type AttemptParts } from './attempt.js';
 import type { CallContext } from './context.js';
 import type { Continuations } from './continuations.js';
 import { estimatePromptTokens } from './estimate.js';
 import type { ModelDirectory } from './models.js';
+import { Ownership } from './ownership.js';
 import { type Route, routeFor } from './route.js';
 import type { Router } from './router.js';
 import { Target } from './target.js';
+import { TenantRecords } from './tenant-records.js';
 import { parseToolArguments } from './tool-arguments.js';
 import type { Transport } from './transport.js';
 
@@ -44,17 +46,21 @@ export class Job {
   /** The target that was tried last. */
   fittedTo?: Target;
   private readonly session?: MediaSession;
+  private readonly records: TenantRecords;
+  private readonly ownership: Ownership;
 
   constructor(
     request: ChatRequest<Attachment>,
     private readonly context: CallContext,
     private readonly parts: GatewayParts,
-    private readonly continuations?: Continuations,
+    _continuations?: Continuations,
   ) {
     this.route = routeFor(request.model, parts.models, context);
     if (request.repeatedChars) context.memory.take(request.repeatedChars * BYTES_PER_REPEATED_CHAR);
     parseToolArguments(request, context.memory);
     this.request = this.route.alias ? underAlias(request, this.route.alias) : request;
+    this.records = new TenantRecords(parts.responses, context.tenant);
+    this.ownership = new Ownership(this.records, request);
     if (hasAttachments(request)) {
       const assistants = assistantsFor(this.route, context, parts);
       this.session = parts.media.open(this.request, { ...context, signal: context.departure.signal, assistants });
@@ -64,7 +70,8 @@ export class Job {
   /** In the alias's order, except that those which take the media as the kind that it is come first. */
   async targets(purpose: Purpose): Promise<Target[]> {
     const { session, route, request } = this;
-    const holders = (await this.continuations?.holders(request, route.targets)) ?? route.targets;
+    const holders = request.providerIds ? await this.ownership.narrow(route.targets) : route.targets;
+    if (purpose === 'send' && this.ownership.willRecord) await this.records.checkWritable();
     const speakers = request.needsDialect ? holders.filter((target) => target.speaks(request.dialect)) : [];
     const able = speakers.length > 0 ? speakers : holders;
     if (!session || able.length === 1) return able;
@@ -88,11 +95,7 @@ export class Job {
     this.fittedTo = target;
     if (!session) {
       const estimateInput = (): number => estimatePromptTokens(request);
-      return new Attempt(target, await this.addressedTo(target, request as ChatRequest<never>), {
-        transport,
-        warnings,
-        estimateInput,
-      });
+      return this.attempt(target, request as ChatRequest<never>, { transport, warnings, estimateInput });
     }
 
     const remote = this.remoteOf(target, purpose);
@@ -105,7 +108,7 @@ export class Job {
       alternatives,
     });
     context.trace.parts = fitted.reports;
-    return new Attempt(onEndpoint(target, request), await this.addressedTo(target, fitted.request), {
+    return this.attempt(onEndpoint(target, request), fitted.request, {
       transport,
       warnings,
       estimateInput: () => fitted.reports.reduce((sum, part) => sum + part.tokens, estimatePromptTokens(request)),
@@ -116,8 +119,13 @@ export class Job {
     });
   }
 
-  private addressedTo(target: Target, request: ChatRequest): ChatRequest | Promise<ChatRequest> {
-    return this.continuations?.addressedTo(target, request) ?? request;
+  private async attempt(target: Target, request: ChatRequest, parts: AttemptParts): Promise<Attempt> {
+    const { ownership } = this;
+    parts.recordIds = () => ownership.recorderFor(target);
+    if (!ownership.namesIds) return new Attempt(target, request, parts);
+    const attempt = new Attempt(target, await ownership.addressedTo(target, request, parts.warnings), parts);
+    await ownership.check(attempt.outbound);
+    return attempt;
   }
 
   private remoteOf({ account }: Target, purpose: Purpose): RemoteFiles | undefined {

@@ -83,6 +83,11 @@ export function wordingOf(message: string): string {
   return message.slice(0, MAX_WORDING_CHARS);
 }
 
+/** Not retried: the caller has waited long enough, and the provider may still be working on the first call. */
+export function timedOut(): ProviderFailure {
+  return new ProviderFailure('timeout', 'It stayed silent for too long.', { retryable: false });
+}
+
 export function streamCutOff(): ProviderFailure {
   return new ProviderFailure('server', 'The stream ended before the reply was complete.');
 }
@@ -92,9 +97,6 @@ export function asFailure(error: unknown, signal?: AbortSignal): unknown {
   if (signal?.aborted) return signal.reason;
   if (error instanceof ProviderFailure || error instanceof GatewayError) return error;
   const { code } = error as NodeJS.ErrnoException;
-  if (code === 'UND_ERR_HEADERS_TIMEOUT' || code === 'UND_ERR_BODY_TIMEOUT') {
-    // The caller has waited long enough, and the provider may still be working on the first call.
-    return new ProviderFailure('timeout', 'It stayed silent for too long.', { retryable: false });
-  }
+  if (code === 'UND_ERR_HEADERS_TIMEOUT' || code === 'UND_ERR_BODY_TIMEOUT') return timedOut();
   return new ProviderFailure('server', code ? `The connection failed (${code}).` : 'The reply could not be read.');
 }

@@ -28,7 +28,8 @@ export type Emit = (event: ReplyEvent) => void;
 
 /** Turns the bytes of one streamed reply, cut anywhere, into events. Both methods throw a `ProviderFailure`. */
 export interface StreamDecoder {
-  push(chunk: Buffer): void;
+  /** Says whether the reply has moved on, which comments, pings and half an event do not. */
+  push(chunk: Buffer): boolean;
   /** The body has ended. Throws if the reply had not. */
   end(): void;
 }

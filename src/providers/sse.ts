@@ -3,6 +3,7 @@ import { createParser } from 'eventsource-parser';
 import { type JsonObject, parseObject } from '../core/json.js';
 import { MB } from '../core/units.js';
 import { ProviderFailure } from './failure.js';
+import { isKeepAlive } from './keep-alive.js';
 import type { StreamDecoder } from './provider.js';
 
 /** A generated picture arrives in one event, so this is generous. */
@@ -25,14 +26,23 @@ export interface FrameReader {
 export function sseDecoder(reader: FrameReader): StreamDecoder {
   const utf8 = new StringDecoder('utf8');
   let pendingChars = 0;
+  let hasMoved = false;
   const parser = createParser({
     onEvent({ data }) {
       pendingChars = 0;
-      if (reader.shortcut?.(data)) return;
+      if (reader.shortcut?.(data)) {
+        hasMoved = true;
+        return;
+      }
       const frame = parseObject(data);
+      hasMoved ||= frame !== undefined && !isKeepAlive(frame);
       if (frame) reader.frame(frame);
       else if (data.trim() === '[DONE]') reader.done?.();
-      else if (data.trim()) throw new ProviderFailure('server', 'The stream held an event that is not JSON.');
+      else if (data.trim())
+        throw new ProviderFailure(
+          'server',
+          'The stream held an event that is not JSON, or is nested too deeply or has too many values.',
+        );
     },
     onError({ line }) {
       if (line) reader.strayLine?.(line);
@@ -42,7 +52,9 @@ export function sseDecoder(reader: FrameReader): StreamDecoder {
     push(chunk) {
       pendingChars += chunk.length;
       if (pendingChars > MAX_EVENT_CHARS) throw new ProviderFailure('server', 'The stream held an event over 64 MB.');
+      hasMoved = false;
       parser.feed(utf8.write(chunk));
+      return hasMoved;
     },
     end() {
       // Some servers leave out the blank line after the last event.

@@ -10,7 +10,7 @@ import { invalidRequest } from '../../core/errors.js';
 import { isObject } from '../../core/json.js';
 import type { Attachment } from '../../core/media.js';
 import { bodyValuesOf, cacheMark, listAt, objectAt, parseFields, quoted, stringAt, unmodelled } from '../fields.js';
-import { refuseProviderFileIds } from '../provider-file-ids.js';
+import { noteIdsInFields, noteIdsInMessage, noteIdsInPart } from '../provider-ids.js';
 import { decodeMessages } from './messages.js';
 import { type ChatFields, chatRequestSchema, functionSchema } from './schema.js';
 
@@ -45,10 +45,13 @@ export function decodeRequest(fields: ChatFields): Request {
     // Newer models refuse even `n: 1`, and it says nothing.
     const isNative = !Object.hasOwn(chatRequestSchema.shape, name) || (name === 'n' && fields.n !== 1);
     if (!isNative) continue;
-    // Metadata is the caller's own labels, whatever they are called.
-    if (name !== 'metadata') refuseProviderFileIds({ [name]: fields[name] }, name);
     request.native = Object.assign(request.native ?? {}, unmodelled({ [name]: fields[name] }));
   }
+  // Metadata is the caller's own labels, whatever they are called.
+  if (request.native) noteIdsInFields(request.native, { ...request.native, metadata: null }, request);
+  request.messages.forEach(({ native }, index) => {
+    if (native) noteIdsInMessage(native, `messages[${index}]`, request);
+  });
   if (modalities?.includes('image') || imageConfig) {
     request.imageOutput = { aspectRatio: imageConfig?.aspect_ratio, size: imageConfig?.image_size };
   }
@@ -84,7 +87,7 @@ function decodeTools(fields: ChatFields, request: Request): void {
       const declared = parseFields(functionSchema, tool.function, `tools[${index}].function`);
       request.tools.push(decodeFunction(declared, tool.cache_control));
     } else {
-      refuseProviderFileIds(tool, `tools[${index}]`);
+      noteIdsInPart(tool, `tools[${index}]`, request);
       request.nativeTools ??= [];
       request.nativeTools.push(tool);
     }

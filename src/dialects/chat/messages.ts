@@ -13,7 +13,7 @@ import {
   stringAt,
   unmodelled,
 } from '../fields.js';
-import { refuseProviderFileIds } from '../provider-file-ids.js';
+import { refuseProviderFileIds } from '../provider-ids.js';
 import { decodeContent } from './parts.js';
 import { decodeReasoning } from './reasoning.js';
 

@@ -4,7 +4,7 @@ import { isObject, type JsonObject } from '../../core/json.js';
 import type { Attachment, MediaKind } from '../../core/media.js';
 import { cacheMark, listAt, objectAt, quoted, stringAt, unmodelled } from '../fields.js';
 import { decodeAttachment } from '../media-fields.js';
-import { refuseProviderFileIds } from '../provider-file-ids.js';
+import { refuseProviderFileIds } from '../provider-ids.js';
 
 /** Each spelling of a media part: the field that holds the file, and what kind of file the spelling suggests. */
 const SPELLINGS = new Map<unknown, { field: string; kind?: MediaKind }>([

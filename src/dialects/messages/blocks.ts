@@ -4,7 +4,7 @@ import { isObject, type JsonObject } from '../../core/json.js';
 import type { Attachment, MediaSource } from '../../core/media.js';
 import { cacheMark, listAt, locatorAt, objectAt, optionalString, quoted, stringAt } from '../fields.js';
 import { sourceOfFileId, sourceOfLocator } from '../media-fields.js';
-import { annotations, unread } from './unread.js';
+import { annotations, withoutMedia } from './unread.js';
 
 type Part = Content<Attachment>;
 
@@ -87,7 +87,12 @@ function decodeSource(source: JsonObject, param: string): MediaSource {
 }
 
 function kept(block: JsonObject, text: string, param: string): TextPart {
-  return { type: 'text', text, block: { param, value: unread(block, param) }, cache: cacheMark(block.cache_control) };
+  return {
+    type: 'text',
+    text,
+    block: { param, value: withoutMedia(block, param) },
+    cache: cacheMark(block.cache_control),
+  };
 }
 
 /** What a provider that does not know the block is told. Empty when no text can stand for it. */

@@ -1,11 +1,12 @@
 import { type ChatRequest, type Effort, effortOfBudget, type Tool } from '../../core/conversation.js';
 import { invalidRequest } from '../../core/errors.js';
-import { isObject, type JsonObject } from '../../core/json.js';
+import type { JsonObject } from '../../core/json.js';
 import type { Attachment } from '../../core/media.js';
 import { cacheMark, parseFields, quoted, unmodelled } from '../fields.js';
+import { noteIdsInFields, noteIdsInPart } from '../provider-ids.js';
 import { decodeMessages } from './messages.js';
 import { type MessagesFields, messagesRequestSchema, toolSchema } from './schema.js';
-import { annotations, unread } from './unread.js';
+import { annotations, withoutMedia } from './unread.js';
 
 type Request = ChatRequest<Attachment>;
 
@@ -21,7 +22,7 @@ export function decodeRequest(fields: MessagesFields, nativeHeaders: Record<stri
   };
   for (const name in fields) {
     if (!Object.hasOwn(messagesRequestSchema.shape, name)) {
-      Object.assign(native, unread(unmodelled({ [name]: fields[name] }), name.slice(0, 40)));
+      Object.assign(native, withoutMedia(unmodelled({ [name]: fields[name] }), name.slice(0, 40)));
     }
   }
   const request: Request = {
@@ -45,20 +46,26 @@ export function decodeRequest(fields: MessagesFields, nativeHeaders: Record<stri
     native: unmodelled(native),
     nativeHeaders,
   };
-  for (const name of ['thinking', 'output_config', 'metadata']) unread({ [name]: native[name] }, name);
+  for (const name of ['thinking', 'output_config', 'metadata']) withoutMedia({ [name]: native[name] }, name);
   if (Array.isArray(fields.mcp_servers) && fields.mcp_servers.length > 0) {
     const problem =
       'needs a model at Anthropic, which calls the servers. Offer their tools with an input_schema instead.';
     request.needsDialect = { param: 'mcp_servers', problem };
   }
-  const container = isObject(fields.container) ? fields.container.id : fields.container;
-  if (container != null) {
-    request.continuesFrom = [{ id: String(container), param: 'container' }];
-    request.needsDialect = { param: 'container', problem: 'needs a model at Anthropic, which holds it.' };
-  }
+  noteIds(request);
   decodeTools(fields, request);
   decodeToolChoice(fields, request);
   return request;
+}
+
+function noteIds(request: Request): void {
+  if (request.native) noteIdsInFields(request.native, request.native, request);
+  for (const { parts } of request.messages) {
+    for (const part of parts)
+      if (part.type === 'text' && part.block) noteIdsInPart(part.block.value, part.block.param, request);
+  }
+  const state = request.providerIds?.find(({ use }) => use === 'state');
+  if (state) request.needsDialect = { param: state.param, problem: 'needs a model at Anthropic, which holds it.' };
 }
 
 function decodeEffort({ thinking, output_config: config }: MessagesFields): Effort | undefined {
@@ -76,7 +83,7 @@ function decodeTools({ tools }: MessagesFields, request: Request): void {
     }
     // Only Anthropic will get this request, and the order of tools is part of its prompt, so the whole list is kept.
     request.nativeTools = tools;
-    unread(tool, param);
+    noteIdsInPart(withoutMedia(tool, param), param, request);
     const wayOut = 'Use a model at Anthropic, or give the tool an input_schema and run it yourself.';
     const problem = `has the type ${quoted(tool.type)}, which only Anthropic runs or defines. ${wayOut}`;
     request.needsDialect ??= { param, problem };

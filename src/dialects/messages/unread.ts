@@ -2,17 +2,20 @@ import type { Annotated } from '../../core/conversation.js';
 import { invalidRequest } from '../../core/errors.js';
 import { isObject, type JsonObject } from '../../core/json.js';
 import { cacheMark, unmodelled } from '../fields.js';
-import { refuseProviderFileIds } from '../provider-file-ids.js';
+import { refuseProviderFileIds } from '../provider-ids.js';
 
 /** The model's own data, and schemas. No provider looks for files in them. */
 const DATA_FIELDS = new Set(['input', 'input_schema', 'input_examples']);
 
 /** Checks what goes to Anthropic without being read: it may name no file, and hold no media that needs fitting. */
 export function unread<Value extends JsonObject | undefined>(value: Value, param: string): Value {
-  if (!value) return value;
-  const { input_examples: _examples, ...fields } = value as JsonObject;
-  refuseProviderFileIds(fields, param);
-  refuseMedia(fields, param, false);
+  refuseProviderFileIds(value, param);
+  return withoutMedia(value, param);
+}
+
+/** As `unread`, for what may name files: the ids in it are listed, and checked by the gateway. */
+export function withoutMedia<Value>(value: Value, param: string): Value {
+  refuseMedia(value, param, false);
   return value;
 }
 

@@ -3,10 +3,11 @@ import { invalidRequest } from '../../core/errors.js';
 import type { JsonObject } from '../../core/json.js';
 import type { Attachment } from '../../core/media.js';
 import { bodyValuesOf, cacheMark, unmodelled } from '../fields.js';
+import { noteIdsInFields } from '../provider-ids.js';
 import { ItemReader } from './items.js';
 import { type ResponsesFields, responsesRequestSchema } from './schema.js';
 import { decodeToolChoice, decodeTools, type ToolIndex } from './tools.js';
-import { unread } from './unread.js';
+import { unread, withoutMedia } from './unread.js';
 
 type Request = ChatRequest<Attachment>;
 
@@ -17,7 +18,6 @@ export function decodeRequest(fields: ResponsesFields): { request: Request; tool
     stream: fields.stream === true,
     messages: [],
     tools: [],
-    continuesFrom: [],
     parallelToolCalls: fields.parallel_tool_calls ?? undefined,
     format: decodeFormat(fields.text),
     maxTokens: fields.max_output_tokens ?? undefined,
@@ -27,7 +27,7 @@ export function decodeRequest(fields: ResponsesFields): { request: Request; tool
     cache: cacheMark(fields.cache_control),
   };
   decodeState(fields, request);
-  request.native = decodeNative(fields);
+  request.native = decodeNative(fields, request);
   const tools = decodeTools(fields, request);
   decodeToolChoice(fields, request);
   decodeInput(fields, request);
@@ -46,7 +46,6 @@ function decodeState(fields: ResponsesFields, request: Request): void {
     request.needsDialect ??= { param, problem: `works only on a model served through the Responses API. ${wayOut}` };
   };
   if (fields.previous_response_id) {
-    request.continuesFrom?.push({ id: fields.previous_response_id, param: 'previous_response_id' });
     needs('previous_response_id', "Send the whole conversation in input, with each earlier response's output items.");
   }
   if (fields.prompt != null) needs('prompt', 'Send its text in instructions.');
@@ -73,7 +72,7 @@ function decodeFormat(text: ResponsesFields['text']): OutputFormat | undefined {
 }
 
 /** What the gateway itself honours on other models goes in `original`, so that it is not reported as dropped. */
-function decodeNative(fields: ResponsesFields): JsonObject {
+function decodeNative(fields: ResponsesFields, request: Request): JsonObject {
   const { format: _, ...text } = fields.text ?? {};
   const { effort: __, summary, ...reasoning } = fields.reasoning ?? {};
   const others = Object.entries(fields).filter(
@@ -85,7 +84,8 @@ function decodeNative(fields: ResponsesFields): JsonObject {
     reasoning: unmodelled(reasoning) ?? null,
     include: fields.include?.some((name) => name !== 'reasoning.encrypted_content') ? fields.include : null,
   });
-  for (const name in native) unread({ [name]: native[name] }, name);
+  noteIdsInFields(fields, native, request);
+  for (const name in native) withoutMedia({ [name]: native[name] }, name);
   return {
     ...native,
     original: {

@@ -2,13 +2,14 @@ import type { AssistantContent, ChatRequest, Message, TextPart, ToolCall } from 
 import { invalidRequest } from '../../core/errors.js';
 import { isObject, type JsonObject } from '../../core/json.js';
 import type { Attachment } from '../../core/media.js';
-import { containersOf, isOwnItemId } from '../../core/response-items.js';
+import { isOwnItemId } from '../../core/response-items.js';
 import { argumentsAt, listAt, locatorAt, objectAt, optionalString, quoted, stringAt, unmodelled } from '../fields.js';
+import { noteIdsInPart } from '../provider-ids.js';
 import { unpackSeal } from '../seal-token.js';
 import { UNSIGNED } from './output.js';
 import { decodeContent, decodePart } from './parts.js';
 import { functionName } from './tools.js';
-import { unread } from './unread.js';
+import { unread, withoutMedia } from './unread.js';
 
 type Part = AssistantContent<Attachment>;
 
@@ -41,7 +42,8 @@ export class ItemReader {
         break;
       case 'item_reference': {
         const id = stringAt(item.id, `${param}.id`);
-        this.request.continuesFrom?.push({ id, param });
+        this.request.providerIds ??= [];
+        this.request.providerIds.push({ id, param, use: 'state' });
         this.say(blockOf({ type, id }, param));
         break;
       }
@@ -121,14 +123,13 @@ export class ItemReader {
   /** The record of a hosted tool's work can be left out for another model. What the caller itself said cannot. */
   private hosted(item: JsonObject, param: string): void {
     const type = String(item.type);
-    for (const id of containersOf(item)) this.request.continuesFrom?.push({ id, param });
     if (type === 'image_generation_call' && item.result) {
       const source = { type: 'locator', value: locatorAt(item.result, param) } as const;
       this.say({ type: 'attachment', param, source, declaredKind: 'image', hints: {} });
       return;
     }
     if (type.endsWith('_call') || type === 'mcp_list_tools' || type === 'mcp_approval_request') {
-      this.say(blockOf(unread(item, param), param));
+      this.say(this.passOn(item, param));
       return;
     }
     this.request.needsDialect ??= {
@@ -140,8 +141,13 @@ export class ItemReader {
       const parts = [decodePart(output, `${param}.output`)];
       this.add({ role: 'user', parts, native: { original: unread(original, param) } });
     } else {
-      this.add({ role: 'user', parts: [blockOf(unread(item, param), param)] });
+      this.add({ role: 'user', parts: [this.passOn(item, param)] });
     }
+  }
+
+  private passOn(item: JsonObject, param: string): TextPart {
+    noteIdsInPart(withoutMedia(item, param), param, this.request);
+    return blockOf(item, param);
   }
 }
 

@@ -4,10 +4,10 @@ import type { ChatRequest, Tool } from '../../core/conversation.js';
 import { invalidRequest } from '../../core/errors.js';
 import type { JsonObject } from '../../core/json.js';
 import type { Attachment } from '../../core/media.js';
-import { containersOf } from '../../core/response-items.js';
 import { cacheMark, listAt, objectAt, parseFields, quoted, stringAt, unmodelled } from '../fields.js';
+import { noteIdsInPart } from '../provider-ids.js';
 import { callableSchema, namespaceSchema, type ResponsesFields } from './schema.js';
-import { unread } from './unread.js';
+import { unread, withoutMedia } from './unread.js';
 
 type Request = ChatRequest<Attachment>;
 type Callable = z.output<typeof callableSchema>;
@@ -49,7 +49,7 @@ export function decodeTools({ tools }: ResponsesFields, request: Request): ToolI
       countRepeats(group, param, request);
       for (const member of group.tools) add(member, param, group);
     } else {
-      addHostedTool(unread(tool, param), param, request);
+      addHostedTool(withoutMedia(tool, param), param, request);
     }
   });
   return index;
@@ -102,7 +102,7 @@ function addHostedTool(tool: JsonObject, param: string, request: Request): void 
     param,
     problem: `has the type ${quoted(tool.type)}, which only a model served through the Responses API can run. Leave it out, or offer it as a function tool.`,
   };
-  for (const id of containersOf(tool)) request.continuesFrom?.push({ id, param });
+  noteIdsInPart(tool, param, request);
 }
 
 export function decodeToolChoice({ tool_choice: choice }: ResponsesFields, request: Request): void {

@@ -30,14 +30,17 @@ export function eventStreamDecoder(reader: EventStreamReader): StreamDecoder {
     push(chunk) {
       pending.push(chunk);
       pendingBytes += chunk.length;
-      if (pendingBytes < neededBytes) return;
+      if (pendingBytes < neededBytes) return false;
+      let hasMoved = false;
       let rest = pending.length === 1 ? chunk : Buffer.concat(pending);
       for (neededBytes = frameLength(rest); rest.length >= neededBytes; neededBytes = frameLength(rest)) {
         readFrame(rest.subarray(0, neededBytes));
         rest = rest.subarray(neededBytes);
+        hasMoved = true;
       }
       pending = rest.length > 0 ? [rest] : [];
       pendingBytes = rest.length;
+      return hasMoved;
     },
     end() {
       if (pendingBytes > 0) throw streamCutOff();

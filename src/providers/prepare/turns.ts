@@ -102,7 +102,9 @@ function fitEnds({ request, profile, warnings, disguises }: Draft): void {
   const { messages } = request;
   const { userFirst, prefill } = profile.turns;
   const firstTurn = messages.findIndex((message) => message.role !== 'system');
-  if (messages.length === 0 || (userFirst && messages[firstTurn]?.role !== 'user')) {
+  // The results that open it answer calls which the provider holds.
+  const isUnderWay = messages[firstTurn]?.role === 'tool';
+  if (messages.length === 0 || (userFirst && !isUnderWay && messages[firstTurn]?.role !== 'user')) {
     messages.splice(firstTurn < 0 ? messages.length : firstTurn, 0, { role: 'user', parts: [text('Begin.')] });
   }
 

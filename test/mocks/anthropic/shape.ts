@@ -136,6 +136,9 @@ export const messagesShape = object({
   service_tier: z.enum(['auto', 'standard_only']).optional(),
   inference_geo: string().nullish(),
   container: z.unknown().optional(),
+  thread: object({ type: z.enum(['create', 'continue']), previous_message_id: string().optional() }).nullish(),
+  diagnostics: object({ previous_message_id: string().nullish() }).nullish(),
+  fallback_credit_token: z.unknown().optional(),
   ...cached,
 });
 

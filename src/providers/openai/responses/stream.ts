@@ -1,5 +1,6 @@
 import type { Seal } from '../../../core/conversation.js';
 import { streamCutOff } from '../../failure.js';
+import { isKeepAlive } from '../../keep-alive.js';
 import type { Emit, StreamDecoder } from '../../provider.js';
 import { sseDecoder } from '../../sse.js';
 import { streamFailure } from '../errors.js';
@@ -26,6 +27,7 @@ interface WireEvent {
 export function decodeStream(emit: Emit, format: Seal['format'], relays: boolean): StreamDecoder {
   /** By their place among all the output items. */
   const calls = new Map<number, { index: number; hasArguments: boolean }>();
+  let hasStarted = false;
   let hasEnded = false;
 
   const emitArguments = (place: number, text: string | undefined): void => {
@@ -76,7 +78,9 @@ export function decodeStream(emit: Emit, format: Seal['format'], relays: boolean
     frame(frame) {
       if (frame.type === 'error' || frame.error) throw streamFailure(frame);
       read(frame as unknown as WireEvent);
-      if (relays) emit({ type: 'relay', frame });
+      // A ping before the start must not count as an answer, after which there could be no fallback.
+      hasStarted ||= !isKeepAlive(frame);
+      if (relays && hasStarted) emit({ type: 'relay', frame });
     },
     end() {
       if (!hasEnded) throw streamCutOff();
