@@ -143,8 +143,9 @@ export interface ChatRequest<M extends Media = MediaPart> extends Annotated {
   nativeHeaders?: Record<string, string>;
   /** Set when only a provider that speaks the dialect can serve the request. `problem` is the error for any other. */
   needsDialect?: { param: string; problem: string };
-  /** The ids in it that a provider could resolve. Each must have been given to the caller's tenant. */
-  providerIds?: ProviderId[];
+  /** The ids whose `use` is `state`. These and `otherIds` must have been given to the caller's tenant. */
+  continuesFrom?: ProviderId[];
+  otherIds?: ProviderId[];
   /** How many values the body held, where JSON inside its strings may add to them. */
   bodyValues?: number;
   /** The characters that decoding has added by repeating the caller's text. */
@@ -164,11 +165,6 @@ export interface ChatRequest<M extends Media = MediaPart> extends Annotated {
   imageOutput?: { aspectRatio?: string; size?: string };
   /** Asks for speech in the reply. */
   audioOutput?: { voice: unknown; format: string };
-}
-
-/** Whether the earlier turns are at the provider, and not in the request. */
-export function isContinuation({ providerIds }: ChatRequest<Media>): boolean {
-  return providerIds?.some(({ use }) => use === 'state') ?? false;
 }
 
 /** The arguments of a call in a prepared request, as an object. */

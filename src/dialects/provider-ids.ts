@@ -53,8 +53,9 @@ function noteFileIds(value: unknown, param: string, request: Request): void {
 
 /** What is not a string is listed as an id that nobody owns, since a provider might make one of it. */
 function add(request: Request, id: unknown, param: string, use: ProviderId['use']): void {
-  request.providerIds ??= [];
-  request.providerIds.push({ id: typeof id === 'string' ? id : '', param, use });
+  const list = use === 'state' ? 'continuesFrom' : 'otherIds';
+  request[list] ??= [];
+  request[list].push({ id: typeof id === 'string' ? id : '', param, use });
 }
 
 function findFileIds(value: unknown, found: (id: unknown) => void): void {

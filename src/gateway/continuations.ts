@@ -34,7 +34,7 @@ export class Continuations {
 
   /** The request with the items that we have kept in place of the references to them. */
   async recall(request: Request): Promise<Request> {
-    if (request.dialect !== 'responses' || !request.providerIds) return request;
+    if (request.dialect !== 'responses' || !request.continuesFrom) return request;
     const ids = request.messages.flatMap(({ parts }) => parts.flatMap((part) => referenceOf(part)?.id ?? []));
     const kept = new Map<string, Kept>();
     await mapConcurrently([...new Set(ids)], STORE_CALLS_AT_ONCE, async (id) => {
@@ -50,8 +50,8 @@ export class Continuations {
         parts.map(referenceOf).flatMap((reference) => (reference && kept.has(reference.id) ? reference.param : [])),
       ),
     );
-    const providerIds = request.providerIds.filter(({ param }) => !replaced.has(param));
-    return { ...request, messages: withKept(request.messages, kept), providerIds };
+    const continuesFrom = request.continuesFrom.filter(({ param }) => !replaced.has(param));
+    return { ...request, messages: withKept(request.messages, kept), continuesFrom };
   }
 
   /** The answer, whose events end only once a later request can refer to its items. A preview has no `target`. */

@@ -70,7 +70,7 @@ export class Job {
   /** In the alias's order, except that those which take the media as the kind that it is come first. */
   async targets(purpose: Purpose): Promise<Target[]> {
     const { session, route, request } = this;
-    const holders = request.providerIds ? await this.ownership.narrow(route.targets) : route.targets;
+    const holders = this.ownership.namesIds ? await this.ownership.narrow(route.targets) : route.targets;
     if (purpose === 'send' && this.ownership.willRecord) await this.records.checkWritable();
     const speakers = request.needsDialect ? holders.filter((target) => target.speaks(request.dialect)) : [];
     const able = speakers.length > 0 ? speakers : holders;
@@ -122,7 +122,7 @@ export class Job {
   private async attempt(target: Target, request: ChatRequest, parts: AttemptParts): Promise<Attempt> {
     const { ownership } = this;
     parts.recordIds = () => ownership.recorderFor(target);
-    if (!ownership.namesIds) return new Attempt(target, request, parts);
+    if (!ownership.namesIds && request.dialect !== 'responses') return new Attempt(target, request, parts);
     const attempt = new Attempt(target, await ownership.addressedTo(target, request, parts.warnings), parts);
     await ownership.check(attempt.outbound);
     return attempt;

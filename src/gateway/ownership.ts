@@ -15,32 +15,35 @@ import { STORE_CALLS_AT_ONCE, type TenantRecords } from './tenant-records.js';
  * provider entry that gave it to the same tenant.
  */
 export class Ownership {
+  private readonly named: ProviderId[];
   private holders?: Map<string, Promise<string | undefined>>;
 
   constructor(
     private readonly records: TenantRecords,
     private readonly request: ChatRequest<Media>,
-  ) {}
+  ) {
+    this.named = [...(request.continuesFrom ?? []), ...(request.otherIds ?? [])];
+  }
 
-  /** Whether anything has to be looked up. Most requests name no id, and wait for nothing. */
+  /** Most requests name no id, and wait for nothing. */
   get namesIds(): boolean {
-    return this.request.providerIds !== undefined || this.request.dialect === 'responses';
+    return this.named.length > 0;
   }
 
   /** Those of the targets that hold what the request names, or all of them if it can be served without that. */
   async narrow(targets: Target[]): Promise<Target[]> {
-    const { providerIds = [], needsDialect, dialect } = this.request;
+    const { continuesFrom, needsDialect, dialect } = this.request;
     const speakers = targets.filter((target) => target.speaks(dialect));
     // The error that says which model is needed is the more useful one.
     if (needsDialect && speakers.length === 0) return targets;
-    let able = providerIds.some(({ use }) => use === 'state') ? speakers : targets;
-    for (const named of await this.lookUp(providerIds.filter(({ use }) => use === 'state' || use === 'file'))) {
+    let able = continuesFrom?.length ? speakers : targets;
+    for (const named of await this.lookUp(this.named.filter(({ use }) => use === 'state' || use === 'file'))) {
       const holder = await this.holderOf(named.id);
       const holding = able.filter(({ account }) => account.name === holder);
       if (holding.length > 0) able = holding;
       else if (!holder || named.use === 'state') throw unusableId(named, dialect, holder);
     }
-    const reference = providerIds.find(({ use }) => use === 'reference');
+    const reference = this.named.find(({ use }) => use === 'reference');
     const holder = reference && able.length > 1 ? await this.holderOf(reference.id) : undefined;
     const holding = able.filter(({ account }) => account.name === holder);
     return holding.length > 0 ? holding : able;
@@ -51,7 +54,7 @@ export class Ownership {
     const isResponses = request.dialect === 'responses';
     if (!target.speaks(request.dialect)) return isResponses ? withoutOriginals(request) : request;
     let { native } = request;
-    for (const { id, param, use } of request.providerIds ?? []) {
+    for (const { id, param, use } of this.named) {
       if (use !== 'hint' || (await this.holderOf(id)) === target.account.name) continue;
       native = native && withoutHint(native, param);
       warnings.dropped(param, 'it names nothing that the provider holds for you');
@@ -67,10 +70,10 @@ export class Ownership {
 
   /** Refuses a call that would bring its provider an id which that provider did not give to this tenant. */
   async check({ target, wire }: Outbound): Promise<void> {
-    const { providerIds = [], dialect } = this.request;
+    const { dialect } = this.request;
     // Only in the caller's own dialect are its unread fields and blocks passed on.
     if (!wire.relays && !target.speaks(dialect)) return;
-    for (const named of await this.lookUp(providerIds.filter(({ use }) => use !== 'hint'))) {
+    for (const named of await this.lookUp(this.named.filter(({ use }) => use !== 'hint'))) {
       const holder = await this.holderOf(named.id);
       if (holder !== target.account.name) throw unusableId(named, dialect, holder);
     }

@@ -64,7 +64,7 @@ function noteIds(request: Request): void {
     for (const part of parts)
       if (part.type === 'text' && part.block) noteIdsInPart(part.block.value, part.block.param, request);
   }
-  const state = request.providerIds?.find(({ use }) => use === 'state');
+  const state = request.continuesFrom?.[0];
   if (state) request.needsDialect = { param: state.param, problem: 'needs a model at Anthropic, which holds it.' };
 }
 

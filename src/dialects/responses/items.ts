@@ -42,8 +42,8 @@ export class ItemReader {
         break;
       case 'item_reference': {
         const id = stringAt(item.id, `${param}.id`);
-        this.request.providerIds ??= [];
-        this.request.providerIds.push({ id, param, use: 'state' });
+        this.request.continuesFrom ??= [];
+        this.request.continuesFrom.push({ id, param, use: 'state' });
         this.say(blockOf({ type, id }, param));
         break;
       }

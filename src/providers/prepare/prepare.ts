@@ -1,5 +1,5 @@
 import type { ModelProfile } from '../../catalog/profile.js';
-import { type ChatRequest, isContinuation, type Message } from '../../core/conversation.js';
+import type { ChatRequest, Message } from '../../core/conversation.js';
 import type { Warnings } from '../../core/warnings.js';
 import { fitCacheMarks } from './cache-marks.js';
 import { fitFormat } from './format.js';
@@ -41,7 +41,7 @@ export function prepare(
   if (!isSameDialect) translateNativeBlocks(draft);
   const usesTools = tools.length > 0 || request.messages.some(isToolTurn);
   // The provider holds the calls that these results answer.
-  if (usesTools && !isContinuation(request)) pairToolCalls(draft);
+  if (usesTools && !request.continuesFrom?.length) pairToolCalls(draft);
   // Stand-ins would keep Anthropic's own events from being relayed.
   if (usesTools && !isVerbatim) fitToolNames(draft);
   if (isMessages) fitOwnThinking(draft);
