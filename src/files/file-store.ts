@@ -10,6 +10,7 @@ import { type Spooled, spool } from '../storage/spool.js';
 import { StoredPayload } from '../storage/stored-payload.js';
 import { type Blobs, blobKey } from './blobs.js';
 import type { Chores, FileHandle } from './chores.js';
+import { FilePayload } from './file-payload.js';
 import { INCOMING, Index, isFileId, newFileId, recordKey } from './layout.js';
 import type { Quota } from './quota.js';
 import { isFileRecord } from './stored-shapes.js';
@@ -101,7 +102,7 @@ export class FileStore {
   }
 
   content(tenant: string, { sha256, blob, bytes }: FileRecord): Payload {
-    return new StoredPayload(this.parts.store, blobKey(tenant, sha256, blob), bytes, sha256);
+    return new FilePayload(this.parts.store, blobKey(tenant, sha256, blob), bytes, sha256);
   }
 
   async list(tenant: string, query: ListQuery): Promise<{ records: FileRecord[]; hasMore: boolean }> {
