@@ -1,6 +1,6 @@
 import type { AddressInfo } from 'node:net';
 import { isDeepStrictEqual } from 'node:util';
-import type { DestinationStream } from 'pino';
+import type { DestinationStream, Logger } from 'pino';
 import { openCounters } from './access/counters.js';
 import { Keyring } from './access/keyring.js';
 import { isLoopback } from './access/local-only.js';
@@ -8,16 +8,22 @@ import { loadPriceList } from './catalog/prices.js';
 import type { Environment } from './config/environment.js';
 import type { Config } from './config/schema.js';
 import { ConfigError } from './core/errors.js';
+import { processMemoryBytes } from './core/process-memory.js';
+import { formatBytes } from './core/units.js';
 import { createEngine, type Engine } from './engine.js';
-import { ByteBudget } from './http/byte-budget.js';
+import { MemoryBudget } from './http/admission/memory-budget.js';
 import { checkOrigins } from './http/cors.js';
 import { createServer } from './http/server.js';
+import { type ServiceState, watchService } from './http/service-state.js';
 import type { Services } from './http/services.js';
 import { Traffic } from './http/traffic.js';
+import { writeBufferBytes } from './storage/write-buffers.js';
 import { createStorageServices } from './storage-services.js';
 import { createLogger, logTrouble } from './telemetry/log.js';
 import { createTelemetry } from './telemetry/telemetry.js';
 
+/** The most of the process's memory that requests can be given without risking its life. */
+const MAX_BUDGET_SHARE = 1 / 3;
 const NEED_RESTART = ['server', 'storage', 'redis', 'media', 'metrics', 'log'] as const;
 
 export interface App {
@@ -49,19 +55,33 @@ export function createApp(config: Config, options: AppOptions = {}): App {
   checkOrigins(config.server.cors.origins, config.keys.length > 0);
   const logger = createLogger(config.log.level, options.logTo);
   const onError = (error: unknown): void => logTrouble(logger, error);
+  let isCountingAlone = false;
   const storage = createStorageServices(config, {
     remoteOf: (name) => engine.remoteOf(name),
     onError,
     onRedisChange(isUp, error) {
+      isCountingAlone = !isUp;
       if (isUp) logger.info('Redis is back');
       else logger.warn({ problem: (error as Error).message }, 'Redis is down; each replica counts alone');
     },
   });
   const engine: Engine = createEngine(config, storage, options.env);
   const counters = openCounters(storage.cache, storage.store, onError);
-  const budget = new ByteBudget(config.server.maxBytesInFlight, config.server.queueSeconds * 1000);
+  const budget = new MemoryBudget(
+    usableBudget(config.server.maxBytesInFlight, logger),
+    config.server.queueSeconds * 1000,
+  );
   const traffic = new Traffic(config.server, onError);
-  const telemetry = createTelemetry(config, logger, { bytesInFlight: () => budget.used });
+  const checkedRedis = watchService(() => storage.cache.check());
+  const redisState = config.redis && (async (): Promise<ServiceState> => (isCountingAlone ? 'down' : checkedRedis()));
+  const telemetry = createTelemetry(config, logger, {
+    bytesInFlight: () => budget.used,
+    maxBytesInFlight: budget.limit,
+    memoryPressure: () => budget.pressure.level,
+    isRedisUp: redisState && (async () => (await redisState()) === 'up'),
+    converterQueues: () => [],
+    droppedLogLines: () => 0,
+  });
   const services: Services = {
     settings: config.server,
     keyring: new Keyring(config.keys),
@@ -72,7 +92,8 @@ export function createApp(config: Config, options: AppOptions = {}): App {
     telemetry,
     budget,
     traffic,
-    checks: { storage: () => storage.store.check(), redis: config.redis && (() => storage.cache.check()) },
+    writeBufferBytes: (size) => writeBufferBytes(config.storage, size),
+    states: { storage: watchService(() => storage.store.check()), redis: redisState },
   };
   const server = createServer(services);
   const close = async (): Promise<void> => {
@@ -118,4 +139,13 @@ export function createApp(config: Config, options: AppOptions = {}): App {
     },
     close,
   };
+}
+
+function usableBudget(configured: number, logger: Logger): number {
+  const most = Math.floor(processMemoryBytes() * MAX_BUDGET_SHARE);
+  if (configured <= most) return configured;
+  logger.warn(
+    `server.maxBytesInFlight is more than this process can hold, so ${formatBytes(most)} is used. Give it more memory, or a larger --max-old-space-size.`,
+  );
+  return most;
 }

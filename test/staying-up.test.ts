@@ -7,7 +7,7 @@ import { json, text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { afterEach, beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { KB, MB } from '../src/core/units.js';
-import { ByteBudget } from '../src/http/byte-budget.js';
+import { MemoryBudget } from '../src/http/admission/memory-budget.js';
 import { scratchDirectory, serveCli } from './support/cli.js';
 import { startGateway } from './support/gateway.js';
 import { startRelay } from './support/relay.js';
@@ -60,18 +60,23 @@ describe('the byte budget', () => {
   const large = 'words '.repeat(100 * KB);
 
   test('lets large requests in by order of arrival, and small ones past them', async () => {
-    const budget = new ByteBudget(800, 10_000);
-    const hold = () => ({ bytes: 0, isReleased: false });
-    const [first, second, third, small] = [hold(), hold(), hold(), hold()];
-    budget.reserve(first, 500);
-    const waits = [budget.reserve(second, 650), budget.reserve(third, 100)];
-    budget.reserve(small, 10);
+    const budget = new MemoryBudget(800, 10_000);
+    const [first, second, third, small] = [1, 2, 3, 4].map(() => budget.open('tenant', () => {}));
+    const read = async (lease, bytes) => {
+      await lease.awaitTurn(bytes, bytes);
+      await lease.reserve(bytes);
+    };
+    await read(first, 500);
+    const waits = [read(second, 650), read(third, 100)];
+    await read(small, 10);
     expect([second.bytes, third.bytes, small.bytes]).toEqual([0, 0, 10]);
-    budget.release(first);
+    second.stage = 'reading';
+    first.end();
+    await waits[0];
     expect([second.bytes, third.bytes]).toEqual([650, 0]);
-    budget.release(second);
+    second.end();
     await Promise.all(waits);
-    for (const each of [third, small]) budget.release(each);
+    for (const each of [third, small]) each.end();
     expect(budget.used).toBe(0);
   });
 

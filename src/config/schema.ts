@@ -23,7 +23,7 @@ const server = z.strictObject({
   playground: z.boolean().default(true),
   maxBodyBytes: positive.default(128 * MB),
   /** Over the memory that all requests in flight hold. */
-  maxBytesInFlight: memoryShare(5 / 16, 1024 * MB),
+  maxBytesInFlight: memoryShare(1 / 4, 1024 * MB),
   /** How long a request waits for room under `maxBytesInFlight`. */
   queueSeconds: z.number().nonnegative().default(2),
   /** How long a client may send nothing of its request, or read nothing of its reply. */

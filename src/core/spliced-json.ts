@@ -1,6 +1,12 @@
 import { randomUUID } from 'node:crypto';
 import { Base64Payload, base64Length, type Chunks, type Payload } from './payload.js';
 
+/**
+ * Longer text is sent a piece at a time. In one write, all of it would be copied at once, and would stay queued in the
+ * socket, uncounted, if the provider answered without reading it.
+ */
+const PIECE_CHARS = 128 * 1024;
+
 /** The write in progress. `JSON.stringify` is synchronous, so there is never more than one. */
 let writing: { marker?: string; splices: Splice[] } | undefined;
 
@@ -49,15 +55,30 @@ export class JsonBody {
     this.byteLength = length;
   }
 
-  /** The whole body, when it holds no payload. */
+  /** The whole body, when it is short and holds no payload. */
   get text(): string | undefined {
-    return this.pieces.length === 1 ? (this.pieces[0] as string) : undefined;
+    const [first] = this.pieces as [string];
+    return this.pieces.length === 1 && first.length <= PIECE_CHARS ? first : undefined;
   }
 
   chunks(): Chunks {
-    const runs = this.pieces.map((piece) => (typeof piece === 'string' ? [Buffer.from(piece)] : piece.base64()));
+    const runs = this.pieces.map((piece) => (typeof piece === 'string' ? encodeText(piece) : piece.base64()));
     // Slices of the request are all at hand, and an array costs less for each than a generator does.
     return runs.every((run) => Array.isArray(run)) ? runs.flat() : inTurn(runs);
+  }
+}
+
+function encodeText(text: string): Iterable<Buffer> {
+  return text.length <= PIECE_CHARS ? [Buffer.from(text)] : encodeInPieces(text);
+}
+
+function* encodeInPieces(text: string): Generator<Buffer> {
+  for (let at = 0; at < text.length; ) {
+    let end = at + PIECE_CHARS;
+    // The two halves of a surrogate pair must be encoded together.
+    if ((text.codePointAt(end - 1) ?? 0) > 0xffff) end++;
+    yield Buffer.from(text.slice(at, end));
+    at = end;
   }
 }
 

@@ -12,7 +12,7 @@ export class ClientClock {
   private secondsBehind = 0;
   private secondsUnread = 0;
   private received: number;
-  private delivered = 0;
+  private delivered = '';
 
   constructor(
     private readonly socket: Socket,
@@ -38,7 +38,9 @@ export class ClientClock {
 
   checkReader(elapsedSeconds: number): GatewayError | undefined {
     const waiting = this.socket.writableLength;
-    const delivered = waiting > 0 ? this.socket.bytesWritten - waiting : -1;
+    // A write counts as waiting until all of it has gone. Only libuv's queue shows a large one going bit by bit.
+    const queued = (this.socket as { _handle?: { writeQueueSize?: number } })._handle?.writeQueueSize ?? 0;
+    const delivered = waiting > 0 ? `${this.socket.bytesWritten - waiting} ${queued}` : '';
     this.secondsUnread = waiting > 0 && delivered === this.delivered ? this.secondsUnread + elapsedSeconds : 0;
     this.delivered = delivered;
     if (this.secondsUnread < this.timeoutSeconds) return undefined;

@@ -35,7 +35,8 @@ export function converse(
 }
 
 /** Writes the head of a 200. The reply is taken out of Fastify's hands, since it has nothing to add. */
-function begin(reply: FastifyReply, { trace }: Exchange, headers: OutgoingHttpHeaders): ServerResponse {
+function begin(reply: FastifyReply, { trace, memory }: Exchange, headers: OutgoingHttpHeaders): ServerResponse {
+  if (memory) memory.stage = 'replying';
   return reply.hijack().raw.writeHead(200, Object.assign(headers, reply.getHeaders(), reportHeaders(trace)));
 }
 

@@ -1,9 +1,13 @@
 import { once } from 'node:events';
 import type { FastifyReply } from 'fastify';
 import type { Payload } from '../core/payload.js';
+import { KB } from '../core/units.js';
 
 /** The types that a browser would run, as a page or as a script. */
 const ACTIVE_TYPE = /(html|[/+]xml|xsl|script)$/;
+
+/** What lies between the store and a slow reader's socket. */
+const BUFFERED_BYTES = 256 * KB;
 
 export interface Attachment {
   filename: string;
@@ -14,6 +18,7 @@ export interface Attachment {
 export async function sendDownload(reply: FastifyReply, attachment: Attachment, content: Payload): Promise<void> {
   const { exchange, method } = reply.request;
   const response = reply.raw;
+  await exchange.memory?.reserve(Math.min(content.size, BUFFERED_BYTES));
   const begin = (): void => {
     if (response.headersSent) return;
     reply.hijack();

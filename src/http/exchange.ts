@@ -8,7 +8,7 @@ import type { MediaPolicy } from '../core/media.js';
 import { Trace } from '../core/trace.js';
 import type { CallContext } from '../gateway/context.js';
 import type { RequestType } from '../telemetry/record.js';
-import type { ByteBudget, Hold } from './byte-budget.js';
+import type { Lease } from './admission/memory-budget.js';
 
 declare module 'http' {
   interface IncomingMessage {
@@ -31,7 +31,7 @@ declare module 'fastify' {
 }
 
 /** The state of one request, from its first header to its record. */
-export class Exchange implements Hold {
+export class Exchange {
   readonly id = randomUUID();
   readonly startedAt = performance.now();
   readonly trace = new Trace();
@@ -40,15 +40,12 @@ export class Exchange implements Hold {
   tab?: Tab;
   error?: GatewayError;
   receivedAt?: number;
-  /** Its body and downloads. They stay reachable, and so are counted, until the reply has ended. */
-  bytes = 0;
-  isReleased = false;
-  waitsUntil?: number;
+  /** Opened once the caller is known, on every route that has a `requestType`. */
+  memory?: Lease;
   /** How long its event stream has been silent. Absent for any other reply. */
   silentSeconds?: number;
 
   constructor(
-    readonly budget: ByteBudget,
     /** Fastify builds this anew each time it is asked. */
     readonly route: FastifyContextConfig & { url?: string },
   ) {}
@@ -76,7 +73,7 @@ export function callContext(request: FastifyRequest): CallContext {
     policy,
     allowance: tab as Tab,
     providerKey,
-    memory: { take: (bytes) => exchange.budget.take(exchange, bytes), keepUntil() {} },
+    memory: exchange.memory as Lease,
     trace,
   };
 }

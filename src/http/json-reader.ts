@@ -1,9 +1,10 @@
-import { isUtf8 } from 'node:buffer';
+import { isAscii, isUtf8 } from 'node:buffer';
 import { randomUUID } from 'node:crypto';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { GatewayError } from '../core/errors.js';
 import type { JsonObject } from '../core/json.js';
-import { BYTES_PER_TURN } from '../core/payload.js';
+import { BYTES_PER_VALUE } from '../core/json-limits.js';
+import { BYTES_PER_TURN, base64Length } from '../core/payload.js';
 import type { Splice } from '../core/spliced-json.js';
 import { JsonScanner } from './json-scan.js';
 import { liftBase64 } from './lift-base64.js';
@@ -21,13 +22,25 @@ const MEDIA_FIELDS = new Set([
   'document_url',
 ]);
 
+/** Text is held twice: parsed, and written out again for the provider. */
+const COPIES_OF_TEXT = 2;
+
+/** Is asked for memory before it is used. A promise makes the reader wait. */
+type Reserve = (bytes: number) => Promise<void> | undefined;
+
 /** `JSON.parse` for a body that arrives in chunks, except that long base64 stays in those chunks, as a `Splice`. */
 export class JsonReader {
-  private readonly chunks: Buffer[] = [];
+  /** Whether the value points into the chunks. Otherwise they are garbage once it is parsed. */
+  keepsChunks = false;
+  private chunks: Buffer[] = [];
   private readonly scanner = new JsonScanner();
   /** How far `take` has come: the chunk, and its position in the body. */
   private next = 0;
   private position = 0;
+  /** One character beyond Latin-1 doubles the size of all the text that is written out with it. */
+  private bytesPerCharacter = 1;
+
+  constructor(private readonly reserve: Reserve = () => undefined) {}
 
   push(chunk: Buffer): void {
     if (chunk.length === 0) return;
@@ -35,9 +48,21 @@ export class JsonReader {
     this.chunks.push(chunk);
   }
 
-  /** The value, or a promise of it when there is base64 to check. */
+  /** The value, or a promise of it when there is base64 to check or memory to wait for. */
   finish(): unknown {
-    return this.scanner.spans.length === 0 ? parse(this.chunks) : this.liftAndParse();
+    return this.scanner.spans.length === 0 ? this.parse(this.chunks) : this.liftAndParse();
+  }
+
+  private parse(chunks: Buffer[]): unknown {
+    this.chunks = [];
+    if (this.scanner.hasWideEscape || !chunks.every((chunk) => isAscii(chunk))) this.bytesPerCharacter = 2;
+    const length = chunks.reduce((sum, chunk) => sum + chunk.length, 0);
+    const waiting = this.reserve(this.sizeOfText(length) + this.scanner.values * BYTES_PER_VALUE);
+    return waiting ? waiting.then(() => parse(chunks)) : parse(chunks);
+  }
+
+  private sizeOfText(characters: number): number {
+    return characters * this.bytesPerCharacter * COPIES_OF_TEXT;
   }
 
   private async liftAndParse(): Promise<unknown> {
@@ -57,8 +82,21 @@ export class JsonReader {
       rest.push(splice ? [Buffer.from(marker + (splices.push(splice) - 1))] : slices);
     }
     rest.push(this.take(Number.POSITIVE_INFINITY));
-    const value = parse(rest.flat());
-    if (splices.length > 0) putBack(value, marker, splices);
+    const value = await this.parse(rest.flat());
+    if (splices.length === 0) return value;
+
+    const texts: [holder: JsonObject, field: string, splice: Splice][] = [];
+    visitMarked(value, marker, (holder, field, index) => {
+      const splice = splices[index] as Splice;
+      if (!MEDIA_FIELDS.has(field)) texts.push([holder, field, splice]);
+      else {
+        holder[field] = splice;
+        this.keepsChunks = true;
+      }
+    });
+    const length = texts.reduce((sum, [, , { payload }]) => sum + base64Length(payload.size), 0);
+    if (length > 0) await this.reserve(this.sizeOfText(length));
+    for (const [holder, field, splice] of texts) holder[field] = String(splice);
     return value;
   }
 
@@ -89,14 +127,15 @@ function parse(chunks: Buffer[]): unknown {
   }
 }
 
-function putBack(node: unknown, marker: string, splices: Splice[]): void {
+function visitMarked(
+  node: unknown,
+  marker: string,
+  visit: (holder: JsonObject, field: string, index: number) => void,
+): void {
   if (typeof node !== 'object' || node === null) return;
   for (const [field, value] of Object.entries(node)) {
-    if (typeof value === 'string' && value.startsWith(marker)) {
-      const splice = splices[Number(value.slice(marker.length))];
-      (node as JsonObject)[field] = MEDIA_FIELDS.has(field) ? splice : String(splice);
-    } else {
-      putBack(value, marker, splices);
-    }
+    if (typeof value === 'string' && value.startsWith(marker))
+      visit(node as JsonObject, field, Number(value.slice(marker.length)));
+    else visitMarked(value, marker, visit);
   }
 }

@@ -8,6 +8,8 @@ const QUOTE = 0x22;
 const BACKSLASH = 0x5c;
 const COLON = 0x3a;
 const COMMA = 0x2c;
+const LETTER_U = 0x75;
+const ZERO = 0x30;
 
 /** The content of a string, without its quotes, as positions in the whole body. */
 export interface Span {
@@ -18,8 +20,10 @@ export interface Span {
 /** Follows the structure of a JSON text as it arrives, to bound its size and to find its long, plain field values. */
 export class JsonScanner {
   readonly spans: Span[] = [];
+  values = 0;
+  /** Whether an escape may stand for a character beyond Latin-1. */
+  hasWideEscape = false;
   private offset = 0;
-  private values = 0;
   /** How many the innermost array or object has so far, and each of those around it. */
   private members = 0;
   private readonly outerMembers: number[] = [];
@@ -49,6 +53,7 @@ export class JsonScanner {
       if (backslash < at) backslash = find(BACKSLASH, at);
       if (backslash < quote) {
         this.isPlainValue = false;
+        this.hasWideEscape ||= mayBeWide(chunk, backslash);
         at = backslash + 2;
       } else if (quote < length) {
         const end = this.offset + quote;
@@ -93,6 +98,13 @@ export class JsonScanner {
     if (++this.members > MAX_MEMBERS) refuse(`has an array or object with more than ${MAX_MEMBERS} members`);
     if (++this.values > MAX_VALUES) refuse(`has more than ${MAX_VALUES} values`);
   }
+}
+
+/** True for any `\u` but `\u00`, and for an escape that the chunk cuts too short to tell. */
+function mayBeWide(chunk: Buffer, backslash: number): boolean {
+  return (
+    (chunk[backslash + 1] ?? LETTER_U) === LETTER_U && (chunk[backslash + 2] !== ZERO || chunk[backslash + 3] !== ZERO)
+  );
 }
 
 function refuse(problem: string): never {

@@ -5,7 +5,6 @@ import { Splice } from '../core/spliced-json.js';
 const MAX_PREFIX_BYTES = 256;
 const DATA_URL_PREFIX = /^data:[\x20-\x2b\x2d-\x7e]*;base64,/;
 const PIECE_CHARS = 64 * 1024;
-const scratch = Buffer.allocUnsafe((PIECE_CHARS / 4) * 3);
 
 /** The string in `slices` as a `Splice`, if it is standard, padded base64, bare or in a data URL. */
 export async function liftBase64(slices: Buffer[]): Promise<Splice | undefined> {
@@ -17,11 +16,12 @@ export async function liftBase64(slices: Buffer[]): Promise<Splice | undefined> 
   const text = cut(slices, prefix.length, prefix.length + length);
   const ending = Buffer.concat(cut(text, length - 2, length)).toString('latin1');
   const padding = ending === '==' ? 2 : ending[1] === '=' ? 1 : 0;
+  const scratch = Buffer.allocUnsafe((Math.min(length, PIECE_CHARS) / 4) * 3);
   let sincePause = 0;
   for (const slice of cut(text, 0, length - padding)) {
     for (let at = 0; at < slice.length; at += PIECE_CHARS) {
       const piece = slice.subarray(at, at + PIECE_CHARS);
-      if (!isAlphabet(piece)) return undefined;
+      if (!isAlphabet(piece, scratch)) return undefined;
       sincePause += piece.length;
       if (sincePause >= BYTES_PER_TURN) {
         sincePause = 0;
@@ -36,7 +36,7 @@ export async function liftBase64(slices: Buffer[]): Promise<Splice | undefined> 
  * Node's decoder is several times faster than a loop over the bytes. It skips what is not base64, which shows in the
  * length, and accepts the URL-safe letters, which are looked for apart.
  */
-function isAlphabet(piece: Buffer): boolean {
+function isAlphabet(piece: Buffer, scratch: Buffer): boolean {
   if (piece.includes(0x2d) || piece.includes(0x5f)) return false;
   const whole = piece.length - (piece.length % 4);
   const decodes = (text: string): boolean => scratch.write(text, 'base64') === (text.length / 4) * 3;

@@ -3,6 +3,8 @@ import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { GatewayError, invalidRequest } from '../core/errors.js';
 import { formatBytes, KB } from '../core/units.js';
 import { quoted } from '../dialects/fields.js';
+import { BodyMeter } from './admission/body-meter.js';
+import type { Lease } from './admission/memory-budget.js';
 import { skipRest } from './read-body.js';
 
 const MAX_FIELDS = 64;
@@ -38,6 +40,8 @@ export interface Form<Content> {
 export interface FormReader<Content, Result> {
   /** The name of the field that holds the file. */
   field: string;
+  /** The memory that `receive` holds once it has been given so many bytes. */
+  held(bytes: number): number;
   /** Takes the bytes as they arrive. If it throws, it must leave nothing behind. */
   receive(chunks: AsyncIterable<Buffer>): Promise<Content>;
   /** Called once the whole form has arrived. Afterwards the content is discarded, unless this has kept it. */
@@ -56,21 +60,26 @@ export function withForms(server: FastifyInstance, declareRoutes: (scope: Fastif
 /** Streams a form with one file, whose other fields may come before it or after. */
 export async function readForm<Content extends Discardable, Result>(
   request: FastifyRequest,
-  { field, receive, use }: FormReader<Content, Result>,
+  { field, held, receive, use }: FormReader<Content, Result>,
 ): Promise<Result> {
+  const memory = request.exchange.memory as Lease;
+  const meter = new BodyMeter(request.raw, { held, growth: 1 });
   const fields = new URLSearchParams();
   let file: FormFile<Content> | undefined;
   try {
     for await (const part of partsOf(request)) {
       if (part.type === 'field') {
         if (part.valueTruncated) throw badField(part, `is over ${formatBytes(MAX_FIELD_BYTES)}`);
-        fields.append(part.fieldname, typeof part.value === 'string' ? part.value : JSON.stringify(part.value));
+        const value = typeof part.value === 'string' ? part.value : JSON.stringify(part.value);
+        await memory.reserve(2 * value.length);
+        fields.append(part.fieldname, value);
       } else {
         if (part.fieldname !== field) throw badField(part, `holds a file, which belongs in "${field}"`);
-        file = { content: await receive(chunksOf(part)), filename: nameOf(part), declaredType: part.mimetype };
+        file = { content: await receive(chunksOf(part, meter)), filename: nameOf(part), declaredType: part.mimetype };
       }
     }
     request.exchange.receivedAt = performance.now();
+    memory.stage = 'working';
     if (!file) throw invalidRequest(field, `must be a file with a name, as \`curl -F ${field}=@report.pdf\` sends it.`);
     return await use({ file, fields });
   } catch (error) {
@@ -86,24 +95,23 @@ async function* partsOf(request: FastifyRequest): AsyncGenerator<Multipart> {
   if (request.raw.destroyed) throw new GatewayError('client_closed', 'The caller closed the connection.');
   // The plugin would learn this from Fastify's body parsing, which is switched off.
   request.isMultipart = (): boolean => /^multipart\/form-data/i.test(request.headers['content-type'] ?? '');
-  try {
-    yield* request.parts();
-  } catch (error) {
-    throw unreadable(error);
-  }
+  yield* readable(request.parts());
 }
 
-async function* chunksOf({ file, fieldname }: MultipartFile): AsyncGenerator<Buffer> {
-  let isEmpty = true;
+async function* chunksOf(part: MultipartFile, meter: BodyMeter): AsyncGenerator<Buffer> {
+  for await (const chunk of readable(part.file)) {
+    await meter.count(chunk.length);
+    yield chunk;
+  }
+  if (meter.arrived === 0) throw invalidRequest(part.fieldname, 'is empty. Send at least one byte.');
+}
+
+async function* readable<Item>(items: AsyncIterable<Item>): AsyncGenerator<Item> {
   try {
-    for await (const chunk of file) {
-      isEmpty = false;
-      yield chunk;
-    }
+    yield* items;
   } catch (error) {
     throw unreadable(error);
   }
-  if (isEmpty) throw invalidRequest(fieldname, 'is empty. Send at least one byte.');
 }
 
 /** The last step of the name, without .NET's RFC 2047 encoding or the three escapes of browsers, `fetch` and curl. */

@@ -2,21 +2,28 @@ import type { IncomingMessage } from 'node:http';
 import { finished } from 'node:stream/promises';
 import { GatewayError } from '../core/errors.js';
 import { formatBytes } from '../core/units.js';
+import { type BodyCost, BodyMeter } from './admission/body-meter.js';
+import type { Lease } from './admission/memory-budget.js';
+import { ChunkJoiner } from './chunk-joiner.js';
 import { JsonReader } from './json-reader.js';
 
-/** Reads a body under the byte budget. A declared length is reserved before any of it is read. */
+/** The growth is that of plain text: its bytes, parsed, and written out again. */
+const JSON_COST: BodyCost = { held: (arrived) => arrived, growth: 3 };
+
+/** Reads a body under the memory budget, which counts its bytes as they arrive and then what they are parsed into. */
 export async function readJsonBody(request: IncomingMessage, maxBytes: number): Promise<unknown> {
-  const { headers, exchange } = request;
+  const { headers } = request;
+  const memory = request.exchange.memory as Lease;
   const declared = Number(headers['content-length'] ?? 0);
   try {
     if (declared > maxBytes) throw tooLarge(maxBytes);
+    memory.checkSize(declared);
     if ((headers['content-encoding'] ?? 'identity') !== 'identity') {
       throw new GatewayError('invalid_request', 'The request body is compressed. Send it without a Content-Encoding.');
     }
-    const waiting = exchange.budget.reserve(exchange, declared);
-    if (waiting) await waiting;
-    return await receive(request, declared, maxBytes);
+    return await receiveAndParse(request, memory, maxBytes);
   } catch (error) {
+    memory.giveBack(memory.bytes);
     await skipRest(request);
     throw error;
   }
@@ -29,41 +36,59 @@ export async function skipRest(request: IncomingMessage): Promise<void> {
   if (request.headers.connection?.toLowerCase() === 'close') await finished(request).catch(() => undefined);
 }
 
-function receive(request: IncomingMessage, reserved: number, maxBytes: number): Promise<unknown> {
-  const { exchange } = request;
+async function receiveAndParse(request: IncomingMessage, memory: Lease, maxBytes: number): Promise<unknown> {
+  const reader = new JsonReader((bytes) => memory.reserve(bytes));
+  const received = await receive(request, reader, maxBytes);
+  request.exchange.receivedAt = performance.now();
+  const value = await reader.finish();
+  if (!reader.keepsChunks) memory.giveBack(received);
+  memory.stage = 'working';
+  return value;
+}
+
+/** Resolves to the body's length. */
+function receive(request: IncomingMessage, reader: JsonReader, maxBytes: number): Promise<number> {
+  const { departure } = request.exchange;
   return new Promise((resolve, reject) => {
-    const reader = new JsonReader();
-    let received = 0;
-    const fail = (error: unknown): void => {
+    const meter = new BodyMeter(request, JSON_COST);
+    const joiner = new ChunkJoiner((chunk) => reader.push(chunk));
+    let waiting: Promise<void> | undefined;
+    /** The request outlives its body, and must not keep it alive through a listener. */
+    const stop = (): void => {
       request.off('data', onData).off('end', onEnd).off('error', onError);
+      departure.unlisten(fail);
+    };
+    const fail = (error: unknown): void => {
+      stop();
       reject(error);
     };
     const onError = (): void =>
       fail(new GatewayError('client_closed', 'The connection closed before the body was complete.'));
     const onEnd = (): void => {
-      exchange.receivedAt = performance.now();
+      stop();
       try {
-        resolve(reader.finish());
+        joiner.end();
+        resolve(waiting ? waiting.then(() => meter.arrived) : meter.arrived);
       } catch (error) {
         reject(error);
       }
     };
     const onData = (chunk: Buffer): void => {
       try {
-        received += chunk.length;
-        if (received > maxBytes) throw tooLarge(maxBytes);
-        const waiting = received > reserved && exchange.budget.reserve(exchange, chunk.length);
+        if (meter.arrived + chunk.length > maxBytes) throw tooLarge(maxBytes);
+        waiting = meter.count(chunk.length);
         if (waiting) {
           request.pause();
           waiting.then(() => request.resume(), fail);
         }
-        reader.push(chunk);
+        joiner.write(chunk);
       } catch (error) {
         fail(error);
       }
     };
-    if (request.destroyed) onError();
-    else request.on('data', onData).on('end', onEnd).on('error', onError);
+    if (request.destroyed) return onError();
+    request.on('data', onData).on('end', onEnd).on('error', onError);
+    departure.listen(fail);
   });
 }
 

@@ -19,7 +19,7 @@ import { uploadRoutes } from './routes/uploads.js';
 import { sendError } from './send-error.js';
 import type { Services } from './services.js';
 import { speaksAnthropic } from './speaks-anthropic.js';
-import { shuttingDown } from './traffic.js';
+import { displace, shuttingDown } from './traffic.js';
 
 /** Longer than a load balancer's usual 60 s, so that it never sends a request down a connection that is being closed. */
 const IDLE_CONNECTION_MS = 75_000;
@@ -58,9 +58,18 @@ export function createServer(services: Services): FastifyInstance {
     const isListed = shareReply(settings.cors.origins, request, reply);
     if (isPreflight(request)) return answerPreflight(request, reply, isListed);
     if (traffic.isDraining) reply.header('connection', 'close');
-    const admitting = admit(services, request, isListed);
+    const admitting = admit(services, reply, isListed);
     if (admitting) admitting.then(() => done(), done);
     else done();
+  });
+  // A handler holds the request's bytes until it returns, which can be long after the caller has left.
+  server.addHook('onRoute', (route) => {
+    const { handler } = route;
+    route.handler = function (request, reply): unknown {
+      const result = handler.call(this, request, reply);
+      if (result instanceof Promise) request.exchange.memory?.keepUntil(result);
+      return result;
+    };
   });
   server.setErrorHandler(sendError);
   server.setNotFoundHandler((request) => {
@@ -84,7 +93,7 @@ export function createServer(services: Services): FastifyInstance {
 }
 
 function begin(services: Services, request: FastifyRequest, reply: FastifyReply): void {
-  const exchange = new Exchange(services.budget, request.routeOptions.config ?? {});
+  const exchange = new Exchange(request.routeOptions.config ?? {});
   request.exchange = exchange;
   request.raw.exchange = exchange;
   reply.header('x-request-id', exchange.id);
@@ -92,13 +101,13 @@ function begin(services: Services, request: FastifyRequest, reply: FastifyReply)
   services.traffic.watch(reply, () => end(services, request, reply));
 }
 
-/** However a request ends, this is where its work is cancelled, its bytes are freed and its one record is made. */
-function end({ budget, telemetry }: Services, request: FastifyRequest, reply: FastifyReply): Promise<void> | undefined {
+/** However a request ends, this is where its work is cancelled, its memory is let go and its one record is made. */
+function end({ telemetry }: Services, request: FastifyRequest, reply: FastifyReply): Promise<void> | undefined {
   const { exchange } = request;
   if (!reply.raw.writableFinished) {
     exchange.departure.abort(exchange.fail(new GatewayError('client_closed', 'The caller closed the connection.')));
   }
-  budget.release(exchange);
+  exchange.memory?.end();
   const { id, caller, tab, error, startedAt, receivedAt, trace } = exchange;
   const settling = tab?.isLimited ? tab.settle(trace) : undefined;
   const type = exchange.route.requestType ?? (error && 'unknown');
@@ -119,8 +128,9 @@ function end({ budget, telemetry }: Services, request: FastifyRequest, reply: Fa
   return settling;
 }
 
-function admit(services: Services, request: FastifyRequest, isListedOrigin: boolean): Promise<void> | undefined {
-  const { keyring, settings, counters, traffic } = services;
+function admit(services: Services, reply: FastifyReply, isListedOrigin: boolean): Promise<void> | undefined {
+  const { keyring, settings, counters, traffic, budget } = services;
+  const { request } = reply;
   const { headers } = request;
   const { requestType, callsModel = false, isProbe } = request.exchange.route;
   if (isProbe) return undefined;
@@ -131,5 +141,6 @@ function admit(services: Services, request: FastifyRequest, isListedOrigin: bool
   const caller = keyring.identify(bearer ?? headers['x-api-key']?.toString());
   const tab = new Tab(caller, counters);
   Object.assign(request.exchange, { caller, tab });
+  request.exchange.memory = budget.open(caller.tenant, (error) => displace(reply, error));
   return tab.isLimited && requestType !== 'models' ? tab.admit(callsModel) : undefined;
 }

@@ -5,7 +5,8 @@ import type { FileStore } from '../files/file-store.js';
 import type { Uploads } from '../files/uploads.js';
 import type { Gateway } from '../gateway/gateway.js';
 import type { Telemetry } from '../telemetry/telemetry.js';
-import type { ByteBudget } from './byte-budget.js';
+import type { MemoryBudget } from './admission/memory-budget.js';
+import type { ServiceState } from './service-state.js';
 import type { Traffic } from './traffic.js';
 
 /** What the routes work with. */
@@ -17,9 +18,10 @@ export interface Services {
   gateway: Gateway;
   files: FileStore;
   uploads: Uploads;
+  /** The memory that storing a stream of so many bytes holds. */
+  writeBufferBytes(size: number): number;
   telemetry: Telemetry;
-  budget: ByteBudget;
+  budget: MemoryBudget;
   traffic: Traffic;
-  /** Each throws unless its service can be used. */
-  checks: { storage(): Promise<void>; redis?(): Promise<void> };
+  states: { storage(): Promise<ServiceState>; redis?(): Promise<ServiceState> };
 }

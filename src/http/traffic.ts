@@ -2,7 +2,7 @@ import type { Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { FastifyReply } from 'fastify';
 import type { Config } from '../config/schema.js';
-import { GatewayError } from '../core/errors.js';
+import { type GatewayError, overloaded } from '../core/errors.js';
 import { ClientClock } from './client-clock.js';
 import { sendError } from './send-error.js';
 
@@ -22,9 +22,7 @@ interface Visit {
 }
 
 export function shuttingDown(): GatewayError {
-  return new GatewayError('overloaded', 'This replica of the gateway is shutting down. Send the request again.', {
-    retryAfterMs: 1000,
-  });
+  return overloaded('draining', 'This replica of the gateway is shutting down. Send the request again.');
 }
 
 /** The requests in flight. One ticker times them all, so that none needs a timer of its own. */
@@ -67,7 +65,7 @@ export class Traffic {
       for (const { reply, onEnd } of this.visits) if (onEnd && reply.raw.writableEnded) return;
       closeIdleConnections();
     });
-    for (const visit of [...this.visits]) if (visit.onEnd) interrupt(visit, shuttingDown());
+    for (const visit of [...this.visits]) if (visit.onEnd) interrupt(visit.reply, shuttingDown());
     await this.untilQuiet(FAREWELL_MS);
   }
 
@@ -125,9 +123,10 @@ export class Traffic {
         continue;
       }
       visit.clock ??= new ClientClock(socket, this.settings.clientTimeoutSeconds);
-      const late = visit.clock.checkSender(request, exchange.bytes, elapsed) ?? visit.clock.checkReader(elapsed);
+      const late =
+        visit.clock.checkSender(request, exchange.memory?.bytes ?? 0, elapsed) ?? visit.clock.checkReader(elapsed);
       if (!late) this.keepAlive(reply, elapsed);
-      else if (!reply.raw.headersSent) interrupt(visit, late);
+      else if (!reply.raw.headersSent) interrupt(visit.reply, late);
       else {
         exchange.fail(late);
         socket.destroy();
@@ -144,8 +143,19 @@ export class Traffic {
   }
 }
 
+/** Ends a request so that another can have its memory. */
+export function displace(reply: FastifyReply, error: GatewayError): void {
+  const { exchange, raw: request } = reply.request;
+  // A client that is behind with the reply would otherwise decide when the memory comes free.
+  const isBehind = reply.raw.writableLength > 0;
+  // The body's reader answers by itself, and keeps the connection, so that a client which is still sending gets the error.
+  if (request.complete) interrupt(reply, error);
+  exchange.departure.abort(exchange.fail(error));
+  if (isBehind) request.socket.destroy();
+}
+
 /** Cancels a request's work. A stream then writes the error as its last event; any other request is answered here. */
-function interrupt({ reply }: Visit, error: GatewayError): void {
+function interrupt(reply: FastifyReply, error: GatewayError): void {
   const { request } = reply;
   if (reply.raw.writableEnded) return;
   request.exchange.departure.abort(request.exchange.fail(error));

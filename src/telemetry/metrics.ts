@@ -2,6 +2,7 @@ import { hash, timingSafeEqual } from 'node:crypto';
 import type { Registry } from 'prom-client';
 import type { Config } from '../config/schema.js';
 import { isCanonicalMime } from '../core/mime.js';
+import { type Gauges, readGauges } from './gauges.js';
 import type { RequestRecord } from './record.js';
 import { isListed, providerOf, type Summary } from './summary.js';
 import { Counter, Histogram, type Snapshot } from './tallies.js';
@@ -16,10 +17,6 @@ const TOKEN_KINDS = [
   ['cached', 'cacheRead'],
   ['reasoning', 'reasoning'],
 ] as const;
-
-export interface Gauges {
-  bytesInFlight(): number;
-}
 
 /** One for the process, since prom-client's watchers of the event loop and the collector cannot be stopped. */
 let processMetrics: Registry | undefined;
@@ -66,6 +63,11 @@ export class Metrics {
     'request_type',
     'result',
   ]);
+  private readonly shed = new Counter(
+    'modalgate_shed_requests_total',
+    "Requests that got a 503 for the gateway's own trouble.",
+    ['reason'],
+  );
 
   constructor(
     private readonly settings: Config['metrics'],
@@ -88,6 +90,7 @@ export class Metrics {
     this.overhead.observe([type], summary.overheadMs / 1000);
     if (summary.firstTokenMs !== undefined) this.firstToken.observe([type, provider], summary.firstTokenMs / 1000);
     if (summary.costUsd === null) this.unpriced.add([]);
+    if (record.error?.reason) this.shed.add([record.error.reason]);
 
     for (const { model, usage, costUsd } of summary.charges) {
       const [provider, label] = labelsOf(model, record);
@@ -119,11 +122,11 @@ export class Metrics {
       processMetrics = new Registry();
       collectDefaultMetrics({ register: processMetrics });
     }
-    const registry = Registry.merge([AggregatorRegistry.aggregate([this.snapshots()]), processMetrics]);
+    const registry = Registry.merge([AggregatorRegistry.aggregate([await this.snapshots()]), processMetrics]);
     return { contentType: registry.contentType, text: await registry.metrics() };
   }
 
-  private snapshots(): Snapshot[] {
+  private async snapshots(): Promise<Snapshot[]> {
     const tallies = [
       this.requests,
       this.duration,
@@ -136,15 +139,9 @@ export class Metrics {
       this.parts,
       this.conversions,
       this.cache,
+      this.shed,
     ];
-    const inFlight: Snapshot = {
-      name: 'modalgate_bytes_in_flight',
-      help: 'Bytes held for the requests being served.',
-      type: 'gauge',
-      aggregator: 'first',
-      values: [{ labels: {}, value: this.gauges.bytesInFlight() }],
-    };
-    return [...tallies.map((tally) => tally.snapshot()), inFlight];
+    return [...tallies.map((tally) => tally.snapshot()), ...(await readGauges(this.gauges))];
   }
 }
 

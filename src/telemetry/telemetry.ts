@@ -1,7 +1,8 @@
 import type { Logger } from 'pino';
 import type { Config } from '../config/schema.js';
+import type { Gauges } from './gauges.js';
 import { logRequest } from './log.js';
-import { type Gauges, Metrics } from './metrics.js';
+import { Metrics } from './metrics.js';
 import type { RequestRecord } from './record.js';
 import { summarize } from './summary.js';
 import { startTracing } from './tracing.js';

@@ -33,3 +33,10 @@ export async function startGateway(config: Record<string, unknown> = {}, apiKey 
 }
 
 export type TestGateway = Awaited<ReturnType<typeof startGateway>>;
+
+/** The sum of a metric's series whose line holds `labels`, or undefined when there is none. */
+export async function readMetric(url: string, name: string, labels = '') {
+  const lines = (await (await fetch(`${url}/metrics`)).text()).split('\n');
+  const series = lines.filter((line) => new RegExp(`^${name}[{ ]`).test(line) && line.includes(labels));
+  return series.length > 0 ? series.reduce((sum, line) => sum + Number(line.split(' ').at(-1)), 0) : undefined;
+}

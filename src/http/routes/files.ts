@@ -32,13 +32,19 @@ export function fileRoutes(server: FastifyInstance, services: Services): void {
   declareFileRoutes(server, services, '/v1/files', DOCS);
 }
 
-export function declareFileRoutes(server: FastifyInstance, { files }: Services, path: string, docs: FileDocs): void {
+export function declareFileRoutes(
+  server: FastifyInstance,
+  { files, writeBufferBytes }: Services,
+  path: string,
+  docs: FileDocs,
+): void {
   withForms(server, (scope) => {
     scope.post(path, { config: { requestType: 'file_upload', doc: docs.upload } }, (request) => {
       const { tenant } = callContext(request);
       const { decodeForm, encodeFile } = dialectOf(request);
       return readForm(request, {
         field: 'file',
+        held: writeBufferBytes,
         receive: (chunks) => files.receive(tenant, chunks),
         use: async ({ file, fields }) => encodeFile(await file.content.keep(decodeForm(file, fields))),
       });

@@ -1,4 +1,5 @@
 import type { FastifyInstance } from 'fastify';
+import { KB } from '../../core/units.js';
 import { decodeTranscriptionForm } from '../../dialects/transcription/decode.js';
 import { encodeTranscript } from '../../dialects/transcription/encode.js';
 import { callContext } from '../exchange.js';
@@ -6,6 +7,9 @@ import { readForm, withForms } from '../multipart.js';
 import type { RouteDoc } from '../openapi/route-doc.js';
 import { reportHeaders } from '../report-headers.js';
 import type { Services } from '../services.js';
+
+/** The recording goes to disk as it arrives. */
+const SPOOL_BUFFER_BYTES = 128 * KB;
 
 const DOC: RouteDoc = {
   id: 'createTranscription',
@@ -24,6 +28,7 @@ export function transcriptionRoutes(server: FastifyInstance, { gateway, files }:
         const context = callContext(request);
         return readForm(request, {
           field: 'file',
+          held: (bytes) => Math.min(bytes, SPOOL_BUFFER_BYTES),
           receive: (chunks) => files.spool(chunks),
           async use({ file: { content, filename, declaredType }, fields }) {
             const form = decodeTranscriptionForm(fields);

@@ -34,7 +34,7 @@ const DOCS = {
   cancel: { id: 'cancelUpload', tag: 'Uploads', summary: 'Discard an upload and its parts', reply: 'Upload' },
 } satisfies Record<string, RouteDoc>;
 
-export function uploadRoutes(server: FastifyInstance, { uploads }: Services): void {
+export function uploadRoutes(server: FastifyInstance, { uploads, writeBufferBytes }: Services): void {
   const options = (doc: RouteDoc): { config: FastifyContextConfig } => ({
     config: { requestType: 'file_upload', doc },
   });
@@ -50,6 +50,7 @@ export function uploadRoutes(server: FastifyInstance, { uploads }: Services): vo
       const { id } = request.params;
       return readForm(request, {
         field: 'data',
+        held: writeBufferBytes,
         receive: (chunks) => uploads.receivePart(tenant, id, chunks),
         use: async ({ file }) => encodePart(await file.content.keep(), id),
       });
@@ -58,6 +59,7 @@ export function uploadRoutes(server: FastifyInstance, { uploads }: Services): vo
 
   server.post<ById>('/v1/uploads/:id/complete', options(DOCS.complete), async (request) => {
     const completion = decodeCompletion(await readJsonBody(request.raw, MAX_JSON_BYTES));
+    await request.exchange.memory?.reserve(writeBufferBytes(Number.POSITIVE_INFINITY));
     return encodeUpload(await uploads.complete(callContext(request).tenant, request.params.id, completion));
   });
 
