@@ -20,6 +20,7 @@ import { Traffic } from './http/traffic.js';
 import { writeBufferBytes } from './storage/write-buffers.js';
 import { createStorageServices } from './storage-services.js';
 import { createLogger, logTrouble } from './telemetry/log.js';
+import { droppedLogLines } from './telemetry/log-output.js';
 import { createTelemetry } from './telemetry/telemetry.js';
 
 /** The most of the process's memory that requests can be given without risking its life. */
@@ -80,7 +81,7 @@ export function createApp(config: Config, options: AppOptions = {}): App {
     memoryPressure: () => budget.pressure.level,
     isRedisUp: redisState && (async () => (await redisState()) === 'up'),
     converterQueues: () => [],
-    droppedLogLines: () => 0,
+    droppedLogLines,
   });
   const services: Services = {
     settings: config.server,

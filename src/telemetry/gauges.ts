@@ -33,5 +33,11 @@ export async function readGauges(gauges: Gauges): Promise<Snapshot[]> {
       'counter',
     ],
   ];
-  return readings.map(([name, help, values, type]) => ({ name, help, type: type ?? 'gauge', aggregator: 'first', values }));
+  return readings.map(([name, help, values, type]) => ({
+    name,
+    help,
+    type: type ?? 'gauge',
+    aggregator: 'first',
+    values,
+  }));
 }

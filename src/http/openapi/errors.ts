@@ -20,7 +20,7 @@ const MEANINGS: Readonly<Record<Exclude<ErrorCode, 'client_closed'>, string>> = 
   request_too_large: 'The body or the file is over its limit',
   storage_quota_exceeded: "The tenant's storage is full",
   rate_limit_exceeded: "The key's or the provider's rate limit was reached",
-  budget_exceeded: "The key's budget is spent",
+  budget_exceeded: "The key's budget is spent, or held for its calls in flight",
   internal_error: 'A fault in the gateway; the log has it under the request id',
   upstream_error: "The provider failed, or refused the gateway's own key",
   overloaded: 'The gateway or the provider has no room now',
