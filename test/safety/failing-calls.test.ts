@@ -9,7 +9,7 @@ import { RedisConnection } from '../../src/storage/redis-connection.js';
 import { type Mock, startMock } from '../mocks/index.js';
 import { scratchDirectory } from '../support/cli.js';
 import { dataUrl, png } from '../support/fixtures.js';
-import { readMetric, startGateway, type TestGateway } from '../support/gateway.js';
+import { readMetric, startGateway } from '../support/gateway.js';
 import { hasRedis, redisCache, startRedis, type TestRedis } from '../support/redis.js';
 
 const GPT = 'openai/gpt-5.5';
@@ -17,6 +17,9 @@ const CLAUDE = 'anthropic/claude-sonnet-5-5';
 const BUDGET = { usd: 100, per: 'month' } as const;
 const CALL_USD = 0.01;
 const PATIENT = { timeout: 20_000 };
+
+/** Too wide for the model, and new each time, so that each chat converts and stores. */
+let widthOfNextPicture = 9000;
 
 const SERVICES = {
   store: [DiskStore.prototype, ['put', 'get', 'stream', 'stat', 'move', 'delete', 'list']],
@@ -48,7 +51,7 @@ function failCall(service: keyof typeof SERVICES, number: number, takesEffect: b
 /** Each does its work on one replica, and returns a check that what it was given works on another. */
 const SCENARIOS = {
   async 'a chat'(client: OpenAI) {
-    const url = dataUrl('image/png', await png(3000 + Math.floor(Math.random() * 5000), 8));
+    const url = dataUrl('image/png', await png({ width: widthOfNextPicture++, height: 8 }));
     const file = { filename: 'scores.csv', file_data: dataUrl('text/csv', Buffer.from(`a,b\n${randomUUID()},1`)) };
     const content = [
       { type: 'image_url', image_url: { url } },
@@ -100,18 +103,18 @@ describe.skipIf(!hasRedis)('when one call fails, money held is money spent and e
       storage: { dir, quotaBytes: 1e8 },
       redis: { url: redis.url, prefix },
     };
-    const replicas: TestGateway[] = await Promise.all([startGateway(config, 'k'), startGateway(config, 'k')]);
+    const second = await startGateway(config, 'k');
+    let first = await startGateway(config, 'k');
     const cache = redisCache(redis.url, { prefix });
     const counters = openCounters(cache, new DiskStore(scratchDirectory()), () => {});
     onTestFinished(async () => {
-      await Promise.all([counters, ...replicas].map((each) => each.close()));
+      await Promise.all([counters, first, second].map((each) => each.close()));
       await cache.close();
     });
     for (const mock of mocks) {
       mock.reset();
-      for (let count = 0; count < 1000; count++) mock.reply({ usage: { input: 1, output: 1000 } });
+      mock.replyAlways({ usage: { input: 1, output: 1000 } });
     }
-    const [first, second] = replicas;
     const { id: earlier } = await second.openai.responses.create({ model: GPT, input: 'Hi' });
 
     let failed = 0;
@@ -136,6 +139,10 @@ describe.skipIf(!hasRedis)('when one call fails, money held is money spent and e
           const use = await counters.useOf({ tenant: 'team', keyName: 'team', budget: BUDGET });
           expect(use).toEqual({ spentUsd: expect.closeTo(calls * CALL_USD, 6), heldUsd: 0, requestsInFlight: 0 });
         }, PATIENT);
+        // After a failure, a replica leaves the store alone for a while.
+        if (service !== 'store') continue;
+        await first.close();
+        first = await startGateway(config, 'k');
       }
     }
     expect(failed).toBeGreaterThan(1);
