@@ -1,6 +1,8 @@
 import { randomBytes } from 'node:crypto';
+import { once } from 'node:events';
 import { readFileSync, renameSync, writeFileSync } from 'node:fs';
-import { request } from 'node:http';
+import { createServer, request } from 'node:http';
+import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
 import { toFile } from 'openai';
 import { afterEach, beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest';
@@ -59,6 +61,22 @@ describe('a quota', () => {
     await expect(begin(401)).rejects.toMatchObject(OVER_QUOTA);
     vi.useFakeTimers({ toFake: ['Date'], now: Date.now() + 3601_000, shouldAdvanceTime: true });
     await begin(1000);
+  });
+
+  test('bounds the cache of one picture under twelve query strings', async () => {
+    const picture = await png({ width: 300, height: 300, noise: true });
+    const origin = createServer((_, response) => response.setHeader('cache-control', 'max-age=600').end(picture));
+    await once(origin.listen(0, '127.0.0.1'), 'listening');
+    onTestFinished(() => origin.close().closeAllConnections());
+    const quotaBytes = 3 * picture.length;
+    const { chat } = await start({ quotaBytes }, { media: { fetch: { allowHosts: ['127.0.0.1'] } } });
+    for (let n = 0; n < 12; n++) {
+      const url = `http://127.0.0.1:${(origin.address() as AddressInfo).port}/a.png?${n}`;
+      const content = [{ type: 'image_url' as const, image_url: { url } }];
+      await chat.completions.create({ model: 'preview/openai/gpt-5.5', messages: [{ role: 'user', content }] });
+    }
+    await expect.poll(() => bytesIn(dir), PATIENT).toBeLessThanOrEqual(quotaBytes);
+    expect(bytesIn(dir)).toBeGreaterThan(picture.length);
   });
 
   test('counts parts past the declared size', async () => {
@@ -124,6 +142,11 @@ describe('a damaged blob', () => {
     expect(mock.uploads).toBe(0);
     await upload(bytes);
     await ask();
+
+    // Its facts are known by now, so the damage shows only as it is sent. A provider's copy is still good.
+    damage(zeroed);
+    if (mock.uploads > 0) await ask();
+    else await expect(ask()).rejects.toMatchObject({ status: 503, message: expect.stringContaining('damaged copy') });
   });
 });
 
