@@ -18,8 +18,9 @@ import { Reader } from '../src/media/inspect/reader.js';
 import { inspectTracks } from '../src/media/inspect/tracks.js';
 import { ffmpeg as make, mp4, wav } from './support/fixtures.js';
 import { hasProgram, hasShared, sharedPath } from './support/optional.js';
+import { workContext } from './support/work-context.js';
 
-const { signal } = new AbortController();
+const context = workContext();
 const tool = (options: Partial<FfmpegOptions> = {}) =>
   new Ffmpeg({
     path: 'ffmpeg',
@@ -27,6 +28,7 @@ const tool = (options: Partial<FfmpegOptions> = {}) =>
     timeoutMs: 60_000,
     maxMemoryBytes: 1024 * MB,
     maxQueued: 8,
+    queueMs: 60_000,
     maxSeconds: 7200,
     ...options,
   });
@@ -56,19 +58,24 @@ async function factsOf(bytes: Buffer) {
 async function audio(
   bytes: Buffer,
   types: string[],
-  { maxBytes = Infinity, clip = {} as Clip, using = tool(), until = signal } = {},
+  { maxBytes = Infinity, clip = {} as Clip, using = tool(), until = context.signal } = {},
 ) {
-  return convertAudio(new BytesPayload(bytes), { facts: await factsOf(bytes), clip, types, maxBytes }, using, until);
+  return convertAudio(
+    new BytesPayload(bytes),
+    { facts: await factsOf(bytes), clip, types, maxBytes },
+    using,
+    workContext({ signal: until }),
+  );
 }
 
 async function video(bytes: Buffer, { maxBytes = Infinity, clip = {} as Clip, using = tool() } = {}) {
   const facts = (await factsOf(bytes)) as VideoFacts;
-  return convertVideo(new BytesPayload(bytes), { facts, clip, types: ['video/mp4'], maxBytes }, using, signal);
+  return convertVideo(new BytesPayload(bytes), { facts, clip, types: ['video/mp4'], maxBytes }, using, context);
 }
 
 async function frames(bytes: Buffer, { fps = 1, maxCount = 20, clip = {} as Clip } = {}) {
   const facts = (await factsOf(bytes)) as VideoFacts;
-  return extractFrames(new BytesPayload(bytes), { facts, clip, fps, pictures: { limits, maxCount } }, tool(), signal);
+  return extractFrames(new BytesPayload(bytes), { facts, clip, fps, pictures: { limits, maxCount } }, tool(), context);
 }
 
 let folder: string;
@@ -89,7 +96,7 @@ describe('without ffmpeg', () => {
     const samples = wav().subarray(44);
     const facts = pcmFacts(samples.length, { declaredType: 'audio/pcm;rate=16000' });
     const recipe = { facts, clip: {}, types: ['audio/wav'], maxBytes: MB };
-    expect(only(await convertAudio(new BytesPayload(samples), recipe, using, signal)).equals(wav())).toBe(true);
+    expect(only(await convertAudio(new BytesPayload(samples), recipe, using, context)).equals(wav())).toBe(true);
   });
 
   it('says how to install it', async () => {
@@ -189,7 +196,7 @@ describe.skipIf(!hasProgram('ffmpeg'))('recordings', { timeout: 60_000 }, () => 
     const list = Buffer.from(`#EXTM3U\n#EXT-X-TARGETDURATION:1\n#EXTINF:1,\n${other}\n#EXT-X-ENDLIST\n`);
     const facts: AudioFacts = { kind: 'audio', mime: 'audio/aiff', bytes: list.length };
     const recipe = { facts, clip: {}, types: ['audio/wav'], maxBytes: MB };
-    await expect(convertAudio(new BytesPayload(list), recipe, tool(), signal)).rejects.toMatchObject({
+    await expect(convertAudio(new BytesPayload(list), recipe, tool(), context)).rejects.toMatchObject({
       code: 'invalid_media',
     });
     await rm(other);
@@ -204,7 +211,7 @@ describe.skipIf(!hasProgram('ffmpeg'))('recordings', { timeout: 60_000 }, () => 
     });
     const using = tool({ concurrency: 1, maxQueued: 1 });
     const recipe = { facts: await factsOf(long), clip: {}, types, maxBytes: Infinity };
-    const outcomes = [1, 2, 3].map(() => convertAudio(new BytesPayload(long), recipe, using, signal).catch(String));
+    const outcomes = [1, 2, 3].map(() => convertAudio(new BytesPayload(long), recipe, using, context).catch(String));
     expect(await outcomes[2]).toContain('busy');
     await using.close();
     for (const outcome of outcomes.slice(0, 2)) expect(await outcome).toContain('shutting down');

@@ -11,20 +11,33 @@ import type { Labels, TextFacts } from '../src/media/facts.js';
 import { inspect } from '../src/media/inspect/inspect.js';
 import { decodeText } from '../src/media/inspect/text.js';
 import { ConverterPool } from '../src/media/pool/pool.js';
+import { readsByRanges } from '../src/media/pool/tasks.js';
 import { ffmpeg, gif, jpeg, mp4, noiseBytes, pdf, picture, png, wav, webp } from './support/fixtures.js';
 import { hasProgram, hasShared, sharedPath } from './support/optional.js';
+import { workContext } from './support/work-context.js';
 
-const pool = new ConverterPool({ size: 1, timeoutMs: 20_000, maxMemoryBytes: 1024 * MB, maxQueued: 8 });
+const pool = new ConverterPool({
+  concurrency: 1,
+  maxIdle: 1,
+  queueMs: 60_000,
+  timeoutMs: 20_000,
+  maxMemoryBytes: 1024 * MB,
+  maxQueued: 8,
+});
 afterAll(() => pool.close());
 
 const factsOf = (bytes: Buffer | string, labels: Labels = {}) =>
-  inspect(new BytesPayload(Buffer.from(bytes)), labels, pool.run.bind(pool));
+  inspect(new BytesPayload(Buffer.from(bytes)), labels, (...task) => pool.run(...task, workContext()));
 const refusal = (reason: RegExp) => ({ code: 'invalid_media', message: expect.stringMatching(reason) });
 
 async function watched(bytes: Buffer) {
   const payload = new BytesPayload(bytes);
   const [read, chunks] = [vi.spyOn(payload, 'read'), vi.spyOn(payload, 'chunks')];
-  const facts = await inspect(payload, {}, () => Promise.reject(new Error('The pool was used.')));
+  const facts = await inspect(payload, {}, (name, input, options) =>
+    readsByRanges(name)
+      ? pool.run(name, input, options, workContext())
+      : Promise.reject(new Error('The file was copied to the pool.')),
+  );
   expect(chunks).not.toHaveBeenCalled();
   return { facts, reads: read.mock.calls.length, bytes: read.mock.calls.reduce((sum, [, length]) => sum + length, 0) };
 }

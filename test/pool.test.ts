@@ -8,8 +8,10 @@ import { pathToFileURL } from 'node:url';
 import { afterAll, afterEach, expect, test, vi } from 'vitest';
 import { BytesPayload, type Payload } from '../src/core/payload.js';
 import { MB } from '../src/core/units.js';
+import { ChildMemory } from '../src/media/children/child-memory.js';
 import { ConverterPool, type PoolOptions } from '../src/media/pool/pool.js';
 import { noiseBytes } from './support/fixtures.js';
+import { workContext } from './support/work-context.js';
 
 const dist = (path: string) => JSON.stringify(new URL(`../dist/${path}`, import.meta.url).href);
 const folder = mkdtempSync(join(tmpdir(), 'modalgate-pool-'));
@@ -27,6 +29,9 @@ writeFileSync(
     about: () => ({ pid: process.pid, env: process.env, priority: getPriority() }),
     refuse: () => { throw new GatewayError('unsupported_media', 'Not this one.'); },
     fault: () => { throw new TypeError('a quotation from the file'); },
+    large: () => Buffer.alloc(2 << 20),
+    hold: () => { kept.push(Buffer.alloc(100 << 20, 1)); return new Promise(() => {}); },
+    missing: () => import('no-such-library'),
     crash: () => process.exit(3),
     spin: (_, { mark }) => { if (mark) writeFileSync(mark, String(process.pid)); for (;;); },
     hog: () => { for (;;) kept.push(Buffer.alloc(1 << 20, 1)); },
@@ -37,14 +42,22 @@ writeFileSync(
 
 type Result = { pid: number; env: object; priority: number; hash: Buffer; options: unknown };
 type Run = (name: string, input: Payload, options: object, signal?: AbortSignal) => Promise<Result>;
-const LIMITS = { size: 1, timeoutMs: 30_000, maxMemoryBytes: 300 * MB, maxQueued: 8 };
+const LIMITS = {
+  concurrency: 1,
+  maxIdle: 2,
+  queueMs: 60_000,
+  timeoutMs: 30_000,
+  maxMemoryBytes: 300 * MB,
+  maxQueued: 8,
+};
 const nothing = new BytesPayload(Buffer.alloc(0));
 const pools: ConverterPool[] = [];
 
 function open(options: Partial<PoolOptions> = {}) {
   const pool = new ConverterPool({ ...LIMITS, entry, ...options });
   pools.push(pool);
-  const runTask = pool.run.bind(pool) as unknown as Run;
+  const runTask: Run = (name, input, given, signal) =>
+    pool.run(name as never, input, given as never, workContext({ signal }));
   return { pool, runTask, run: (name: string, signal?: AbortSignal) => runTask(name, nothing, {}, signal) };
 }
 
@@ -94,6 +107,7 @@ test('a refusal keeps its code, and the process', async () => {
 test.each([
   ['fault', 'invalid_media', /^The file could not be processed/],
   ['crash', 'invalid_media', /crashed/],
+  ['missing', 'overloaded', /MODULE_NOT_FOUND/],
   ['hog', 'media_too_large', /300 MB of memory/],
 ])('a %s fails only its own task', async (name, code, message) => {
   const { run } = open();
@@ -133,7 +147,7 @@ test('a full queue is overloaded, and a cancelled task gives up its place', asyn
   first.abort();
   await expect(running).rejects.toMatchObject({ code: 'client_closed' });
   await next;
-  expect([pool.running, pool.queued]).toEqual([0, 0]);
+  expect(pool.depth).toEqual({ running: 0, waiting: 0 });
 });
 
 test('a process ends when it has grown large or been idle', async () => {
@@ -142,6 +156,50 @@ test('a process ends when it has grown large or been idle', async () => {
   const { pid } = await run('about');
   await ended(pid);
   expect((await run('about')).pid).not.toBe(pid);
+});
+
+test('a process serves one tenant, and few are kept', async () => {
+  const { pool } = open({ maxIdle: 3 });
+  const pidFor = async (tenant: string) => (await pool.run('about', nothing, {}, workContext({ tenant }))).pid;
+  const [a, b] = [await pidFor('a'), await pidFor('b')];
+  expect([await pidFor('a'), await pidFor('b')]).toEqual([a, b]);
+  expect(new Set([a, b, await pidFor('c'), await pidFor('d')]).size).toBe(4);
+  await ended(a);
+});
+
+test('a process that cannot start is not blamed on the file', async () => {
+  const { run } = open({ entry: pathToFileURL(join(folder, 'missing.mjs')) });
+  await expect(run('about')).rejects.toMatchObject({ status: 503, reason: 'converter_unavailable' });
+});
+
+test('a large result is counted before it is sent', async () => {
+  const memory = {
+    take: vi.fn().mockImplementationOnce(() => {
+      throw new Error('No room.');
+    }),
+    keepUntil() {},
+  };
+  const { pool } = open();
+  await expect(pool.run('large', nothing, {}, workContext({ memory }))).rejects.toThrow('No room.');
+  expect(await pool.run('large', nothing, {}, workContext({ memory }))).toHaveLength(2 * MB);
+});
+
+test.skipIf(process.platform !== 'linux')('past their common bound, idle processes end first', async () => {
+  const pool = new ConverterPool({ ...LIMITS, entry }, new ChildMemory(100 * MB));
+  const other = new ConverterPool({ ...LIMITS, concurrency: 2, entry }, new ChildMemory(100 * MB));
+  pools.push(pool, other);
+  const { pid } = await pool.run('about', nothing, {}, workContext({ tenant: 'b' }));
+  const alone = pool.run('hold', nothing, {}, workContext()).catch(String);
+  await ended(pid);
+  await pool.close();
+  expect(await alone).toContain('shutting down');
+
+  const small = other.run('spin', nothing, {}, workContext({ tenant: 'b' })).catch(String);
+  await expect(other.run('hold', nothing, {}, workContext())).rejects.toMatchObject({
+    reason: 'converter_unavailable',
+  });
+  await other.close();
+  expect(await small).toContain('shutting down');
 });
 
 test('closing fails what is running and waiting, and leaves no process', async () => {
@@ -156,7 +214,7 @@ test('closing fails what is running and waiting, and leaves no process', async (
 function parentThatRuns(task: string, options: object) {
   const script = `import { ConverterPool } from ${dist('media/pool/pool.js')};
     const pool = new ConverterPool({ ...${JSON.stringify(LIMITS)}, idleMs: 1e6, entry: new URL(${JSON.stringify(entry)}) });
-    await pool.run('${task}', { size: 0, passingChunks: () => [] }, ${JSON.stringify(options)});`;
+    await pool.run('${task}', { size: 0, passingChunks: () => [] }, ${JSON.stringify(options)}, { tenant: 'a', signal: new AbortController().signal });`;
   return spawn(process.execPath, ['--input-type=module', '-e', script], { stdio: 'inherit' });
 }
 

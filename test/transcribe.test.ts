@@ -11,6 +11,7 @@ import { transcribeRecording } from '../src/media/transcribe/transcribe.js';
 import type { Transcriber } from '../src/media/transcribe/transcriber.js';
 import { ffmpeg as make, wav } from './support/fixtures.js';
 import { hasProgram } from './support/optional.js';
+import { workContext } from './support/work-context.js';
 
 async function transcribe(
   bytes: Buffer,
@@ -33,12 +34,13 @@ async function transcribe(
     timeoutMs: 60_000,
     maxMemoryBytes: 512 * MB,
     maxQueued: 1,
+    queueMs: 60_000,
     maxSeconds: 600,
   });
-  const { signal } = new AbortController();
+  const context = workContext();
   return {
     heard,
-    ...(await transcribeRecording(new BytesPayload(bytes), { facts, clip, options: {} }, transcriber, ffmpeg, signal)),
+    ...(await transcribeRecording(new BytesPayload(bytes), { facts, clip, options: {} }, transcriber, ffmpeg, context)),
   };
 }
 

@@ -25,6 +25,6 @@ export function canonicalType(label: string | undefined): string | undefined {
 
 /** What a file claims to be, before anything of it is read. */
 export function claimedType({ declaredKind, declaredType, filename }: Labels): string | undefined {
-  const mime = canonicalType(declaredType) ?? canonicalType(filename?.split('.').at(-1));
+  const mime = canonicalType(declaredType) ?? canonicalType(filename?.slice(filename.lastIndexOf('.') + 1));
   return mime === 'audio/webm' && declaredKind !== 'audio' && !declaredType?.startsWith('audio/') ? 'video/webm' : mime;
 }

@@ -60,6 +60,9 @@ export class Loader {
     if (locator) return locator;
     const { source } = attachment;
     if (source.type === 'file') return source;
+    // Base64 that could not be left in the body is decoded whole.
+    if (source.type === 'locator' && typeof source.value === 'string')
+      this.context.memory.take(Buffer.byteLength(source.value));
     locator = source.type === 'payload' ? { type: 'inline', payload: source.payload } : parseLocator(source.value);
     if (locator.type === 'url') this.sources.urls.check(locator.url);
     if (locator.type === 'bucket') this.sources.buckets.check(locator);
@@ -144,8 +147,6 @@ export class Loader {
     };
     const find = (runner: HeavyRunner): Promise<Facts> => inspect(file.payload, labels, runner);
     const facts = await (locator.type === 'file' ? this.context.remember(file.payload, labels, find) : find(heavy));
-    // Stored text is read whole, unlike a stored file that is passed on as it is.
-    if (locator.type === 'file' && facts.kind === 'text') this.context.memory.take(facts.bytes);
     refuseImpostor(facts, labels, locator.type === 'url');
     const declared = canonicalType(labels.declaredType);
     if (declared && declared !== facts.mime && facts.kind !== 'text') {

@@ -1,4 +1,5 @@
 import { hash } from 'node:crypto';
+import { converterSizes } from '../config/converter-settings.js';
 import type { Config } from '../config/schema.js';
 import type { ChatRequest } from '../core/conversation.js';
 import { GatewayError } from '../core/errors.js';
@@ -6,19 +7,23 @@ import type { Attachment, MediaPolicy } from '../core/media.js';
 import type { Payload } from '../core/payload.js';
 import type { FileStore } from '../files/file-store.js';
 import type { BlobCache } from '../storage/blob-cache.js';
+import { limitTemporaryBytes } from '../storage/temporary-folder.js';
+import { keepTemporaryFolderSwept } from '../storage/temporary-sweep.js';
+import { ChildMemory } from './children/child-memory.js';
 import { type ConvertContext, Converters } from './convert/converters.js';
 import { WorkCache } from './convert/work-cache.js';
 import { Digests } from './digests.js';
 import { type LoadContext, Loader, type Sources } from './loader.js';
 import { ConverterPool } from './pool/pool.js';
-import type { HeavyRunner } from './pool/tasks.js';
+import { type HeavyRunner, readsByRanges, type TaskResult } from './pool/tasks.js';
 import { BucketReader } from './resolve/buckets.js';
 import type { Proxies } from './resolve/proxies.js';
 import { UrlFetcher } from './resolve/url-fetcher.js';
 import { MediaSession, type SessionContext } from './session.js';
 import { asRecording, type OpenRecording } from './transcribe/recording.js';
+import type { WorkContext } from './work-context.js';
 
-export interface MediaContext extends ConvertContext, Pick<LoadContext, 'memory'> {
+export interface MediaContext extends ConvertContext {
   policy: Partial<MediaPolicy>;
 }
 
@@ -31,6 +36,7 @@ export class MediaPipeline {
   /** Apart from the converters, so that a PDF which fits never waits behind a conversion. */
   private readonly inspectors: ConverterPool;
   private readonly facts: WorkCache;
+  private readonly stopSweeping: () => Promise<void>;
 
   constructor(
     readonly settings: Config['media'],
@@ -46,14 +52,31 @@ export class MediaPipeline {
       buckets: new BucketReader(fetch),
       maxTotalBytes: fetch.maxTotalBytes,
     };
-    this.converters = new Converters(settings, storage);
-    this.inspectors = new ConverterPool({
-      size: 2,
-      timeoutMs: 30_000,
-      maxMemoryBytes: converters.memoryBytes,
-      maxQueued: 4096,
-    });
+    const sizes = converterSizes(converters);
+    const childMemory = new ChildMemory(sizes.totalMemoryBytes);
+    this.converters = new Converters(settings, storage, sizes, childMemory);
+    this.inspectors = new ConverterPool(
+      {
+        concurrency: sizes.inspectors,
+        maxQueued: 4096,
+        queueMs: converters.queueSeconds * 1000,
+        timeoutMs: 30_000,
+        maxMemoryBytes: sizes.memoryBytes,
+        maxIdle: sizes.maxIdle,
+      },
+      childMemory,
+    );
     this.facts = new WorkCache(storage.memory, cache.ttlSeconds * 1000);
+    limitTemporaryBytes(converters.temporaryBytes);
+    this.stopSweeping = keepTemporaryFolderSwept();
+  }
+
+  queues(): { name: string; running: number; waiting: number }[] {
+    return [
+      { name: 'convert', ...this.converters.pool.depth },
+      { name: 'ffmpeg', ...this.converters.ffmpeg.depth },
+      { name: 'inspect', ...this.inspectors.depth },
+    ];
   }
 
   open(request: ChatRequest<Attachment>, context: MediaContext): MediaSession {
@@ -79,7 +102,7 @@ export class MediaPipeline {
       return asRecording(subject, {
         ffmpeg: this.converters.ffmpeg,
         mask: this.settings.maskTranscripts,
-        signal: context.signal,
+        context,
       });
     } catch (error) {
       throw error instanceof GatewayError ? error.at(audio.param) : error;
@@ -88,7 +111,13 @@ export class MediaPipeline {
 
   async close(): Promise<void> {
     const { urls, buckets } = this.sources;
-    await Promise.all([urls.close(), buckets.close(), this.converters.close(), this.inspectors.close()]);
+    await Promise.all([
+      urls.close(),
+      buckets.close(),
+      this.converters.close(),
+      this.inspectors.close(),
+      this.stopSweeping(),
+    ]);
   }
 
   private toolsFor({
@@ -98,29 +127,32 @@ export class MediaPipeline {
     policy: changes,
   }: ReadingContext): Pick<SessionContext, 'policy' | 'heavy' | 'loader'> {
     const policy = { ...this.settings, ...changes };
-    const heavy = this.inspectorFor(tenant, signal);
+    const context = { tenant, signal, memory };
+    const heavy = this.inspectorFor(context);
     const remember: LoadContext['remember'] = (payload, labels, find) =>
-      this.remember({ tenant, signal }, payload, labels, (shared) => find(this.inspectorFor(tenant, shared)));
+      this.remember(context, payload, labels, (shared) => find(this.inspectorFor(shared)));
     return { policy, heavy, loader: new Loader(this.sources, { tenant, signal, policy, heavy, remember, memory }) };
   }
 
-  private inspectorFor(tenant: string, signal: AbortSignal): HeavyRunner {
-    return (name, input, options) =>
-      this.remember({ tenant, signal }, input, [name, options], (shared) =>
-        this.inspectors.run(name, input, options, shared),
-      );
+  private inspectorFor(context: WorkContext): HeavyRunner {
+    return (name, input, options) => {
+      const run = (shared: WorkContext): Promise<TaskResult<typeof name>> =>
+        this.inspectors.run(name, input, options, shared);
+      // Recognising a file takes reading all of it, which is more than such a task does.
+      return readsByRanges(name) ? run(context) : this.remember(context, input, [name, options], run);
+    };
   }
 
   /** Finds something out about a file once. `question` is the data that the answer depends on, besides the bytes. */
   private async remember<Answer>(
-    { tenant, signal }: Pick<MediaContext, 'tenant' | 'signal'>,
+    context: WorkContext,
     payload: Payload,
     question: object,
-    find: (signal: AbortSignal) => Promise<Answer>,
+    find: (shared: WorkContext) => Promise<Answer>,
   ): Promise<Answer> {
     // Facts stay in this process's memory, so a tag is key enough.
     const key = `${await (payload.recogniser?.tag() ?? payload.sha256())}/${hash('sha256', JSON.stringify(question))}`;
-    const { entry } = await this.facts.get(tenant, key, signal, async (shared) => ({
+    const { entry } = await this.facts.get(key, context, async (shared) => ({
       meta: await find(shared),
       blobs: [],
     }));

@@ -1,12 +1,15 @@
 import type { ModelProfile } from '../catalog/profile.js';
-import { GatewayError } from '../core/errors.js';
+import { type ErrorCode, GatewayError } from '../core/errors.js';
 import type { Attachment } from '../core/media.js';
+import { quoteName } from '../core/wrapper-text.js';
 import type { Parcel } from './deliver/parcel.js';
 import { plan } from './plan/plan.js';
 import type { PlanContext, Refusal } from './plan/task.js';
 import type { Subject } from './subject.js';
 
 const MAX_SUGGESTIONS = 8;
+/** A request is too large by the memory of the replica that it reaches. */
+const NOT_THE_FILES_FAULT: ErrorCode[] = ['client_closed', 'overloaded', 'internal_error', 'request_too_large'];
 
 export interface MediaTarget {
   /** `provider/model`. */
@@ -45,12 +48,12 @@ function fewOfEachProvider(targets: MediaTarget[]): string[] {
 
 /** A fault of the file or its source, as opposed to one of the gateway that a retry may not meet. */
 export function isUndeliverable(error: unknown): error is GatewayError {
-  return error instanceof GatewayError && !['client_closed', 'overloaded', 'internal_error'].includes(error.code);
+  return error instanceof GatewayError && !NOT_THE_FILES_FAULT.includes(error.code);
 }
 
 /** The model gets a short note that is the same on every turn, and the caller gets the whole reason. */
 export function placeholder(attachment: Attachment, subject: Subject | undefined, error: GatewayError): Parcel {
-  const name = attachment.filename ? ` ${JSON.stringify(attachment.filename.slice(0, 255))}` : '';
+  const name = attachment.filename ? ` ${quoteName(attachment.filename.slice(0, 255))}` : '';
   const text = `[The attachment${name} could not be included here (${error.code.replaceAll('_', ' ')}).]`;
   const steps = [{ action: 'placeholder', reason: error.message }];
   return { attachment, subject, items: [{ type: 'text', text }], steps, hints: {}, isPlaceholder: true };

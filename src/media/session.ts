@@ -11,20 +11,22 @@ import { copyOf, type Parcel } from './deliver/parcel.js';
 import { perform, type Workshop } from './deliver/perform.js';
 import { Previews } from './deliver/previews.js';
 import { type PendingUpload, type Unpacked, unpack } from './deliver/unpack.js';
-import type { LoadContext, Loader } from './loader.js';
+import type { Loader } from './loader.js';
 import { plan } from './plan/plan.js';
 import type { InputLimits, PartPlan, PlanContext } from './plan/task.js';
 import type { UploadRules } from './plan/uploads.js';
 import type { HeavyRunner } from './pool/tasks.js';
 import { isUndeliverable, type MediaTarget, placeholder, refusalError } from './refusal.js';
+import { ReusableLease } from './reusable-lease.js';
 import type { Subject } from './subject.js';
+import { bodyBytesOf, jsonBytesOf } from './text-size.js';
 
 const MAX_PARTS = 1000;
 const PARALLEL_LOADS = 16;
 /** So that one request cannot fill the converters' queue. */
 const PARALLEL_CONVERSIONS = 4;
 
-export interface SessionContext extends ConvertContext, Pick<LoadContext, 'memory'> {
+export interface SessionContext extends ConvertContext {
   policy: MediaPolicy;
   limits: InputLimits;
   loader: Loader;
@@ -54,11 +56,15 @@ export class MediaSession {
   /** By message. */
   private readonly turns: Attachment[][];
   private readonly attachments: Attachment[];
+  /** For what is made for one model, and dropped when the next is tried. */
+  private readonly memory: ReusableLease;
+  private textBytes?: number;
 
   constructor(
     private readonly request: ChatRequest<Attachment>,
     private readonly context: SessionContext,
   ) {
+    this.memory = new ReusableLease(context.memory);
     const isAttachment = (part: { type: string }): part is Attachment => part.type === 'attachment';
     this.turns = request.messages.map(({ parts }) => [...parts].filter(isAttachment)).filter((turn) => turn.length > 0);
     this.attachments = this.turns.flat();
@@ -112,8 +118,11 @@ export class MediaSession {
       await attempt(attachment, () => Promise.reject(error), subject);
     }
 
+    const { memory } = this;
+    memory.reuse();
     const workshop: Workshop = {
-      convert: meteredConverter(converters, this.context),
+      convert: meteredConverter(converters, { ...this.context, memory }),
+      memory,
       describes: !profile.input.includes('image'),
       isDryRun,
     };
@@ -128,6 +137,9 @@ export class MediaSession {
     await this.fitTogether(parcels, (turns) => new Crowd(turns, context, workshop, heavy).fit());
 
     const unpacked = new Map(this.attachments.map((each) => [each, unpack(parcelOf(each), profile, warnings)]));
+    for (const part of [...unpacked.values()].flatMap((each) => each.parts)) {
+      if (part.type === 'text') memory.take(bodyBytesOf(part.text));
+    }
     if (withPreviews) {
       const previews = new Previews(workshop, heavy);
       for (const [attachment, { report }] of unpacked) await previews.add(report, parcelOf(attachment));
@@ -178,11 +190,12 @@ export class MediaSession {
   private planContext(profile: ModelProfile): PlanContext {
     const { policy, limits, assistants } = this.context;
     const canTranscribe = assistants.transcriber !== undefined;
+    this.textBytes ??= textBytesOf(this.request);
     return {
       profile,
       policy,
       limits,
-      textBytes: textBytesOf(this.request),
+      textBytes: this.textBytes,
       canTranscribe,
       describer: assistants.describer?.profile,
     };
@@ -196,5 +209,5 @@ export function hasAttachments(request: ChatRequest<Attachment>): boolean {
 /** The size of the request without its attachments. Our own spelling is as long as any provider's. */
 function textBytesOf(request: ChatRequest<Attachment>): number {
   const messages = request.messages.map(({ parts }) => parts.filter((part) => part.type !== 'attachment'));
-  return Buffer.byteLength(JSON.stringify({ ...request, messages })) + 128 * messages.length + 4096;
+  return jsonBytesOf({ ...request, messages }) + 128 * messages.length + 4096;
 }

@@ -1,14 +1,19 @@
 import { hash } from 'node:crypto';
-import { availableParallelism } from 'node:os';
+import type { ConverterSizes } from '../../config/converter-settings.js';
 import type { Config } from '../../config/schema.js';
+import type { MemoryLease } from '../../core/memory-lease.js';
 import type { Payload } from '../../core/payload.js';
 import type { BlobCache, CacheEntry } from '../../storage/blob-cache.js';
 import type { Assistants, Describer } from '../assistants.js';
+import type { ChildMemory } from '../children/child-memory.js';
 import type { Conversion } from '../plan/task.js';
 import { ConverterPool } from '../pool/pool.js';
+import { ReusableLease } from '../reusable-lease.js';
+import { stringBytesOf } from '../text-size.js';
 import { transcriptPieces } from '../transcribe/format.js';
 import { transcribeRecording } from '../transcribe/transcribe.js';
 import type { Transcriber } from '../transcribe/transcriber.js';
+import type { WorkContext } from '../work-context.js';
 import type { Converted, FilePiece, TextPiece } from './piece.js';
 import { convertAudio } from './recording/audio.js';
 import { Ffmpeg } from './recording/ffmpeg.js';
@@ -20,9 +25,7 @@ import { WorkCache } from './work-cache.js';
 const RESULTS_VERSION = 1;
 const MAX_QUEUED = 256;
 
-export interface ConvertContext {
-  tenant: string;
-  signal: AbortSignal;
+export interface ConvertContext extends WorkContext {
   assistants: Assistants;
 }
 
@@ -36,25 +39,28 @@ export interface Job {
 /** Runs conversions off the event loop, and remembers their results. */
 export class Converters {
   readonly ffmpeg: Ffmpeg;
-  private readonly pool: ConverterPool;
+  readonly pool: ConverterPool;
   private readonly stored: WorkCache;
   private readonly remembered: WorkCache;
 
   constructor(
     private readonly settings: Config['media'],
     caches: { memory: BlobCache; stored: BlobCache },
+    { concurrency, maxIdle, memoryBytes }: ConverterSizes,
+    childMemory: ChildMemory,
   ) {
-    const { concurrency = availableParallelism(), timeoutSeconds, memoryBytes, ffmpeg } = settings.converters;
-    const bounds = { timeoutMs: timeoutSeconds * 1000, maxMemoryBytes: memoryBytes, maxQueued: MAX_QUEUED };
-    this.pool = new ConverterPool({ size: concurrency, ...bounds });
-    this.ffmpeg = new Ffmpeg({ path: ffmpeg, concurrency, maxSeconds: settings.limits.maxSeconds, ...bounds });
+    const { timeoutSeconds, queueSeconds, ffmpeg } = settings.converters;
+    const queue = { concurrency, maxQueued: MAX_QUEUED, queueMs: queueSeconds * 1000 };
+    const bounds = { ...queue, timeoutMs: timeoutSeconds * 1000, maxMemoryBytes: memoryBytes };
+    this.pool = new ConverterPool({ ...bounds, maxIdle }, childMemory);
+    this.ffmpeg = new Ffmpeg({ ...bounds, path: ffmpeg, maxSeconds: settings.limits.maxSeconds }, childMemory);
     this.stored = new WorkCache(caches.stored, settings.cache.ttlSeconds * 1000);
     this.remembered = new WorkCache(caches.memory, settings.cache.ttlSeconds * 1000);
   }
 
   async convert(
     job: Job,
-    { tenant, signal, assistants }: ConvertContext,
+    { tenant, signal, assistants, memory: lease }: ConvertContext,
   ): Promise<Converted & { cache: 'hit' | 'miss' }> {
     const { conversion, input, origin = input } = job;
     const setting =
@@ -64,24 +70,33 @@ export class Converters {
     const step = hash('sha256', JSON.stringify([RESULTS_VERSION, await input.sha256(), conversion, setting]));
     // A sheet comes from several files, and could not be deleted with each of them.
     const works = conversion.do === 'contactSheet' ? this.remembered : this.stored;
-    const { entry, cache } = await works.get(tenant, `${await origin.sha256()}/${step}`, signal, async (shared) =>
+    const memory = new ReusableLease(lease);
+    const key = `${await origin.sha256()}/${step}`;
+    const { entry, cache } = await works.get(key, { tenant, signal, memory }, async (shared) =>
       toEntry(await this.run(conversion, input, assistants, shared)),
     );
-    return { ...fromEntry(entry), cache };
+    // A result that was made for this caller has been counted, in part, on its way here.
+    memory.reuse();
+    return { ...fromEntry(entry, memory), cache };
   }
 
   async close(): Promise<void> {
     await Promise.all([this.pool.close(), this.ffmpeg.close()]);
   }
 
-  private async run(task: Conversion, input: Payload, assistants: Assistants, signal: AbortSignal): Promise<Converted> {
+  private async run(
+    task: Conversion,
+    input: Payload,
+    assistants: Assistants,
+    context: WorkContext,
+  ): Promise<Converted> {
     switch (task.do) {
       case 'convertAudio':
-        return convertAudio(input, task.recipe, this.ffmpeg, signal);
+        return convertAudio(input, task.recipe, this.ffmpeg, context);
       case 'convertVideo':
-        return convertVideo(input, task.recipe, this.ffmpeg, signal);
+        return convertVideo(input, task.recipe, this.ffmpeg, context);
       case 'extractFrames':
-        return extractFrames(input, task.recipe, this.ffmpeg, signal);
+        return extractFrames(input, task.recipe, this.ffmpeg, context);
       case 'transcribe': {
         const transcriber = assistants.transcriber as Transcriber;
         const transcript = await transcribeRecording(
@@ -89,20 +104,20 @@ export class Converters {
           { ...task.recipe, options: {} },
           transcriber,
           this.ffmpeg,
-          signal,
+          context,
         );
         return transcriptPieces(transcript, { mask: this.settings.maskTranscripts });
       }
       case 'describe': {
         const describer = assistants.describer as Describer;
-        const description = await describer.describe({ payload: input, mime: task.recipe.mime }, signal);
+        const description = await describer.describe({ payload: input, mime: task.recipe.mime }, context.signal);
         return {
           pieces: [{ type: 'text', text: `[An image, as another model describes it:]\n${description}` }],
           steps: [{ action: 'describe', reason: `described by ${describer.id}, since the model takes no images` }],
         };
       }
       default:
-        return this.pool.run(task.do, input, task.recipe, signal);
+        return this.pool.run(task.do, input, task.recipe, context);
     }
   }
 }
@@ -118,12 +133,13 @@ function toEntry({ pieces, steps }: Converted): CacheEntry {
   return { meta, blobs: pieces.map((piece) => (piece.type === 'text' ? Buffer.from(piece.text) : piece.bytes)) };
 }
 
-function fromEntry({ meta, blobs }: CacheEntry): Converted {
+function fromEntry({ meta, blobs }: CacheEntry, memory: MemoryLease): Converted {
   const { steps, pieces } = meta as Outline;
   return {
     steps,
     pieces: pieces.map((piece, index) => {
       const bytes = blobs[index] as Buffer;
+      memory.take(bytes.length + (piece.type === 'text' ? stringBytesOf(bytes) : 0));
       return piece.type === 'text' ? { type: 'text', text: bytes.toString() } : { ...piece, bytes };
     }),
   };

@@ -1,5 +1,6 @@
 import { untilAborted } from '../../core/concurrency.js';
 import type { BlobCache, CacheEntry } from '../../storage/blob-cache.js';
+import type { WorkContext } from '../work-context.js';
 
 export interface Cached {
   entry: CacheEntry;
@@ -21,16 +22,16 @@ export class WorkCache {
     private readonly ttlMs: number,
   ) {}
 
-  /** The work is stopped only when everyone who wanted it has left. */
+  /** The work is stopped only when everyone who wanted it has left. It holds the first caller's bytes until then. */
   async get(
-    tenant: string,
     key: string,
-    signal: AbortSignal,
-    work: (signal: AbortSignal) => Promise<CacheEntry>,
+    { tenant, signal, memory }: WorkContext,
+    work: (shared: WorkContext) => Promise<CacheEntry>,
   ): Promise<Cached> {
     const id = `${key} ${tenant}`;
     const shared = this.runs.get(id);
-    const run = shared ?? this.start(tenant, key, work);
+    const run = shared ?? this.start(tenant, key, (until) => work({ tenant, signal: until, memory }));
+    if (!shared) memory.keepUntil(run.result);
     this.runs.set(id, run);
     run.waiting++;
     try {

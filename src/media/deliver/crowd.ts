@@ -2,7 +2,7 @@ import type { ModelProfile } from '../../catalog/profile.js';
 import { mapConcurrently } from '../../core/concurrency.js';
 import { GatewayError } from '../../core/errors.js';
 import { kindOfMime } from '../../core/mime.js';
-import { BytesPayload, type Payload } from '../../core/payload.js';
+import type { Payload } from '../../core/payload.js';
 import { formatBytes, KB } from '../../core/units.js';
 import type { ImageFacts } from '../facts.js';
 import { inspect } from '../inspect/inspect.js';
@@ -10,6 +10,7 @@ import { MAX_CELLS, planByteCaps, planSheets } from '../plan/crowding.js';
 import { imageLimits } from '../plan/room.js';
 import type { PlanContext } from '../plan/task.js';
 import type { HeavyRunner } from '../pool/tasks.js';
+import { JoinedPayload } from './joined-payload.js';
 import { addSteps, because, type FileItem, type Item, itemOf, type Parcel, weightOf } from './parcel.js';
 import type { Workshop } from './perform.js';
 import { promote } from './promote.js';
@@ -82,7 +83,7 @@ export class Crowd {
   }
 
   private async sheetOf(cells: Picture[]): ReturnType<Workshop['convert']> {
-    const input = new BytesPayload(Buffer.concat(await Promise.all(cells.map((cell) => cell.payload.bytes()))));
+    const input = new JoinedPayload(cells.map((cell) => cell.payload));
     const recipe = { lengths: cells.map((cell) => cell.payload.size), limits: imageLimits(this.profile) };
     return this.workshop.convert({ conversion: { do: 'contactSheet', recipe }, input });
   }
@@ -172,5 +173,6 @@ function replace({ parcel, item }: Picture, items: Item[]): void {
 }
 
 function heaviest(parcels: Parcel[]): Parcel | undefined {
-  return parcels.toSorted((a, b) => weightOf(b) - weightOf(a))[0];
+  const weights = parcels.map(weightOf);
+  return parcels[weights.indexOf(Math.max(...weights))];
 }

@@ -1,16 +1,12 @@
 import { GatewayError } from '../../core/errors.js';
 import { formatBytes, MB } from '../../core/units.js';
 import type { ConvertContext, Converters } from '../convert/converters.js';
-import type { LoadContext } from '../loader.js';
 import type { Workshop } from './perform.js';
 
 const MAX_RESULT_BYTES = 512 * MB;
 
-/** Counts the results of one request's conversions, since a small body can name large files many times over. */
-export function meteredConverter(
-  converters: Converters,
-  context: ConvertContext & Pick<LoadContext, 'memory'>,
-): Workshop['convert'] {
+/** Bounds the results of one request's conversions, since a small body can name large files many times over. */
+export function meteredConverter(converters: Converters, context: ConvertContext): Workshop['convert'] {
   let total = 0;
   return async (job) => {
     const converted = await converters.convert(job, context);
@@ -23,7 +19,6 @@ export function meteredConverter(
       const message = `The request's files come to more than ${formatBytes(MAX_RESULT_BYTES)} once converted. Send fewer.`;
       throw new GatewayError('request_too_large', message);
     }
-    context.memory.take(bytes);
     return converted;
   };
 }

@@ -1,4 +1,5 @@
 import { mapConcurrently } from '../../core/concurrency.js';
+import type { MemoryLease } from '../../core/memory-lease.js';
 import { kindOfMime } from '../../core/mime.js';
 import type { Payload } from '../../core/payload.js';
 import type { Job } from '../convert/converters.js';
@@ -17,6 +18,7 @@ const TOKENS_PER_DESCRIPTION = 400;
 
 export interface Workshop {
   convert(job: Job): Promise<Converted & { cache: Parcel['cache'] }>;
+  memory: MemoryLease;
   /** Whether the model needs its pictures put into words. */
   describes: boolean;
   /** Steps that would call a provider are listed, and not run. */
@@ -57,7 +59,7 @@ async function performTask(subject: Subject, task: Task, workshop: Workshop): Pr
       };
     case 'decodeText':
       return {
-        items: [{ type: 'text', text: await decodeText(input, task) }],
+        items: [{ type: 'text', text: await decodeText(input, task, workshop.memory) }],
         steps: task.encoding === 'utf-8' ? [] : [{ action: 'decode', reason: `read as ${task.encoding}` }],
       };
     case 'note':

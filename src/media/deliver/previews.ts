@@ -1,6 +1,6 @@
 import { GatewayError } from '../../core/errors.js';
 import type { PartReport, Preview } from '../../core/media.js';
-import { BytesPayload, type Payload } from '../../core/payload.js';
+import { BytesPayload, base64Length, type Payload } from '../../core/payload.js';
 import { KB, MB } from '../../core/units.js';
 import type { ImageLimits } from '../convert/recipes.js';
 import type { Facts } from '../facts.js';
@@ -67,8 +67,8 @@ export class Previews {
         return this.ofText(text, start.length < payload.size);
       }
       if (payload.size <= MAX_FILE_BYTES && this.bytesLeft > MAX_TOTAL_BYTES / 2) {
-        if (facts.kind === 'audio') return { audio: this.dataUrl(facts.mime, await payload.bytes()) };
-        if (BROWSER_TYPES.has(facts.mime)) return { images: [this.dataUrl(facts.mime, await payload.bytes())] };
+        if (facts.kind === 'audio') return { audio: await this.dataUrlOf(facts.mime, payload) };
+        if (BROWSER_TYPES.has(facts.mime)) return { images: [await this.dataUrlOf(facts.mime, payload)] };
       }
       const conversion = smallCopyOf(facts);
       if (!conversion) return undefined;
@@ -84,7 +84,14 @@ export class Previews {
     }
   }
 
+  private async dataUrlOf(mime: string, payload: Payload): Promise<string> {
+    this.workshop.memory.take(payload.size);
+    return this.dataUrl(mime, await payload.bytes());
+  }
+
   private dataUrl(mime: string, bytes: Buffer): string {
+    // Once as a string, and once more in the reply.
+    this.workshop.memory.take(2 * base64Length(bytes.length));
     this.bytesLeft -= bytes.length;
     return `data:${mime};base64,${bytes.toString('base64')}`;
   }

@@ -1,10 +1,11 @@
 import type { ModelProfile } from '../../catalog/profile.js';
 import type { Content } from '../../core/conversation.js';
-import type { MediaPart, PartReport } from '../../core/media.js';
+import type { MediaPart, PartReport, Step } from '../../core/media.js';
 import { kindOfMime } from '../../core/mime.js';
 import type { Payload } from '../../core/payload.js';
 import { estimateTextTokens } from '../../core/text-tokens.js';
 import type { Warnings } from '../../core/warnings.js';
+import { escapeClosingTags, quoteName } from '../../core/wrapper-text.js';
 import { fileTokens } from '../plan/tokens.js';
 import { fitHints } from './hints.js';
 import type { FileItem, Item, Parcel } from './parcel.js';
@@ -25,6 +26,11 @@ export interface Unpacked {
   report: PartReport;
   uploads: PendingUpload[];
 }
+
+const ESCAPE_STEP: Step = {
+  action: 'escape',
+  reason: 'the text holds a tag that would end its wrapper, so a backslash was put inside that tag',
+};
 
 export function unpack(parcel: Parcel, profile: ModelProfile, warnings: Warnings): Unpacked {
   const report = reportOf(parcel, profile);
@@ -55,7 +61,9 @@ export function unpack(parcel: Parcel, profile: ModelProfile, warnings: Warnings
   };
 
   const parts: Content[] = [];
-  for (const item of framed(parcel)) {
+  const { items, isEscaped } = withoutClosingTags(parcel);
+  if (isEscaped) report.steps = [...report.steps, ESCAPE_STEP];
+  for (const item of framed({ ...parcel, items })) {
     const last = parts.at(-1);
     if (item.type === 'file') parts.push(mediaPart(item));
     else if (last?.type === 'text') last.text += `\n${item.text}`;
@@ -66,10 +74,28 @@ export function unpack(parcel: Parcel, profile: ModelProfile, warnings: Warnings
   return { parts, report, uploads };
 }
 
+/** Neighbouring texts are joined first, since a tag could start in one and end in the next. */
+function withoutClosingTags(parcel: Parcel): { items: Item[]; isEscaped: boolean } {
+  const items: Item[] = [];
+  for (const item of parcel.items) {
+    const last = items.at(-1);
+    if (item.type === 'text' && last?.type === 'text') last.text += `\n${item.text}`;
+    else items.push({ ...item });
+  }
+  let isEscaped = false;
+  for (const item of items) {
+    if (item.type !== 'text') continue;
+    const escaped = escapeClosingTags(item.text, ['file']);
+    isEscaped ||= escaped.length > item.text.length;
+    item.text = escaped;
+  }
+  return { items, isEscaped };
+}
+
 /** Text that came from a file is marked off from the caller's own words. */
 function framed({ items, attachment: { filename }, isPlaceholder }: Parcel): Item[] {
   if (items[0]?.type !== 'text' || isPlaceholder) return items;
-  const name = filename ? ` name=${JSON.stringify(filename.slice(0, 255))}` : '';
+  const name = filename ? ` name=${quoteName(filename.slice(0, 255))}` : '';
   return [{ type: 'text', text: `<file${name}>` }, ...items, { type: 'text', text: '</file>' }];
 }
 

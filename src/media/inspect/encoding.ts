@@ -1,4 +1,4 @@
-import { isUtf8 } from 'node:buffer';
+import { isAscii, isUtf8 } from 'node:buffer';
 
 const BOMS: [Buffer, string][] = [
   [Buffer.from('efbbbf', 'hex'), 'utf-8'],
@@ -133,15 +133,23 @@ function likeliestDoubleByte(text: string, possible: string[]): string | undefin
 
 /** Lines of plain ASCII say nothing about the encoding, and would drown out those that do. */
 function linesOutsideAscii(bytes: Buffer): Buffer {
-  const text = bytes.toString('latin1');
-  const outside = /[\x80-\xff][^\r\n]*/g;
   let sample = '';
-  for (let match = outside.exec(text); match && sample.length < SAMPLE_BYTES; match = outside.exec(text)) {
-    const before = text
-      .slice(Math.max(match.index - 80, 0), match.index)
+  for (let at = nextOutsideAscii(bytes, 0); at < bytes.length && sample.length < SAMPLE_BYTES; ) {
+    const before = bytes
+      .toString('latin1', Math.max(at - 80, 0), at)
       .split(/[\r\n]/)
       .at(-1);
-    sample += `${before}${match[0]}\n`;
+    const [rest = ''] = bytes.toString('latin1', at, at + SAMPLE_BYTES).split(/[\r\n]/, 1);
+    sample += `${before}${rest}\n`;
+    at = nextOutsideAscii(bytes, at + rest.length);
   }
   return Buffer.from(sample.slice(0, SAMPLE_BYTES), 'latin1');
+}
+
+function nextOutsideAscii(bytes: Buffer, from: number): number {
+  for (let at = from; at < bytes.length; at += SAMPLE_BYTES) {
+    const piece = bytes.subarray(at, at + SAMPLE_BYTES);
+    if (!isAscii(piece)) return at + piece.findIndex((byte) => byte >= 0x80);
+  }
+  return bytes.length;
 }

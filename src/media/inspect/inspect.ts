@@ -52,8 +52,8 @@ const FORMATS: Format[] = [
   { name: 'Office', matches: startsWith('\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1'), inspect: inspectCompoundFile },
 ];
 
-/** A larger recording is not copied to a converter process: only its index is read, from here. */
-const MAX_POOLED_RECORDING_BYTES = 32 * MB;
+/** A larger recording is not copied to a converter process: only the ranges of its index are. */
+const MAX_COPIED_RECORDING_BYTES = 32 * MB;
 
 /** What a file is, by its bytes. One that is empty, corrupt, truncated or locked is refused as `invalid_media`. */
 export async function inspect(payload: Payload, labels: Labels, heavy: HeavyRunner): Promise<Facts> {
@@ -119,9 +119,7 @@ async function isPdf({ reader, head }: Subject): Promise<boolean> {
 
 async function inspectRecording({ payload, heavy }: Subject, container: Container): Promise<Facts> {
   if (!container.tracks) return containerFacts(container, payload.size);
-  const facts =
-    payload.size <= MAX_POOLED_RECORDING_BYTES
-      ? await heavy('inspectTracks', payload, container)
-      : await (await import('./tracks.js')).inspectTracks(payload, container);
+  const task = payload.size <= MAX_COPIED_RECORDING_BYTES ? 'inspectTracks' : 'inspectLargeTracks';
+  const facts = await heavy(task, payload, container);
   return facts ?? containerFacts(container, payload.size);
 }

@@ -7,7 +7,7 @@ export const essenceOf = ({ declaredType = '' }: Labels): string =>
 
 export function parameterOf({ declaredType = '' }: Labels, name: string): string | undefined {
   for (const parameter of declaredType.toLowerCase().split(';', 16).slice(1)) {
-    const [key, value] = parameter.split('=');
+    const [key, value] = parameter.split('=', 2);
     if (key?.trim() === name) return value?.replaceAll('"', '').trim();
   }
   return undefined;

@@ -15,7 +15,9 @@ export async function furtherViews(reader: Reader, { lead, start, end }: JpegSeg
   const number = (at: number, bytes: number): number =>
     at + bytes > index.length ? 0 : little ? index.readUIntLE(at, bytes) : index.readUIntBE(at, bytes);
   const directory = number(4, 4);
-  const tags = Array.from({ length: number(directory, 2) }, (_, n) => directory + 2 + n * TAG_BYTES);
+  // A segment of a few bytes can claim 65,535.
+  const count = Math.min(number(directory, 2), index.length / TAG_BYTES);
+  const tags = Array.from({ length: count }, (_, n) => directory + 2 + n * TAG_BYTES);
   const list = tags.find((at) => number(at, 2) === PICTURE_LIST_TAG);
   if (list === undefined) return [];
   const first = number(list + 8, 4);

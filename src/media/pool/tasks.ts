@@ -5,6 +5,7 @@ export const TASKS = {
   inspectPdf: async () => (await import('../inspect/pdf.js')).inspectPdf,
   inspectSvg: async () => (await import('../inspect/svg.js')).inspectSvg,
   inspectTracks: async () => (await import('../inspect/tracks.js')).inspectTracksOfBytes,
+  inspectLargeTracks: async () => (await import('../inspect/tracks.js')).inspectTracks,
   convertImage: async () => (await import('../convert/image/convert.js')).convertImage,
   contactSheet: async () => (await import('../convert/image/contact-sheet.js')).contactSheet,
   trimPdf: async () => (await import('../convert/pdf/trim.js')).trimPdf,
@@ -14,12 +15,15 @@ export const TASKS = {
   summariseTable: async () => (await import('../convert/table/summarise.js')).summariseTable,
 };
 
+/** Such a task is given a `Payload`, and only the ranges that it reads are copied to its process. */
+export const readsByRanges = (name: string): boolean => name === 'inspectLargeTracks';
+
 export type TaskName = keyof typeof TASKS;
 type Task<Name extends TaskName> = Awaited<ReturnType<(typeof TASKS)[Name]>>;
 
 /** A task without options is given `{}`. */
 export type TaskOptions<Name extends TaskName> =
-  Parameters<Task<Name>> extends [Buffer, infer Options] ? Options : Record<string, never>;
+  Parameters<Task<Name>> extends [Buffer | Payload, infer Options] ? Options : Record<string, never>;
 export type TaskResult<Name extends TaskName> = Awaited<ReturnType<Task<Name>>>;
 
 export type HeavyRunner = <Name extends TaskName>(

@@ -1,4 +1,5 @@
 import { workerData } from 'node:worker_threads';
+import { OVER_MEMORY_SIGNAL } from './messages.js';
 
 // A thread of the converter process, so that it keeps watch while native code holds the main one.
 const BUSY_CHECK_MS = 25;
@@ -14,4 +15,4 @@ while (process.ppid === parentPid && process.memoryUsage.rss() <= maxMemoryBytes
   const state = Atomics.load(busy, 0);
   Atomics.wait(busy, 0, state, state ? BUSY_CHECK_MS : IDLE_CHECK_MS);
 }
-process.kill(process.pid, 'SIGKILL');
+process.kill(process.pid, process.ppid === parentPid ? OVER_MEMORY_SIGNAL : 'SIGKILL');

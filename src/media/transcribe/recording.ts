@@ -4,6 +4,7 @@ import type { Payload } from '../../core/payload.js';
 import type { Transcript, TranscriptionOptions } from '../../core/transcript.js';
 import type { Ffmpeg } from '../convert/recording/ffmpeg.js';
 import type { Subject } from '../subject.js';
+import type { WorkContext } from '../work-context.js';
 import { maskTexts } from './mask.js';
 import { transcribeRecording } from './transcribe.js';
 import type { Transcriber } from './transcriber.js';
@@ -17,7 +18,7 @@ export interface OpenRecording {
 
 export function asRecording(
   subject: Subject,
-  tools: { ffmpeg: Ffmpeg; mask: boolean; signal: AbortSignal },
+  tools: { ffmpeg: Ffmpeg; mask: boolean; context: WorkContext },
 ): OpenRecording {
   const { facts, steps, attachment } = subject;
   if (facts.kind !== 'audio' && !(facts.kind === 'video' && facts.sound)) {
@@ -54,7 +55,7 @@ export function asRecording(
         { facts, clip: {}, options },
         watched,
         tools.ffmpeg,
-        tools.signal,
+        tools.context,
       );
       if (!tools.mask) return transcript;
       const { texts, count } = maskTexts(transcript.segments.map((segment) => segment.text));

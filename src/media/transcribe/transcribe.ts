@@ -1,8 +1,10 @@
 import { mapConcurrently } from '../../core/concurrency.js';
 import { GatewayError } from '../../core/errors.js';
+import { type MemoryLease, UNCOUNTED } from '../../core/memory-lease.js';
 import { BytesPayload, type Payload } from '../../core/payload.js';
 import type { Transcript, TranscriptionOptions } from '../../core/transcript.js';
 import { KB } from '../../core/units.js';
+import { throwFolderFault } from '../../storage/temporary-folder.js';
 import type { Clip } from '../convert/recipes.js';
 import { speechEncoding } from '../convert/recording/audio-encodings.js';
 import type { Ffmpeg, Recording } from '../convert/recording/ffmpeg.js';
@@ -11,6 +13,7 @@ import { lengthArgs, seekArgs, spanOf } from '../convert/recording/span.js';
 import { wrapAsWav } from '../convert/recording/wav.js';
 import { args, inputArgs, outputArgs, undecodable } from '../convert/recording/workspace.js';
 import type { AudioFacts, VideoFacts } from '../facts.js';
+import type { WorkContext } from '../work-context.js';
 import { BYTES_PER_SECOND, cutAtPauses, SAMPLE_RATE } from './cuts.js';
 import type { Transcriber } from './transcriber.js';
 
@@ -41,15 +44,16 @@ export async function transcribeRecording(
   job: TranscriptionJob,
   transcriber: Transcriber,
   ffmpeg: Ffmpeg,
-  signal: AbortSignal,
+  context: WorkContext,
 ): Promise<Transcript> {
   const { facts, clip, options } = job;
+  const { signal, memory } = context;
   if (facts.kind === 'video' && !facts.sound) return { segments: [], seconds: 0 };
   ffmpeg.refuseIfTooLong(facts.seconds);
-  const ready = await withoutFfmpeg(input, job, transcriber);
+  const ready = await withoutFfmpeg(input, job, transcriber, memory);
   if (ready) return transcribeAll([ready], options, transcriber, signal);
-  return ffmpeg.open(input, facts, signal, async (recording) => {
-    const excerpts = await cutUp(recording, clip, transcriber, ffmpeg);
+  return ffmpeg.open(input, facts, context, async (recording) => {
+    const excerpts = await cutUp(recording, clip, transcriber, ffmpeg, memory);
     recording.release();
     return transcribeAll(excerpts, options, transcriber, signal);
   });
@@ -59,6 +63,7 @@ async function withoutFfmpeg(
   input: Payload,
   { facts, clip }: TranscriptionJob,
   { limits }: Transcriber,
+  memory: MemoryLease,
 ): Promise<Excerpt | undefined> {
   if (!facts.seconds) return undefined;
   const span = spanOf(clip, facts.seconds);
@@ -67,7 +72,7 @@ async function withoutFfmpeg(
   if (span.whole && limits.types.includes(facts.mime) && input.size <= limits.maxBytes) {
     return { start, seconds, mime: facts.mime, load: async () => input };
   }
-  const wav = await wrapAsWav(input, facts, span, limits);
+  const wav = await wrapAsWav(input, facts, span, limits, memory);
   return wav && { start, seconds, mime: wav.mime, load: async () => new BytesPayload(wav.bytes) };
 }
 
@@ -76,6 +81,7 @@ async function cutUp(
   clip: Clip,
   { id, limits }: Transcriber,
   ffmpeg: Ffmpeg,
+  memory: MemoryLease,
 ): Promise<Excerpt[]> {
   const { sound, workspace } = recording;
   const span = spanOf(clip, recording.seconds);
@@ -97,13 +103,18 @@ async function cutUp(
   if (total === 0) return [];
 
   const excerpts: Excerpt[] = [];
-  for (const { start, seconds } of await cutAtPauses(workspace.path(SAMPLES), total, maxSeconds)) {
+  let largest = 0;
+  const cuts = await cutAtPauses(workspace.path(SAMPLES), total, maxSeconds).catch(throwFolderFault);
+  for (const { start, seconds } of cuts) {
     const file = `piece-${excerpts.length}`;
     const source = inputArgs(SAMPLES, args`${raw} ${seekArgs(start)} -t ${seconds}`);
     await workspace.run([...source, ...outputArgs(file, encoding.options)]);
-    const load = async (): Promise<Payload> => new BytesPayload(await workspace.read(file));
+    largest = Math.max(largest, await workspace.size(file));
+    const load = async (): Promise<Payload> => new BytesPayload(await workspace.read(file, UNCOUNTED));
     excerpts.push({ start: span.start + start, seconds, mime: encoding.mime, load });
   }
+  // Only the pieces that are being sent are in memory, so they are counted here and not one by one.
+  memory.take(largest * Math.min(excerpts.length, PARALLEL_CALLS));
   return excerpts;
 }
 

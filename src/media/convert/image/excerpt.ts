@@ -7,24 +7,44 @@ export interface Range {
 
 /** A new head followed by ranges of another payload, which are read only on demand. The ranges are in order. */
 export class ExcerptPayload extends Payload {
+  /** Where each range starts in the excerpt. */
+  private readonly places: number[] = [];
+
   constructor(
     private readonly source: Payload,
     private readonly head: Buffer,
     private readonly ranges: readonly Range[],
   ) {
     super(ranges.reduce((size, { start, end }) => size + end - start, head.length));
+    let at = head.length;
+    for (const { start, end } of ranges) {
+      this.places.push(at);
+      at += end - start;
+    }
   }
 
   async read(offset: number, length: number): Promise<Buffer> {
     const parts = [this.head.subarray(offset, offset + length)];
-    let at = this.head.length;
-    for (const { start, end } of this.ranges) {
+    for (let index = this.rangeAt(offset); index < this.ranges.length; index++) {
+      const { start, end } = this.ranges[index] as Range;
+      const at = this.places[index] as number;
+      if (at >= offset + length) break;
       const from = Math.max(offset - at, 0);
       const to = Math.min(offset + length - at, end - start);
       if (to > from) parts.push(await this.source.read(start + from, to - from));
-      at += end - start;
     }
     return Buffer.concat(parts);
+  }
+
+  /** By halving, since a file can be made to have a hundred thousand. */
+  private rangeAt(offset: number): number {
+    let [low, high] = [0, this.places.length - 1];
+    while (low < high) {
+      const middle = (low + high + 1) >> 1;
+      if ((this.places[middle] as number) <= offset) low = middle;
+      else high = middle - 1;
+    }
+    return low;
   }
 
   /** One pass over the source, since each read of it may be a round trip. */

@@ -2,6 +2,7 @@ import { GatewayError } from '../../../core/errors.js';
 import type { Step } from '../../../core/media.js';
 import type { Payload } from '../../../core/payload.js';
 import { formatBytes, formatClock } from '../../../core/units.js';
+import type { WorkContext } from '../../work-context.js';
 import type { Converted, FilePiece } from '../piece.js';
 import type { AudioRecipe } from '../recipes.js';
 import { copyEncoding, encodings } from './audio-encodings.js';
@@ -17,17 +18,17 @@ export async function convertAudio(
   input: Payload,
   recipe: AudioRecipe,
   ffmpeg: Ffmpeg,
-  signal: AbortSignal,
+  context: WorkContext,
 ): Promise<Converted> {
   const { facts, clip } = recipe;
   const bounded = { ...recipe, maxBytes: Math.min(recipe.maxBytes, ffmpeg.options.maxMemoryBytes) };
   ffmpeg.refuseIfTooLong(facts.seconds);
   if (facts.seconds) {
     const span = spanOf(clip, facts.seconds);
-    const wav = await wrapAsWav(input, facts, span, bounded);
+    const wav = await wrapAsWav(input, facts, span, bounded, context.memory);
     if (wav) return report(bounded, span, wav, 'audio/wav without re-encoding');
   }
-  return ffmpeg.open(input, facts, signal, (recording) => encode(recording, bounded, ffmpeg));
+  return ffmpeg.open(input, facts, context, (recording) => encode(recording, bounded, ffmpeg));
 }
 
 async function encode(recording: Recording, recipe: AudioRecipe, ffmpeg: Ffmpeg): Promise<Converted> {

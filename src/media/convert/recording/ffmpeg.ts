@@ -1,25 +1,25 @@
-import { createWriteStream } from 'node:fs';
-import { mkdtemp, rm } from 'node:fs/promises';
-import { availableParallelism, tmpdir } from 'node:os';
-import { basename, join, resolve } from 'node:path';
-import { pipeline } from 'node:stream/promises';
+import { availableParallelism } from 'node:os';
+import { basename, resolve } from 'node:path';
 import { GatewayError } from '../../../core/errors.js';
+import { FairQueue, type QueueDepth, type QueueLimits } from '../../../core/fair-queue.js';
 import { extensionOf } from '../../../core/mime.js';
 import type { Payload } from '../../../core/payload.js';
 import { formatClock } from '../../../core/units.js';
+import { TemporaryFolder } from '../../../storage/temporary-folder.js';
+import { ChildMemory } from '../../children/child-memory.js';
+import { cancelled, closing } from '../../children/failures.js';
 import type { AudioFacts, VideoFacts } from '../../facts.js';
+import type { WorkContext } from '../../work-context.js';
 import { rawArgs, type Tracks, tracksOf } from './probe.js';
 import { inputArgs, Workspace } from './workspace.js';
 
-export interface FfmpegOptions {
+/** Each recording is worked on by one process at a time. */
+export interface FfmpegOptions extends QueueLimits {
   path: string;
-  /** How many recordings are worked on at once, each by one process at a time. */
-  concurrency: number;
   /** The deadline for all the work on a recording, from when it leaves the queue. */
   timeoutMs: number;
   /** The bound on a process's resident memory, and on the size of a result. */
   maxMemoryBytes: number;
-  maxQueued: number;
   /** The longest recording that is opened. */
   maxSeconds: number;
 }
@@ -34,17 +34,22 @@ export interface Recording extends Tracks {
   release(): void;
 }
 
-const closing = (): GatewayError => new GatewayError('overloaded', 'The gateway is shutting down. Try again.');
-
 /** The system's ffmpeg, bounded in processes, time, memory and what it may read. */
 export class Ffmpeg {
   private readonly jobs = new Map<AbortController, Promise<unknown>>();
-  /** In order of arrival. Each is called when its turn comes. */
-  private readonly queue = new Set<() => void>();
-  private running = 0;
+  private readonly queue: FairQueue;
   private closed = false;
 
-  constructor(readonly options: FfmpegOptions) {}
+  constructor(
+    readonly options: FfmpegOptions,
+    private readonly childMemory = new ChildMemory(),
+  ) {
+    this.queue = new FairQueue(options);
+  }
+
+  get depth(): QueueDepth {
+    return this.queue.depth;
+  }
 
   refuseIfTooLong(seconds = 0): void {
     if (seconds <= this.options.maxSeconds) return;
@@ -56,16 +61,17 @@ export class Ffmpeg {
   async open<Result>(
     input: Payload,
     facts: AudioFacts | VideoFacts,
-    signal: AbortSignal,
+    context: WorkContext,
     work: (recording: Recording) => Promise<Result>,
   ): Promise<Result> {
     if (this.closed) throw closing();
     this.refuseIfTooLong(facts.seconds);
+    const { signal } = context;
     const job = new AbortController();
-    const cancel = (): void => job.abort(new GatewayError('client_closed', 'The request was cancelled.'));
+    const cancel = (): void => job.abort(cancelled());
     if (signal.aborted) cancel();
     signal.addEventListener('abort', cancel);
-    const result = this.perform(input, facts, job, work);
+    const result = this.perform(input, facts, context, job, work);
     this.jobs.set(job, result);
     try {
       return await result;
@@ -87,20 +93,26 @@ export class Ffmpeg {
   private async perform<Result>(
     input: Payload,
     facts: AudioFacts | VideoFacts,
+    { tenant, memory }: WorkContext,
     job: AbortController,
     work: (recording: Recording) => Promise<Result>,
   ): Promise<Result> {
     const { path, timeoutMs, maxMemoryBytes } = this.options;
     const { signal } = job;
-    await this.takeTurn(signal);
-    const release = this.startClock(job);
-    let folder: string | undefined;
+    const endTurn = await this.queue.enter(tenant, signal);
+    const deadline = setTimeout(() => job.abort(tooSlow(timeoutMs)), timeoutMs);
+    const release = (): void => {
+      clearTimeout(deadline);
+      endTurn();
+    };
+    let folder: TemporaryFolder | undefined;
     try {
-      folder = await mkdtemp(join(tmpdir(), 'modalgate-'));
-      const launch = { path: basename(path) === path ? path : resolve(path), folder, maxMemoryBytes, signal };
+      folder = await TemporaryFolder.create(tenant);
+      const program = basename(path) === path ? path : resolve(path);
+      const launch = { path: program, folder, maxMemoryBytes, childMemory: this.childMemory, tenant, signal, memory };
       const workspace = new Workspace(launch, Math.ceil(timeoutMs / 1000) * (availableParallelism() + 1));
       const file = `input.${extensionOf(facts.mime)}`;
-      await pipeline(input.chunks(), createWriteStream(workspace.path(file), { mode: 0o600 }), { signal });
+      await folder.write(file, input.chunks(), signal);
       const tracks = await tracksOf(workspace, file, facts);
       this.refuseIfTooLong(tracks.seconds);
       const { sound } = tracks;
@@ -109,46 +121,12 @@ export class Ffmpeg {
       return await work({ ...tracks, mime: facts.mime, workspace, input: opening, release });
     } finally {
       release();
-      if (folder) await rm(folder, { recursive: true, force: true });
+      await folder?.remove();
     }
   }
+}
 
-  /** Returns the function that ends the turn, which may be called twice. */
-  private startClock(job: AbortController): () => void {
-    const { timeoutMs } = this.options;
-    const message = `Converting the recording took more than the ${timeoutMs / 1000} s allowed. Send a shorter or smaller one.`;
-    const deadline = setTimeout(() => job.abort(new GatewayError('media_too_large', message)), timeoutMs);
-    let released = false;
-    return () => {
-      if (released) return;
-      released = true;
-      clearTimeout(deadline);
-      const [next] = this.queue;
-      if (next) next();
-      else this.running--;
-    };
-  }
-
-  private async takeTurn(signal: AbortSignal): Promise<void> {
-    signal.throwIfAborted();
-    if (this.running < this.options.concurrency) {
-      this.running++;
-      return;
-    }
-    if (this.queue.size >= this.options.maxQueued) {
-      const message = `Every converter is busy and ${this.queue.size} recordings are waiting. Try again shortly.`;
-      throw new GatewayError('overloaded', message, { retryAfterMs: 1000 });
-    }
-    await new Promise<void>((begin, reject) => {
-      const start = (): void => {
-        this.queue.delete(start);
-        begin();
-      };
-      signal.addEventListener('abort', () => {
-        this.queue.delete(start);
-        reject(signal.reason);
-      });
-      this.queue.add(start);
-    });
-  }
+function tooSlow(timeoutMs: number): GatewayError {
+  const message = `Converting the recording took more than the ${timeoutMs / 1000} s allowed. Send a shorter or smaller one.`;
+  return new GatewayError('media_too_large', message);
 }

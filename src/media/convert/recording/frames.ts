@@ -3,6 +3,7 @@ import type { Step } from '../../../core/media.js';
 import type { Payload } from '../../../core/payload.js';
 import { formatClock } from '../../../core/units.js';
 import { fitSize } from '../../plan/image-size.js';
+import type { WorkContext } from '../../work-context.js';
 import type { Converted, Piece } from '../piece.js';
 import type { FramesRecipe } from '../recipes.js';
 import type { Ffmpeg, Recording } from './ffmpeg.js';
@@ -30,9 +31,9 @@ export function extractFrames(
   input: Payload,
   recipe: FramesRecipe,
   ffmpeg: Ffmpeg,
-  signal: AbortSignal,
+  context: WorkContext,
 ): Promise<Converted> {
-  return ffmpeg.open(input, recipe.facts, signal, async (recording) => {
+  return ffmpeg.open(input, recipe.facts, context, async (recording) => {
     const { limits, maxCount } = recipe.pictures;
     if (maxCount < 1) {
       throw new GatewayError('media_too_large', 'The request has no room left for frames. Send fewer images with it.');
@@ -51,7 +52,7 @@ export function extractFrames(
     const { fitPicture } = await import('../image/fit-picture.js');
     const pieces: Piece[] = [];
     for (const { file, time } of frames) {
-      signal.throwIfAborted();
+      context.signal.throwIfAborted();
       const frame = await fitPicture(await recording.workspace.read(file), limits, 'photo');
       pieces.push({ type: 'text', text: `[Frame at ${clock(time, series.step)}]` }, frame);
     }

@@ -1,6 +1,7 @@
 import { GatewayError } from '../../../core/errors.js';
 import type { Payload } from '../../../core/payload.js';
 import { formatBytes, formatClock } from '../../../core/units.js';
+import type { WorkContext } from '../../work-context.js';
 import type { Converted, FilePiece } from '../piece.js';
 import type { VideoRecipe } from '../recipes.js';
 import type { Ffmpeg, Recording } from './ffmpeg.js';
@@ -32,14 +33,14 @@ export async function convertVideo(
   input: Payload,
   recipe: VideoRecipe,
   ffmpeg: Ffmpeg,
-  signal: AbortSignal,
+  context: WorkContext,
 ): Promise<Converted> {
   const { facts, types } = recipe;
   if (!types.includes(MP4)) {
     throw new GatewayError('unsupported_media', `Video cannot be converted to ${types.join(' or ')}. Send it as that.`);
   }
   const maxBytes = Math.min(recipe.maxBytes, ffmpeg.options.maxMemoryBytes);
-  return ffmpeg.open(input, facts, signal, async (recording) => {
+  return ffmpeg.open(input, facts, context, async (recording) => {
     const span = spanOf(recipe.clip, recording.seconds);
     const length = lengthArgs(span, ffmpeg.options.maxSeconds);
     const copied = span.whole && input.size <= maxBytes ? await remux(recording, length, maxBytes) : undefined;

@@ -1,3 +1,4 @@
+import type { MemoryLease } from '../../../core/memory-lease.js';
 import type { Payload } from '../../../core/payload.js';
 import type { AudioFacts, VideoFacts } from '../../facts.js';
 import type { FilePiece } from '../piece.js';
@@ -11,6 +12,7 @@ export async function wrapAsWav(
   facts: AudioFacts | VideoFacts,
   span: Span,
   { types, maxBytes }: { types: string[]; maxBytes: number },
+  memory: MemoryLease,
 ): Promise<FilePiece | undefined> {
   if (facts.kind !== 'audio' || facts.mime !== 'audio/pcm' || !types.includes('audio/wav')) return undefined;
   const { sampleRate, channels } = facts;
@@ -21,6 +23,8 @@ export async function wrapAsWav(
   const length = frames * frameBytes;
   if (length <= 0 || HEADER_BYTES + length > maxBytes) return undefined;
 
+  // The samples are read, and then copied behind the header.
+  memory.take(2 * length);
   const header = Buffer.alloc(HEADER_BYTES);
   header.write('RIFF....WAVEfmt \x10\0\0\0\x01\0............\x10\0data', 'latin1');
   header.writeUInt32LE(HEADER_BYTES - 8 + length, 4);

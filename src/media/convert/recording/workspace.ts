@@ -1,6 +1,7 @@
 import { readFile, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { GatewayError } from '../../../core/errors.js';
+import { throwFolderFault } from '../../../storage/temporary-folder.js';
 import { type Exit, type Launch, runProcess } from './process.js';
 
 /** No playlist or concat formats: those name other files. */
@@ -43,26 +44,34 @@ export class Workspace {
   ) {}
 
   path(file: string): string {
-    return join(this.launch.folder, file);
+    return join(this.launch.folder.path, file);
   }
 
-  read(file: string): Promise<Buffer> {
-    return readFile(this.path(file));
+  /** The bytes are counted against `memory` before they are read. */
+  async read(file: string, memory = this.launch.memory): Promise<Buffer> {
+    memory.take(await this.size(file));
+    return readFile(this.path(file)).catch(throwFolderFault);
   }
 
   /** Zero for a file that was not written. */
   async size(file: string): Promise<number> {
-    return (await stat(this.path(file)).catch(() => undefined))?.size ?? 0;
+    try {
+      return (await stat(this.path(file))).size;
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code !== 'ENOENT') throwFolderFault(error);
+      await stat(this.launch.folder.path).catch(throwFolderFault);
+      return 0;
+    }
   }
 
   /** What ffmpeg says about an input. */
   async describe(input: string[]): Promise<string> {
-    return (await this.start('info', input)).log;
+    return (await this.start(input)).log;
   }
 
   /** Resolves to the number of seconds written, or to nothing when ffmpeg fails. */
   async attempt(command: string[]): Promise<number | undefined> {
-    const { ok, progress } = await this.start('fatal', command);
+    const { ok, progress } = await this.start(command);
     if (!ok) return undefined;
     return Number([...progress.matchAll(/^out_time_us=(\d+)/gm)].at(-1)?.[1] ?? 0) / 1e6;
   }
@@ -73,9 +82,9 @@ export class Workspace {
     return seconds;
   }
 
-  private start(logLevel: string, command: string[]): Promise<Exit> {
-    // The limit on processor time ends an ffmpeg that outlives the gateway.
-    const common = args`-nostdin -hide_banner -nostats -y -v ${logLevel} -progress pipe:1 -timelimit ${this.cpuSeconds}
+  private start(command: string[]): Promise<Exit> {
+    // The limit on processor time ends an ffmpeg that outlives the gateway where no guard could be started.
+    const common = args`-nostdin -hide_banner -nostats -y -v info -progress pipe:1 -timelimit ${this.cpuSeconds}
       -max_alloc ${this.launch.maxMemoryBytes} -filter_threads 1`;
     return runProcess([...common, ...command], this.launch);
   }
