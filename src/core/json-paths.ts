@@ -17,6 +17,10 @@ export class JsonPath {
     });
   }
 
+  get firstField(): string | undefined {
+    return this.steps[0]?.field;
+  }
+
   /** Calls `found` with each value that stands there and is not null. */
   find(node: unknown, found: (value: unknown) => void, from = 0): void {
     const step = this.steps[from];

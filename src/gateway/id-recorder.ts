@@ -2,6 +2,7 @@ import type { ChatRequest, Media } from '../core/conversation.js';
 import type { ReplyEvent } from '../core/events.js';
 import { GIVEN_IN_REPLIES, type GivingPlace } from '../core/id-places.js';
 import { isObject } from '../core/json.js';
+import type { JsonPath } from '../core/json-paths.js';
 import { isStored } from '../core/response-items.js';
 import type { Target } from './target.js';
 import type { TenantRecords } from './tenant-records.js';
@@ -14,6 +15,14 @@ export const ASKS_FOR: Readonly<Record<Condition, (request: ChatRequest<Media>) 
   diagnostics: ({ native, nativeHeaders }) =>
     native?.diagnostics != null || nativeHeaders?.['anthropic-beta']?.includes('cache-diagnosis') === true,
 };
+
+/** Every frame of a stream is looked at, and most have no field in which any path starts. */
+const PATHS_BY_FIELD = new Map<string | undefined, { path: JsonPath; place: GivingPlace }[]>();
+for (const place of Object.values(GIVEN_IN_REPLIES).flat()) {
+  for (const path of place.paths) {
+    PATHS_BY_FIELD.set(path.firstField, [...(PATHS_BY_FIELD.get(path.firstField) ?? []), { path, place }]);
+  }
+}
 
 /** Finds the ids that one reply gives out, and records them as the tenant's. A reply with none costs no write. */
 export class IdRecorder {
@@ -54,14 +63,18 @@ export class IdRecorder {
       this.places = this.places.filter(({ given }) => given !== 'store');
       this.unwritten = this.unwritten.filter(({ place }) => place.given !== 'store');
     }
-    for (const place of this.places) {
-      const found = (id: unknown): void => {
-        if (typeof id !== 'string' || id === '' || this.seen?.has(id)) return;
-        this.seen ??= new Set();
-        this.seen.add(id);
-        this.unwritten.push({ id, place });
-      };
-      for (const path of place.paths) path.find(frame, found);
+    for (const field in frame) {
+      const paths = PATHS_BY_FIELD.get(field);
+      if (!paths) continue;
+      for (const { path, place } of paths)
+        if (this.places.includes(place)) path.find(frame, (id) => this.add(id, place));
     }
+  }
+
+  private add(id: unknown, place: GivingPlace): void {
+    if (typeof id !== 'string' || id === '' || this.seen?.has(id)) return;
+    this.seen ??= new Set();
+    this.seen.add(id);
+    this.unwritten.push({ id, place });
   }
 }

@@ -55,7 +55,7 @@ export class StrictSchemas {
       const hints: string[] = [];
       for (const [keyword, value] of Object.entries(node)) {
         if (['properties', '$defs', 'definitions'].includes(keyword) && isObject(value)) {
-          schema[keyword] = Object.fromEntries(Object.entries(value).map(([name, child]) => [name, visit(child)]));
+          schema[keyword] = Object.fromEntries(Object.keys(value).map((name) => [name, visit(value[name])]));
         } else if (['anyOf', 'oneOf', 'allOf'].includes(keyword) && Array.isArray(value)) {
           schema[keyword === 'allOf' ? keyword : 'anyOf'] = value.map(visit);
         } else if (keyword === 'items') schema.items = visit(value);
@@ -92,14 +92,15 @@ export class StrictSchemas {
 }
 
 function describesObject(node: JsonObject): boolean {
-  return [node.type].flat().includes('object') || node.properties !== undefined;
+  const { type, properties } = node;
+  return type === 'object' || (Array.isArray(type) && type.includes('object')) || properties !== undefined;
 }
 
 /** Every object has to be closed to further properties, which must not forbid an answer that the caller allows. */
 function isClosable(node: JsonObject): boolean {
   if (!SHAPING.some((keyword) => keyword in node)) return false;
   // Once closed, the parts of an intersection would each refuse the properties of the others.
-  const parts = [node.properties, node.$ref, node.anyOf, node.oneOf, ...[node.allOf].flat()];
+  const parts = [node.properties, node.$ref, node.anyOf, node.oneOf].concat(node.allOf);
   if (parts.filter(Boolean).length > 1) return false;
   if (!describesObject(node)) return true;
   if (node.additionalProperties || node.patternProperties) return false;

@@ -37,9 +37,10 @@ export function fitToolNames({ request, profile, disguises }: Draft): void {
     (tool): Tool => ({
       ...tool,
       name: toolName(tool.name),
-      parameters: rules.plainProperties
-        ? (renameInSchema(tool.parameters, propertyName) as JsonObject)
-        : tool.parameters,
+      parameters:
+        rules.plainProperties && hasOddNames(tool.parameters)
+          ? (renameInSchema(tool.parameters, propertyName) as JsonObject)
+          : tool.parameters,
     }),
   );
   if (typeof request.toolChoice === 'object') request.toolChoice = { name: toolName(request.toolChoice.name) };
@@ -54,6 +55,16 @@ export function fitToolNames({ request, profile, disguises }: Draft): void {
   request.messages = request.messages.map((message) =>
     message.role === 'assistant' ? { ...message, parts: message.parts.map(renameCall) } : message,
   );
+}
+
+/** Few schemas have any, and looking costs far less than the copy that renaming makes. */
+function hasOddNames(node: unknown): boolean {
+  if (Array.isArray(node)) return node.some(hasOddNames);
+  if (!isObject(node)) return false;
+  const isOdd = (name: unknown): boolean => typeof name === 'string' && !PLAIN_PROPERTY.test(name);
+  if (Array.isArray(node.required) && node.required.some(isOdd)) return true;
+  if (isObject(node.properties) && Object.keys(node.properties).some(isOdd)) return true;
+  return Object.keys(node).some((keyword) => hasOddNames(node[keyword]));
 }
 
 function renameInSchema(node: unknown, rename: (name: string) => string): unknown {
