@@ -80,7 +80,7 @@ export function createApp(config: Config, options: AppOptions = {}): App {
     maxBytesInFlight: budget.limit,
     memoryPressure: () => budget.pressure.level,
     isRedisUp: redisState && (async () => (await redisState()) === 'up'),
-    converterQueues: () => [],
+    converterQueues: () => engine.gateway.parts.media.queues(),
     droppedLogLines,
   });
   const services: Services = {

@@ -30,7 +30,7 @@ export interface ConverterSizes {
   totalMemoryBytes: number;
 }
 
-/** The gateway plans on 6/16 of the memory for requests and its cache, and needs some to run in. Its children get 7/16. */
+/** The gateway plans on 5/16 of the memory for requests and its cache, and needs some to run in. Its children get 7/16. */
 export function converterSizes(
   settings: { concurrency?: number; memoryBytes?: number },
   machine = { memoryBytes: machineMemoryBytes(), cores: availableParallelism() },

@@ -23,7 +23,7 @@ const common = {
   baseUrl: baseUrl.optional(),
   /** Sent with every call, such as `OpenAI-Organization`. */
   headers: z.record(z.string(), z.string()).optional(),
-  /** How long the provider may stay silent, before its reply or in the middle of it. */
+  /** How long the provider may take over its first event, and over each one after it. Comments and pings do not count. */
   timeoutSeconds: z.number().positive().default(600),
 };
 

@@ -30,6 +30,8 @@ export interface Attachment extends Annotated {
   /** A MIME type, or a short format such as `wav` or `pcm16`. */
   declaredType?: string;
   filename?: string;
+  /** The name of a tag that the dialect has put around it, and that its text must not close. */
+  enclosingTag?: string;
   hints: ViewingHints;
 }
 

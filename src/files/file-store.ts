@@ -2,6 +2,7 @@ import { createHash, randomUUID } from 'node:crypto';
 import { mapConcurrently } from '../core/concurrency.js';
 import { GatewayError } from '../core/errors.js';
 import { type FileDetails, type FileRecord, type ListQuery, PURPOSES } from '../core/file-record.js';
+import { type MemoryLease, UNCOUNTED } from '../core/memory-lease.js';
 import type { Payload } from '../core/payload.js';
 import { formatBytes } from '../core/units.js';
 import type { ObjectStore } from '../storage/object-store.js';
@@ -15,6 +16,8 @@ import { INCOMING, Index, isFileId, newFileId, recordKey } from './layout.js';
 import type { Quota } from './quota.js';
 import { isFileRecord } from './stored-shapes.js';
 
+/** Its record, and its entry in the reply. */
+const BYTES_PER_LISTED_FILE = 1536;
 const NOTHING = Buffer.alloc(0);
 const PARALLEL_READS = 32;
 const ORDERS = ['asc', 'desc'] as const;
@@ -55,8 +58,8 @@ export class FileStore {
   }
 
   /** For a file that is needed only for one request, under the same limit on size as any other. */
-  spool(chunks: AsyncIterable<Buffer>): Promise<Spooled> {
-    return spool(this.bounded(chunks));
+  spool(tenant: string, chunks: AsyncIterable<Buffer>): Promise<Spooled> {
+    return spool(this.bounded(chunks), tenant);
   }
 
   private async *bounded(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
@@ -105,13 +108,18 @@ export class FileStore {
     return new FilePayload(this.parts.store, blobKey(tenant, sha256, blob), bytes, sha256);
   }
 
-  async list(tenant: string, query: ListQuery): Promise<{ records: FileRecord[]; hasMore: boolean }> {
+  async list(
+    tenant: string,
+    query: ListQuery,
+    memory: MemoryLease = UNCOUNTED,
+  ): Promise<{ records: FileRecord[]; hasMore: boolean }> {
     if (query.after !== undefined && !isFileId(query.after)) throw notFound();
     const records: FileRecord[] = [];
     // The index can name files that have expired, or that are half made or half deleted.
     for (let after = query.after; records.length <= query.limit; ) {
       const limit = Math.max(query.limit + 1 - records.length, 16);
       const ids = await this.listIds(tenant, { ...query, after, limit });
+      memory.take(ids.length * BYTES_PER_LISTED_FILE);
       records.push(...(await this.readAll(tenant, ids)));
       if (ids.length < limit) break;
       after = ids.at(-1);

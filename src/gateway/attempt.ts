@@ -98,6 +98,7 @@ export class Attempt {
 
     // A provider bills a call that the caller abandons, but not one that it refuses.
     trace.charges.push(charge);
+    const isSent = !departure.reason;
     let isAnswered = false;
     try {
       const response = await parts.transport.post(
@@ -107,13 +108,13 @@ export class Attempt {
         departure,
       );
       isAnswered = true;
-      response.timeoutMs = target.account.settings.timeoutSeconds * 1000;
       const events = new ReplyReader(response, outbound, watcher, memory);
       await events.begin();
       return { model: target.model, relays: outbound.relays, events };
     } catch (error) {
-      // Nor does it know that the gateway could not take its answer.
-      if (!isAnswered || error instanceof ProviderFailure) trace.charges.splice(trace.charges.indexOf(charge), 1);
+      // It also bills an answer that the gateway could not take.
+      const isBilled = !(error instanceof ProviderFailure) && (isAnswered || (isSent && departure.reason));
+      if (!isBilled) trace.charges.splice(trace.charges.indexOf(charge), 1);
       throw error;
     }
   }

@@ -19,8 +19,7 @@ export class Gateway {
   /** Resolves once a provider has begun to answer, so that an early failure can still be an HTTP error. */
   chat(request: ChatRequest<Attachment>, context: CallContext): Promise<Answer> {
     const { parts } = this;
-    const mayContinue = request.dialect === 'responses' || (request.dialect === 'messages' && request.needsDialect);
-    return mayContinue
+    return request.dialect === 'responses'
       ? this.continue(request, context)
       : this.answer(new Job(request, context, parts), context, parts);
   }
@@ -28,8 +27,8 @@ export class Gateway {
   /** For a request that may go on from an earlier reply, or that a later one may go on from. */
   private async continue(request: ChatRequest<Attachment>, context: CallContext): Promise<Answer> {
     const { parts } = this;
-    const continuations = new Continuations(parts.responses, context.tenant);
-    const job = new Job(await continuations.recall(request), context, parts, continuations);
+    const continuations = new Continuations(parts.responses, context.tenant, context.memory);
+    const job = new Job(await continuations.recall(request), context, parts);
     const answer = await this.answer(job, context, parts);
     return continuations.recording(answer, request, job.route.isPreview ? undefined : job.fittedTo);
   }

@@ -12,8 +12,8 @@ import { underAlias } from './alias.js';
 import { assistantsFor } from './assistants.js';
 import { Attempt, type AttemptParts } from './attempt.js';
 import type { CallContext } from './context.js';
-import type { Continuations } from './continuations.js';
 import { estimatePromptTokens } from './estimate.js';
+import { checkFallbackModels } from './fallback-models.js';
 import type { ModelDirectory } from './models.js';
 import { Ownership } from './ownership.js';
 import { type Route, routeFor } from './route.js';
@@ -53,7 +53,6 @@ export class Job {
     request: ChatRequest<Attachment>,
     private readonly context: CallContext,
     private readonly parts: GatewayParts,
-    _continuations?: Continuations,
   ) {
     this.route = routeFor(request.model, parts.models, context);
     if (request.repeatedChars) context.memory.take(request.repeatedChars * BYTES_PER_REPEATED_CHAR);
@@ -89,6 +88,8 @@ export class Job {
       });
     }
     const { request, session, context } = this;
+    if (request.native && target.speaks(request.dialect))
+      checkFallbackModels(request.native, target, context.allowance);
     const { transport, copies, models } = this.parts;
     const warnings = new Warnings();
     Object.assign(context.trace, { target: target.traced, warnings: warnings.list, parts: [] });

@@ -1,6 +1,7 @@
 import { mapConcurrently } from '../core/concurrency.js';
 import { GatewayError } from '../core/errors.js';
 import type { RemoteFiles } from '../core/remote-files.js';
+import { MB } from '../core/units.js';
 import type { Copies } from '../files/copies.js';
 import type { PendingUpload } from '../media/deliver/unpack.js';
 import { ProviderFailure } from '../providers/failure.js';
@@ -8,6 +9,8 @@ import type { CallContext } from './context.js';
 import type { Target } from './target.js';
 
 const PARALLEL_UPLOADS = 4;
+/** A bucket takes a file in parts: two on their way, and one being filled. */
+const STAGING_BUFFER_BYTES = 15 * MB;
 
 export interface UploadSite {
   copies: Copies;
@@ -29,6 +32,7 @@ export async function placeUploads(
   const place = async (upload: PendingUpload): Promise<void> => {
     const { part, payload, isStored, report } = upload;
     const origin = await upload.origin.sha256();
+    if (remote.via === 'bucket') memory.take(Math.min(payload.size, STAGING_BUFFER_BYTES));
     const staleRef = refusal && refOf(upload);
     const request = {
       tenant,

@@ -41,7 +41,7 @@ export class ProviderResponse implements Dispatcher.DispatchHandler {
   constructor(
     private readonly departure: Departure,
     /** How long the body may go without progress, whatever bytes arrive meanwhile. */
-    public timeoutMs = Number.POSITIVE_INFINITY,
+    private readonly timeoutMs: number,
   ) {
     departure.listen(this.abandon);
   }

@@ -1,18 +1,18 @@
 import { Agent, type Dispatcher, Pool } from 'undici';
 import type { Departure } from '../core/departure.js';
-import { type JsonObject, parseObject } from '../core/json.js';
+import type { JsonObject } from '../core/json.js';
 import type { RemoteFiles } from '../core/remote-files.js';
 import type { JsonBody } from '../core/spliced-json.js';
-import { KB, MB } from '../core/units.js';
+import { KB } from '../core/units.js';
 import type { Proxies } from '../media/resolve/proxies.js';
-import { asFailure, ProviderFailure } from '../providers/failure.js';
+import { asFailure } from '../providers/failure.js';
 import type { FormBody } from '../providers/form-body.js';
 import type { WireRequest } from '../providers/provider.js';
 import { ProviderResponse } from './provider-response.js';
+import { readObject } from './read-object.js';
 import type { Account } from './target.js';
 
 const MAX_ERROR_BYTES = 64 * KB;
-const MAX_REPLY_BYTES = 128 * MB;
 
 type Address = Pick<WireRequest, 'url' | 'headers'>;
 
@@ -42,7 +42,7 @@ export class Transport {
 
     const pathStart = wire.url.indexOf('/', 'https://'.length);
     const timeout = settings.timeoutSeconds * 1000;
-    const response = new ProviderResponse(departure);
+    const response = new ProviderResponse(departure, timeout);
     const options: Dispatcher.DispatchOptions = {
       origin: wire.url.slice(0, pathStart),
       path: wire.url.slice(pathStart),
@@ -88,10 +88,4 @@ export class Transport {
   close(): Promise<void> {
     return this.agent.destroy();
   }
-}
-
-export async function readObject(response: ProviderResponse): Promise<JsonObject> {
-  const reply = parseObject(await response.text(MAX_REPLY_BYTES));
-  if (!reply) throw new ProviderFailure('server', 'The reply is not a JSON object.');
-  return reply;
 }

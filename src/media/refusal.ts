@@ -9,7 +9,13 @@ import type { Subject } from './subject.js';
 
 const MAX_SUGGESTIONS = 8;
 /** A request is too large by the memory of the replica that it reaches. */
-const NOT_THE_FILES_FAULT: ErrorCode[] = ['client_closed', 'overloaded', 'internal_error', 'request_too_large'];
+const NOT_THE_FILES_FAULT: ErrorCode[] = [
+  'client_closed',
+  'overloaded',
+  'internal_error',
+  'request_too_large',
+  'budget_exceeded',
+];
 
 export interface MediaTarget {
   /** `provider/model`. */

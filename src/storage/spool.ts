@@ -14,7 +14,7 @@ const FILE = 'content';
  * Holds bytes on this machine's disk for the length of one request, so that it needs neither memory nor the object store.
  * They count against the tenant's share of the temporary folder.
  */
-export async function spool(chunks: AsyncIterable<Buffer>, tenant = ''): Promise<Spooled> {
+export async function spool(chunks: AsyncIterable<Buffer>, tenant: string): Promise<Spooled> {
   const folder = await TemporaryFolder.create(tenant);
   try {
     const size = await folder.write(FILE, chunks);

@@ -2,11 +2,14 @@ import type { Content, TextPart } from '../../core/conversation.js';
 import { invalidRequest } from '../../core/errors.js';
 import { isObject, type JsonObject } from '../../core/json.js';
 import type { Attachment, MediaSource } from '../../core/media.js';
+import { escapeClosingTags, quoteName } from '../../core/wrapper-text.js';
 import { cacheMark, listAt, locatorAt, objectAt, optionalString, quoted, stringAt } from '../fields.js';
 import { sourceOfFileId, sourceOfLocator } from '../media-fields.js';
 import { annotations, withoutMedia } from './unread.js';
 
 type Part = Content<Attachment>;
+
+const inDocument = (text: string): string => escapeClosingTags(text, ['document', 'context']);
 
 /** Each block of some content, with its place in the request. A string stands for one text block. */
 export function blocksAt(content: unknown, param: string): [JsonObject, string][] {
@@ -47,9 +50,11 @@ function decodeDocument(block: JsonObject, param: string): Part[] {
   const { type: _type, source: given, cache_control: control, ...fields } = block;
   const source = objectAt(given, `${param}.source`);
   const context = optionalString(fields.context);
-  const opening = `<document${attribute('title', fields.title)}>${context ? `\n<context>${context}</context>` : ''}`;
+  const opening = `<document${attribute('title', fields.title)}>${context ? `\n<context>${inDocument(context)}</context>` : ''}`;
   if (source.type === 'text') {
-    return [kept(block, `${opening}\n${stringAt(source.data, `${param}.source.data`)}\n</document>`, param)];
+    return [
+      kept(block, `${opening}\n${inDocument(stringAt(source.data, `${param}.source.data`))}\n</document>`, param),
+    ];
   }
 
   const isContent = source.type === 'content';
@@ -62,7 +67,9 @@ function decodeDocument(block: JsonObject, param: string): Part[] {
   }
   return [
     kept({ ...fields, type: 'document_start', source: isContent ? { type: 'content' } : undefined }, opening, param),
-    ...inner,
+    ...inner.map((part) =>
+      part.type === 'text' ? { ...part, text: inDocument(part.text) } : { ...part, enclosingTag: 'document' },
+    ),
     kept({ type: 'document_end', cache_control: control }, '</document>', param),
   ];
 }
@@ -105,9 +112,10 @@ function standIn(block: JsonObject, param: string): string {
     stringAt(isObject(passage) ? passage.text : undefined, `${param}.content[${index}].text`),
   );
   const opening = `<search_result${attribute('source', block.source)}${attribute('title', block.title)}>`;
-  return [opening, ...passages, '</search_result>'].join('\n');
+  const body = passages.length > 0 ? `\n${escapeClosingTags(passages.join('\n'), ['search_result'])}` : '';
+  return `${opening}${body}\n</search_result>`;
 }
 
 function attribute(name: string, value: unknown): string {
-  return typeof value === 'string' ? ` ${name}=${JSON.stringify(value)}` : '';
+  return typeof value === 'string' ? ` ${name}=${quoteName(value)}` : '';
 }

@@ -1,4 +1,5 @@
 import type { FastifyInstance, FastifyRequest } from 'fastify';
+import type { FileIndex } from '../../core/file-record.js';
 import { anthropicFiles } from '../../dialects/files/anthropic.js';
 import type { FilesDialect } from '../../dialects/files/dialect.js';
 import { openAiFiles } from '../../dialects/files/openai.js';
@@ -51,9 +52,14 @@ export function declareFileRoutes(
     });
   });
 
-  server.get(path, { config: { requestType: 'file_list', doc: docs.list } }, (request) =>
-    dialectOf(request).list(files, callContext(request).tenant, request.query),
-  );
+  server.get(path, { config: { requestType: 'file_list', doc: docs.list } }, (request) => {
+    const { tenant, memory } = callContext(request);
+    const counted: FileIndex = {
+      list: (...args) => files.list(...args, memory),
+      find: (...args) => files.find(...args),
+    };
+    return dialectOf(request).list(counted, tenant, request.query);
+  });
 
   server.get<ById>(`${path}/:id`, { config: { requestType: 'file_retrieve', doc: docs.retrieve } }, async (request) =>
     dialectOf(request).encodeFile(await files.get(callContext(request).tenant, request.params.id)),

@@ -29,7 +29,7 @@ export function transcriptionRoutes(server: FastifyInstance, { gateway, files }:
         return readForm(request, {
           field: 'file',
           held: (bytes) => Math.min(bytes, SPOOL_BUFFER_BYTES),
-          receive: (chunks) => files.spool(chunks),
+          receive: (chunks) => files.spool(context.tenant, chunks),
           async use({ file: { content, filename, declaredType }, fields }) {
             const form = decodeTranscriptionForm(fields);
             const source = { type: 'payload', payload: content.payload } as const;

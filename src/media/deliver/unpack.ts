@@ -82,10 +82,11 @@ function withoutClosingTags(parcel: Parcel): { items: Item[]; isEscaped: boolean
     if (item.type === 'text' && last?.type === 'text') last.text += `\n${item.text}`;
     else items.push({ ...item });
   }
+  const { enclosingTag } = parcel.attachment;
   let isEscaped = false;
   for (const item of items) {
     if (item.type !== 'text') continue;
-    const escaped = escapeClosingTags(item.text, ['file']);
+    const escaped = escapeClosingTags(item.text, enclosingTag ? ['file', enclosingTag] : ['file']);
     isEscaped ||= escaped.length > item.text.length;
     item.text = escaped;
   }

@@ -1,5 +1,6 @@
 import type { AssistantContent, Content, Message, TextPart } from '../../core/conversation.js';
 import type { MediaPart } from '../../core/media.js';
+import { escapeClosingTags } from '../../core/wrapper-text.js';
 import { isReasoning } from './parameters.js';
 import type { Draft } from './prepare.js';
 
@@ -88,7 +89,9 @@ function placeSystemMessages({ request, profile }: Draft): Message[] {
     const precedesAssistant = (messages[index + 1]?.role ?? 'assistant') === 'assistant';
     if (lateSystem === 'after-user' && followsUser && precedesAssistant) return message;
     const tag = (part: Content): Content =>
-      part.type === 'text' ? { ...part, text: `<system>\n${part.text}\n</system>` } : part;
+      part.type === 'text'
+        ? { ...part, text: `<system>\n${escapeClosingTags(part.text, ['system'])}\n</system>` }
+        : part;
     return { role: 'user', parts: message.parts.map(tag) };
   });
 }
