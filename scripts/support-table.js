@@ -1,9 +1,9 @@
 // Rewrites the table in docs/media.md from the planner. With --check, fails if it is out of date. Run it after a build.
 import { readFileSync, writeFileSync } from 'node:fs';
+import { readConfigText } from '../dist/app/read-config.js';
 import { extensionOf, mimeOfExtension } from '../dist/core/mime.js';
-import { ModelDirectory } from '../dist/gateway/models.js';
+import { ModelDirectory } from '../dist/gateway/routing/models.js';
 import { plan } from '../dist/media/plan/plan.js';
-import { readConfigText } from '../dist/read-config.js';
 
 const PAGE = new URL('../docs/media.md', import.meta.url);
 const MODELS = {

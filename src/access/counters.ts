@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Cache } from '../storage/cache.js';
-import type { ObjectStore } from '../storage/object-store.js';
+import type { ObjectStore } from '../storage/objects/object-store.js';
+import type { Cache } from '../storage/shared-state/cache.js';
 import { tenantFolder } from '../storage/tenant-folder.js';
 import { type AccountParts, KeyAccount } from './key-account.js';
 import type { Caller } from './keyring.js';

@@ -1,6 +1,6 @@
-import type { Cache } from '../storage/cache.js';
-import type { ObjectStore } from '../storage/object-store.js';
-import type { Claim, Refusal, Tally } from '../storage/tally.js';
+import type { ObjectStore } from '../storage/objects/object-store.js';
+import type { Cache } from '../storage/shared-state/cache.js';
+import type { Claim, Refusal, Tally } from '../storage/shared-state/tally.js';
 import type { Period } from './period.js';
 import { newHolderName, SpendLedger } from './spend-ledger.js';
 

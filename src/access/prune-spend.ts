@@ -1,4 +1,4 @@
-import type { ObjectStore } from '../storage/object-store.js';
+import type { ObjectStore } from '../storage/objects/object-store.js';
 import { PERIOD_LENGTHS, periodAt } from './period.js';
 
 const RETENTION_MS = 35 * 86_400_000;

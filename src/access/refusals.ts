@@ -1,6 +1,6 @@
 import type { Estimate } from '../core/allowance.js';
 import { GatewayError } from '../core/errors.js';
-import { MINUTE_MS, type Refusal, type Tally } from '../storage/tally.js';
+import { MINUTE_MS, type Refusal, type Tally } from '../storage/shared-state/tally.js';
 import type { Caller } from './keyring.js';
 import type { Period } from './period.js';
 

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { mapConcurrently } from '../core/concurrency.js';
 import { parseObject } from '../core/json.js';
 import { MB } from '../core/units.js';
-import { type ListedObject, type ObjectStat, type ObjectStore, storageFault } from '../storage/object-store.js';
+import { type ListedObject, type ObjectStat, type ObjectStore, storageFault } from '../storage/objects/object-store.js';
 
 const PARALLEL_CALLS = 16;
 const MAX_OBJECT_BYTES = 16 * MB;

@@ -1,14 +1,14 @@
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { createEngine, type Engine } from '../app/engine.js';
+import { readConfig } from '../app/read-config.js';
+import { createStorageServices } from '../app/storage-services.js';
 import type { ChatRequest } from '../core/conversation.js';
 import { GatewayError } from '../core/errors.js';
 import type { Attachment } from '../core/media.js';
-import { createEngine, type Engine } from '../engine.js';
 import type { CallContext } from '../gateway/context.js';
-import { formatCost } from '../gateway/explanation.js';
-import { readConfig } from '../read-config.js';
-import { createStorageServices } from '../storage-services.js';
+import { formatCost } from '../gateway/operations/explanation.js';
 import { CONFIG_HELP, CONFIG_OPTION, type Command, parseCommandLine, printable, UsageError } from './command.js';
 import { formatCount } from './describe-part.js';
 import { localContext, localRequest } from './local-request.js';

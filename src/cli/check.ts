@@ -1,11 +1,11 @@
 import { spawnSync } from 'node:child_process';
+import { readConfig } from '../app/read-config.js';
 import type { ProviderSettings } from '../config/provider-settings.js';
 import type { Config } from '../config/schema.js';
 import { ConfigError, GatewayError } from '../core/errors.js';
-import { readConfig } from '../read-config.js';
-import { readFormat } from '../storage/format.js';
-import { openStore } from '../storage/open-store.js';
-import { RedisConnection } from '../storage/redis-connection.js';
+import { readFormat } from '../storage/objects/format.js';
+import { openStore } from '../storage/objects/open-store.js';
+import { RedisConnection } from '../storage/shared-state/redis-connection.js';
 import { CONFIG_HELP, CONFIG_OPTION, type Command, parseCommandLine } from './command.js';
 
 export const check: Command = {

@@ -1,6 +1,6 @@
-import { createEngine } from '../engine.js';
-import { type Explanation, formatCost } from '../gateway/explanation.js';
-import { readConfig } from '../read-config.js';
+import { createEngine } from '../app/engine.js';
+import { readConfig } from '../app/read-config.js';
+import { type Explanation, formatCost } from '../gateway/operations/explanation.js';
 import { CONFIG_HELP, CONFIG_OPTION, type Command, parseCommandLine, printable, UsageError } from './command.js';
 import { describeInput, describeOutput, formatCount } from './describe-part.js';
 import { localContext, localRequest } from './local-request.js';

@@ -1,8 +1,8 @@
 import { constants } from 'node:os';
-import { createApp } from '../app.js';
+import { createApp } from '../app/app.js';
+import { readConfig } from '../app/read-config.js';
 import type { Config } from '../config/schema.js';
 import { ConfigError } from '../core/errors.js';
-import { readConfig } from '../read-config.js';
 import { endIfOutputHangs, guardStandardError } from '../telemetry/log-output.js';
 import { CONFIG_HELP, CONFIG_OPTION, type Command, parseCommandLine, UsageError } from './command.js';
 

@@ -1,10 +1,10 @@
 import { randomUUID } from 'node:crypto';
-import type { Cache } from '../storage/cache.js';
-import { withLock } from '../storage/lock.js';
-import type { ListedObject, ObjectStore } from '../storage/object-store.js';
-import { storageFault } from '../storage/object-store.js';
-import { StoredPayload } from '../storage/stored-payload.js';
-import type { FileHandle } from './chores.js';
+import type { ListedObject, ObjectStore } from '../storage/objects/object-store.js';
+import { storageFault } from '../storage/objects/object-store.js';
+import { StoredPayload } from '../storage/objects/stored-payload.js';
+import type { Cache } from '../storage/shared-state/cache.js';
+import { withLock } from '../storage/shared-state/lock.js';
+import type { FileHandle } from './cleanup-schedule.js';
 import { tenantKey } from './layout.js';
 import type { Quota } from './quota.js';
 

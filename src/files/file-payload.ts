@@ -1,6 +1,6 @@
 import { visitChunks } from '../core/payload.js';
 import { MB } from '../core/units.js';
-import { StoredPayload } from '../storage/stored-payload.js';
+import { StoredPayload } from '../storage/objects/stored-payload.js';
 
 /** A larger file would take too long to read for the sake of its header. */
 const MAX_CHECKED_BYTES = 64 * MB;

@@ -5,12 +5,12 @@ import { type FileDetails, type FileRecord, type ListQuery, PURPOSES } from '../
 import { type MemoryLease, UNCOUNTED } from '../core/memory-lease.js';
 import type { Payload } from '../core/payload.js';
 import { formatBytes } from '../core/units.js';
-import type { ObjectStore } from '../storage/object-store.js';
+import type { ObjectStore } from '../storage/objects/object-store.js';
+import { StoredPayload } from '../storage/objects/stored-payload.js';
 import type { Quarantine } from '../storage/quarantine.js';
-import { type Spooled, spool } from '../storage/spool.js';
-import { StoredPayload } from '../storage/stored-payload.js';
+import { type Spooled, spool } from '../storage/temporary/spool.js';
 import { type Blobs, blobKey } from './blobs.js';
-import type { Chores, FileHandle } from './chores.js';
+import type { Chores, FileHandle } from './cleanup-schedule.js';
 import { FilePayload } from './file-payload.js';
 import { INCOMING, Index, isFileId, newFileId, recordKey } from './layout.js';
 import type { Quota } from './quota.js';

@@ -1,8 +1,8 @@
 import { GatewayError } from '../core/errors.js';
 import { formatBytes } from '../core/units.js';
-import type { Cache } from '../storage/cache.js';
-import { withLock } from '../storage/lock.js';
-import type { ObjectStore } from '../storage/object-store.js';
+import type { ObjectStore } from '../storage/objects/object-store.js';
+import type { Cache } from '../storage/shared-state/cache.js';
+import { withLock } from '../storage/shared-state/lock.js';
 import { tenantFolder } from '../storage/tenant-folder.js';
 import { Arrivals } from './arrivals.js';
 import { tenantKey } from './layout.js';

@@ -1,4 +1,4 @@
-import type { ObjectStore } from '../storage/object-store.js';
+import type { ObjectStore } from '../storage/objects/object-store.js';
 import { hexTime } from '../storage/time-keys.js';
 import { tenantKey } from './layout.js';
 

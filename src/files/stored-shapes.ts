@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import { type FileRecord, PURPOSES, type Upload } from '../core/file-record.js';
 import type { RemoteCopy } from '../core/remote-files.js';
-import { isKey, isSegment } from '../storage/object-store.js';
-import type { Chore } from './chores.js';
+import { isKey, isSegment } from '../storage/objects/object-store.js';
+import type { Chore } from './cleanup-schedule.js';
 import { isFileId, isUploadId } from './layout.js';
 
 // What is read back from the store is checked, so that a damaged object can be set aside.

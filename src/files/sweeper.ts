@@ -1,9 +1,9 @@
-import type { Cache } from '../storage/cache.js';
-import type { CacheSpace } from '../storage/cache-space.js';
-import { backfillExpiries } from '../storage/expiry-backfill.js';
-import type { ExpiryIndex } from '../storage/expiry-index.js';
-import type { ObjectStore } from '../storage/object-store.js';
-import type { Chore, Chores } from './chores.js';
+import type { CacheSpace } from '../storage/expiring/cache-space.js';
+import { backfillExpiries } from '../storage/expiring/expiry-backfill.js';
+import type { ExpiryIndex } from '../storage/expiring/expiry-index.js';
+import type { ObjectStore } from '../storage/objects/object-store.js';
+import type { Cache } from '../storage/shared-state/cache.js';
+import type { Chore, Chores } from './cleanup-schedule.js';
 import type { Copies } from './copies.js';
 import type { FileStore } from './file-store.js';
 import { INCOMING } from './layout.js';

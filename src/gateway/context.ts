@@ -1,5 +1,5 @@
 import type { Allowance } from '../core/allowance.js';
-import type { Departure } from '../core/departure.js';
+import type { Departure } from '../core/cancellation.js';
 import type { ReplyEvent } from '../core/events.js';
 import type { MediaPolicy } from '../core/media.js';
 import type { MemoryLease } from '../core/memory-lease.js';

@@ -1,15 +1,15 @@
 import type { ChatRequest } from '../core/conversation.js';
 import type { Attachment } from '../core/media.js';
 import type { Transcript } from '../core/transcript.js';
-import { estimateChat } from './call-estimate.js';
+import { estimateChat } from './call/call-estimate.js';
 import type { Answer, CallContext } from './context.js';
-import { Continuations } from './continuations.js';
-import { countTokens } from './count.js';
-import { type Explanation, previewEvents, shortenMedia } from './explanation.js';
-import { type GatewayParts, Job, type Purpose } from './job.js';
-import { notConfigured } from './models.js';
-import type { Target } from './target.js';
-import { type TranscriptionRequest, transcribe } from './transcription.js';
+import { Continuations } from './conversations/continuations.js';
+import { type GatewayParts, Job, type Purpose } from './fitting/chat-fitter.js';
+import { countTokens } from './operations/count.js';
+import { type Explanation, previewEvents, shortenMedia } from './operations/explanation.js';
+import { type TranscriptionRequest, transcribe } from './operations/transcription.js';
+import { notConfigured } from './routing/models.js';
+import type { Target } from './routing/target.js';
 
 /** Takes a neutral request to a model, and brings back its events. */
 export class Gateway {

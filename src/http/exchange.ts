@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import type { FastifyContextConfig, FastifyRequest } from 'fastify';
+import type { Tab } from '../access/key-allowance.js';
 import type { Caller } from '../access/keyring.js';
-import type { Tab } from '../access/tab.js';
-import { Departure } from '../core/departure.js';
+import { Departure } from '../core/cancellation.js';
 import { GatewayError, invalidRequest } from '../core/errors.js';
 import type { MediaPolicy } from '../core/media.js';
 import { Trace } from '../core/trace.js';

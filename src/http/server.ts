@@ -1,9 +1,12 @@
 import { type FastifyInstance, type FastifyReply, type FastifyRequest, fastify } from 'fastify';
+import { Tab } from '../access/key-allowance.js';
 import { refuseForeignPages } from '../access/local-only.js';
-import { Tab } from '../access/tab.js';
 import { GatewayError } from '../core/errors.js';
-import { answerPreflight, isPreflight, shareReply } from './cors.js';
+import { answerPreflight, isPreflight, shareReply } from './admission/cors.js';
+import { displace, shuttingDown } from './admission/in-flight-requests.js';
 import { Exchange } from './exchange.js';
+import { sendError } from './reply/send-error.js';
+import { speaksAnthropic } from './reply/speaks-anthropic.js';
 import { anthropicRoutes } from './routes/anthropic.js';
 import { anthropicFileRoutes } from './routes/anthropic-files.js';
 import { chatRoutes } from './routes/chat.js';
@@ -16,10 +19,7 @@ import { playgroundRoutes } from './routes/playground.js';
 import { responsesRoutes } from './routes/responses.js';
 import { transcriptionRoutes } from './routes/transcriptions.js';
 import { uploadRoutes } from './routes/uploads.js';
-import { sendError } from './send-error.js';
 import type { Services } from './services.js';
-import { speaksAnthropic } from './speaks-anthropic.js';
-import { displace, shuttingDown } from './traffic.js';
 
 /** Longer than a load balancer's usual 60 s, so that it never sends a request down a connection that is being closed. */
 const IDLE_CONNECTION_MS = 75_000;

@@ -5,9 +5,9 @@ import type { FileStore } from '../files/file-store.js';
 import type { Uploads } from '../files/uploads.js';
 import type { Gateway } from '../gateway/gateway.js';
 import type { Telemetry } from '../telemetry/telemetry.js';
+import type { Traffic } from './admission/in-flight-requests.js';
 import type { MemoryBudget } from './admission/memory-budget.js';
 import type { ServiceState } from './service-state.js';
-import type { Traffic } from './traffic.js';
 
 /** What the routes work with. */
 export interface Services {

@@ -1,4 +1,4 @@
-import { storageFault } from './object-store.js';
+import { storageFault } from './objects/object-store.js';
 
 /** Stops waiting for the store after `ms`, with a 503. The work itself goes on. */
 export async function withDeadline<Result>(work: Promise<Result>, ms: number): Promise<Result> {

@@ -1,5 +1,5 @@
 import { parseObject } from '../core/json.js';
-import { type ObjectStore, storageFault } from './object-store.js';
+import { type ObjectStore, storageFault } from './objects/object-store.js';
 
 const DAMAGED = 'damaged/';
 

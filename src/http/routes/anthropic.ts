@@ -1,11 +1,11 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { messagesDialect as dialect } from '../../dialects/messages/dialect.js';
-import { converse } from '../converse.js';
+import { readJsonBody } from '../body/read-body.js';
 import { callContext } from '../exchange.js';
 import type { RouteDoc } from '../openapi/route-doc.js';
-import { readJsonBody } from '../read-body.js';
-import { reportHeaders } from '../report-headers.js';
+import { reportHeaders } from '../reply/report-headers.js';
 import type { Services } from '../services.js';
+import { converse } from './chat-handler.js';
 
 const COMMON = { tag: 'Anthropic', body: 'AnthropicRequest', error: 'AnthropicError', takesMedia: true } as const;
 const DOCS = {

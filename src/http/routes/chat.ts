@@ -1,12 +1,12 @@
 import type { FastifyInstance } from 'fastify';
 import { chatDialect } from '../../dialects/chat/dialect.js';
-import { converse } from '../converse.js';
+import { readJsonBody } from '../body/read-body.js';
 import { callContext } from '../exchange.js';
 import type { RouteDoc } from '../openapi/route-doc.js';
-import { wantsPreviews } from '../previews-query.js';
-import { readJsonBody } from '../read-body.js';
-import { reportHeaders } from '../report-headers.js';
+import { reportHeaders } from '../reply/report-headers.js';
 import type { Services } from '../services.js';
+import { converse } from './chat-handler.js';
+import { wantsPreviews } from './previews-query.js';
 
 const DOCS = {
   chat: {

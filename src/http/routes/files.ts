@@ -3,12 +3,12 @@ import type { FileIndex } from '../../core/file-record.js';
 import { anthropicFiles } from '../../dialects/files/anthropic.js';
 import type { FilesDialect } from '../../dialects/files/dialect.js';
 import { openAiFiles } from '../../dialects/files/openai.js';
-import { sendDownload } from '../download.js';
+import { readForm, withForms } from '../body/multipart.js';
 import { callContext } from '../exchange.js';
-import { readForm, withForms } from '../multipart.js';
 import type { RouteDoc } from '../openapi/route-doc.js';
+import { sendDownload } from '../reply/download.js';
+import { speaksAnthropic } from '../reply/speaks-anthropic.js';
 import type { Services } from '../services.js';
-import { speaksAnthropic } from '../speaks-anthropic.js';
 
 interface ById {
   Params: { id: string };

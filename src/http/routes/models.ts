@@ -1,12 +1,12 @@
 import type { FastifyInstance } from 'fastify';
 import type { Modality } from '../../catalog/profile.js';
-import { PREVIEW } from '../../gateway/models.js';
-import { routeFor } from '../../gateway/route.js';
-import type { Target } from '../../gateway/target.js';
+import { PREVIEW } from '../../gateway/routing/models.js';
+import { routeFor } from '../../gateway/routing/route.js';
+import type { Target } from '../../gateway/routing/target.js';
 import { callContext } from '../exchange.js';
 import type { RouteDoc } from '../openapi/route-doc.js';
-import { wantsPreviews } from '../previews-query.js';
 import type { Services } from '../services.js';
+import { wantsPreviews } from './previews-query.js';
 
 const FEATURES: Readonly<Partial<Record<Modality, string>>> = {
   image: 'vision',

@@ -1,8 +1,8 @@
 import type { FastifyInstance } from 'fastify';
 import { responsesDialect } from '../../dialects/responses/dialect.js';
-import { converse } from '../converse.js';
 import type { RouteDoc } from '../openapi/route-doc.js';
 import type { Services } from '../services.js';
+import { converse } from './chat-handler.js';
 
 const DOC: RouteDoc = {
   id: 'createResponse',

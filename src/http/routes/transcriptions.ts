@@ -2,10 +2,10 @@ import type { FastifyInstance } from 'fastify';
 import { KB } from '../../core/units.js';
 import { decodeTranscriptionForm } from '../../dialects/transcription/decode.js';
 import { encodeTranscript } from '../../dialects/transcription/encode.js';
+import { readForm, withForms } from '../body/multipart.js';
 import { callContext } from '../exchange.js';
-import { readForm, withForms } from '../multipart.js';
 import type { RouteDoc } from '../openapi/route-doc.js';
-import { reportHeaders } from '../report-headers.js';
+import { reportHeaders } from '../reply/report-headers.js';
 import type { Services } from '../services.js';
 
 /** The recording goes to disk as it arrives. */

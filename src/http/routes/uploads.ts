@@ -2,10 +2,10 @@ import type { FastifyContextConfig, FastifyInstance } from 'fastify';
 import { MB } from '../../core/units.js';
 import { decodeCompletion, decodeUpload } from '../../dialects/files/decode.js';
 import { encodePart, encodeUpload } from '../../dialects/files/encode.js';
+import { readForm, withForms } from '../body/multipart.js';
+import { readJsonBody } from '../body/read-body.js';
 import { callContext } from '../exchange.js';
-import { readForm, withForms } from '../multipart.js';
 import type { RouteDoc } from '../openapi/route-doc.js';
-import { readJsonBody } from '../read-body.js';
 import type { Services } from '../services.js';
 
 /** Room for the ids of as many parts as an upload may have. */

@@ -1,6 +1,6 @@
 import { untilAborted } from '../../core/concurrency.js';
 import { type ErrorCode, GatewayError } from '../../core/errors.js';
-import type { BlobCache, CacheEntry } from '../../storage/blob-cache.js';
+import type { BlobCache, CacheEntry } from '../../storage/expiring/blob-cache.js';
 import type { WorkContext } from '../work-context.js';
 
 export interface Cached {

@@ -1,5 +1,5 @@
 import { GatewayError } from '../../core/errors.js';
-import type { S3Settings } from '../../storage/s3-connection.js';
+import type { S3Settings } from '../../storage/objects/s3-connection.js';
 import type { BucketClient } from './bucket-client.js';
 import { BucketPayload } from './bucket-payload.js';
 import { decodePercent } from './encodings.js';

@@ -1,6 +1,6 @@
 import type { Readable } from 'node:stream';
 import { GetObjectCommand, HeadObjectCommand, S3Client, S3ServiceException } from '@aws-sdk/client-s3';
-import { type S3Settings, s3Connection } from '../../storage/s3-connection.js';
+import { type S3Settings, s3Connection } from '../../storage/objects/s3-connection.js';
 import { type BucketClient, BucketRefusal, type ObjectFacts, type ObjectRead } from './bucket-client.js';
 import type { BucketLocator } from './locator.js';
 

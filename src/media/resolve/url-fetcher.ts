@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { BytesPayload } from '../../core/payload.js';
-import type { BlobCache } from '../../storage/blob-cache.js';
+import type { BlobCache } from '../../storage/expiring/blob-cache.js';
 import { type Download, Downloader, type DownloadLimits, OriginError } from './download.js';
 import { type FetchContext, type Fetched, mediaTypeOf } from './fetched.js';
 import { cacheHeadersOf, forbidsStoring, freshForMs, type ResponseHeaders } from './freshness.js';

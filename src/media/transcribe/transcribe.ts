@@ -4,7 +4,7 @@ import { type MemoryLease, UNCOUNTED } from '../../core/memory-lease.js';
 import { BytesPayload, type Payload } from '../../core/payload.js';
 import type { Transcript, TranscriptionOptions } from '../../core/transcript.js';
 import { KB } from '../../core/units.js';
-import { throwFolderFault } from '../../storage/temporary-folder.js';
+import { throwFolderFault } from '../../storage/temporary/temporary-folder.js';
 import type { Clip } from '../convert/recipes.js';
 import { speechEncoding } from '../convert/recording/audio-encodings.js';
 import type { Ffmpeg, Recording } from '../convert/recording/ffmpeg.js';

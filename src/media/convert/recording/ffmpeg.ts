@@ -5,7 +5,7 @@ import { FairQueue, type QueueDepth, type QueueLimits } from '../../../core/fair
 import { extensionOf } from '../../../core/mime.js';
 import type { Payload } from '../../../core/payload.js';
 import { formatClock } from '../../../core/units.js';
-import { TemporaryFolder } from '../../../storage/temporary-folder.js';
+import { TemporaryFolder } from '../../../storage/temporary/temporary-folder.js';
 import { ChildMemory } from '../../children/child-memory.js';
 import { cancelled, closing } from '../../children/failures.js';
 import type { AudioFacts, VideoFacts } from '../../facts.js';

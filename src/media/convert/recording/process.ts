@@ -1,7 +1,7 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import { GatewayError } from '../../../core/errors.js';
 import { formatBytes, KB } from '../../../core/units.js';
-import { type TemporaryFolder, temporaryFolderFault } from '../../../storage/temporary-folder.js';
+import { type TemporaryFolder, temporaryFolderFault } from '../../../storage/temporary/temporary-folder.js';
 import type { ChildMemory, WatchedChild } from '../../children/child-memory.js';
 import { GATEWAY_SIGNALS, isCrash, killed, MAX_STARTS, notStarted, unavailable } from '../../children/failures.js';
 import { killWithGateway } from '../../children/orphan-guard.js';

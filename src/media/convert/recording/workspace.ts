@@ -1,7 +1,7 @@
 import { readFile, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { GatewayError } from '../../../core/errors.js';
-import { throwFolderFault } from '../../../storage/temporary-folder.js';
+import { throwFolderFault } from '../../../storage/temporary/temporary-folder.js';
 import { type Exit, type Launch, runProcess } from './process.js';
 
 /** No playlist or concat formats: those name other files. */

@@ -1,0 +1,60 @@
+import type { Environment } from '../config/environment.js';
+import type { Config } from '../config/schema.js';
+import type { RemoteFiles } from '../core/remote-files.js';
+import { Transport } from '../gateway/call/transport.js';
+import type { GatewayParts } from '../gateway/fitting/chat-fitter.js';
+import { Gateway } from '../gateway/gateway.js';
+import { ModelDirectory } from '../gateway/routing/models.js';
+import { Router } from '../gateway/routing/router.js';
+import { MediaPipeline } from '../media/pipeline.js';
+import { Proxies } from '../media/resolve/proxies.js';
+import { MemoryBlobCache } from '../storage/expiring/blob-cache.js';
+import type { StorageServices } from './storage-services.js';
+
+/** The gateway without its HTTP server, which is all that the one-line commands need. */
+export interface Engine {
+  gateway: Gateway;
+  /** The file store of a configured provider, under today's credential. */
+  remoteOf(provider: string): RemoteFiles | undefined;
+  /** Takes up new providers, aliases, catalog facts and routing. */
+  reload(config: Config): void;
+  close(): Promise<void>;
+}
+
+/** With no `storage`, nothing is written to disk and nothing is uploaded. `env` may name proxies. */
+export function createEngine(config: Config, storage?: StorageServices, env?: Environment): Engine {
+  const proxies = new Proxies(env);
+  const memory = storage?.memory ?? new MemoryBlobCache(config.media.cache.memoryBytes);
+  const media = new MediaPipeline(
+    config.media,
+    {
+      memory,
+      stored: storage?.conversions ?? memory,
+      files: storage?.files,
+    },
+    proxies,
+  );
+  const transport = new Transport(proxies);
+  const partsFor = (current: Config): GatewayParts => ({
+    models: new ModelDirectory(current),
+    router: new Router(current.routing),
+    media,
+    transport,
+    copies: storage?.copies,
+    responses: storage?.records ?? memory,
+  });
+  const gateway = new Gateway(partsFor(config));
+  return {
+    gateway,
+    remoteOf(provider) {
+      const account = gateway.parts.models.account(provider);
+      return account?.isConfigured ? transport.filesOf(account) : undefined;
+    },
+    reload(next) {
+      gateway.parts = partsFor(next);
+    },
+    async close() {
+      await Promise.all([media.close(), transport.close()]);
+    },
+  };
+}

@@ -1,0 +1,85 @@
+import { findAudioTariff, type Tariff } from '../../catalog/prices.js';
+import type { ModelProfile } from '../../catalog/profile.js';
+import type { Estimate } from '../../core/allowance.js';
+import type { ChatRequest } from '../../core/conversation.js';
+import type { JsonObject } from '../../core/json.js';
+import { writeJson } from '../../core/spliced-json.js';
+import type { Target } from '../routing/target.js';
+import type { Attempt } from './attempt.js';
+
+/** The estimate takes four bytes for a token, and no token is shorter than one. */
+const INPUT_MARGIN = 4;
+/** What a provider adds to the prompt to explain tools or a schema. */
+const PREAMBLE_TOKENS = 1000;
+/** Well above the fastest speech, in any script. */
+const MAX_TOKENS_PER_SPOKEN_SECOND = 25;
+
+export async function estimateChat({ target, parts, outbound }: Attempt): Promise<Estimate> {
+  const tariff = await target.tariff();
+  const inputTokens = parts.estimateInput();
+  if (!tariff) return { model: target.id, inputTokens };
+  const { request, wire } = outbound;
+  const { profile } = target;
+  const { n: choices } = wire.body as JsonObject;
+  const input = Math.max(Math.min(mostInput(request, inputTokens), profile.contextTokens), inputTokens);
+  const output = mostOutput(request, profile) * (typeof choices === 'number' && choices > 1 ? choices : 1);
+  const worstUsd = dearest(tariff, input, output, profile);
+  return { model: target.id, inputTokens, cost: { inputUsd: tariff({ input: inputTokens, output: 0 }), worstUsd } };
+}
+
+/** For some seconds of audio, sent in `calls` pieces to a transcription model or to a chat model that can hear. */
+export async function estimateTranscription(target: Target, seconds: number, calls = 1): Promise<Estimate> {
+  const { id: model, profile } = target;
+  const isChat = profile.task === 'chat';
+  // Each call's tokens and seconds are rounded up by themselves.
+  const audioInput = Math.ceil(seconds * profile.audio.tokensPerSecond) + calls - 1;
+  const inputTokens = isChat ? audioInput : 0;
+  const byTime = isChat ? undefined : await findAudioTariff(target.account.settings.type, target.model, profile);
+  if (byTime) return { model, inputTokens, cost: { inputUsd: byTime(seconds), worstUsd: byTime(seconds + calls) } };
+  const tariff = await target.tariff();
+  if (!tariff) return { model, inputTokens };
+  const inputUsd = tariff({ input: audioInput, output: 0, audioInput });
+  const input = (audioInput + (isChat ? calls * PREAMBLE_TOKENS : 0)) * INPUT_MARGIN;
+  const output = isChat ? calls * mostOutput({}, profile) : (seconds + calls) * MAX_TOKENS_PER_SPOKEN_SECOND;
+  return { model, inputTokens, cost: { inputUsd, worstUsd: dearest(tariff, input, output, profile) } };
+}
+
+/** Infinite when the provider adds input that we never see: a stored conversation, a link, or its own tools' results. */
+function mostInput(request: ChatRequest, estimate: number): number {
+  const { tools, format, nativeTools, native, continuesFrom, messages } = request;
+  if (continuesFrom?.length || nativeTools?.length) return Number.POSITIVE_INFINITY;
+  let most = estimate * INPUT_MARGIN + (tools.length > 0 || format ? PREAMBLE_TOKENS : 0);
+  // What the estimate leaves out counts a token for each byte.
+  for (const extra of [format, native]) if (extra) most += writeJson(extra).byteLength;
+  for (const { parts } of messages) {
+    for (const part of parts) {
+      if (part.type === 'media' && 'uri' in part.delivery) return Number.POSITIVE_INFINITY;
+      if (part.type === 'reasoning') most += Buffer.byteLength(part.text) + (part.seal?.value.length ?? 0);
+      else if (part.type === 'text' && part.block) most += writeJson(part.block.value).byteLength;
+    }
+  }
+  return most;
+}
+
+/** A thinking budget is added, since thinking between tool calls may go beyond `max_tokens`. */
+function mostOutput(
+  { maxTokens, thinkingBudget = 0 }: Pick<ChatRequest, 'maxTokens' | 'thinkingBudget'>,
+  { maxOutputTokens, contextTokens, parameters }: ModelProfile,
+): number {
+  const most = Number.isFinite(maxOutputTokens) ? maxOutputTokens : contextTokens;
+  const answer = Math.min(maxTokens || (parameters.defaultMaxTokens ?? most), most);
+  return answer + Math.min(Math.max(thinkingBudget, 0), contextTokens);
+}
+
+/** As if every token were of the dearest kind that the model has. */
+function dearest(tariff: Tariff, input: number, output: number, profile: ModelProfile): number {
+  const inputs = [{}, { cacheWrite: input }, profile.input.includes('audio') ? { audioInput: input } : {}];
+  const outputs = profile.output.map(
+    (kind) => ({ text: {}, audio: { audioOutput: output }, image: { imageOutput: output } })[kind],
+  );
+  let most = tariff({ input, output });
+  for (const ofInput of inputs) {
+    for (const ofOutput of outputs) most = Math.max(most, tariff({ input, output, ...ofInput, ...ofOutput }));
+  }
+  return most;
+}

@@ -1,0 +1,62 @@
+import { createHash } from 'node:crypto';
+import { mapConcurrently } from '../../core/concurrency.js';
+import type { RecordStore } from '../../storage/expiring/record-store.js';
+
+const HOUR_MS = 60 * 60 * 1000;
+/** As long as providers store a response or a container. */
+const OWNERSHIP_MS = 30 * 24 * HOUR_MS;
+export const STORE_CALLS_AT_ONCE = 16;
+
+/** The stores whose last write failed. */
+const failing = new WeakSet<RecordStore>();
+
+/** Owners of every kind of id are under `response`, where replicas of earlier releases look for them. */
+const keyOf = (kind: 'response' | 'item', id: string): string =>
+  `${kind}-${createHash('sha256').update(id).digest('hex')}`;
+
+/** What is recorded of one tenant's replies. Every call throws a 503 when the store cannot be used. */
+export class TenantRecords {
+  constructor(
+    private readonly store: RecordStore,
+    private readonly tenant: string,
+  ) {}
+
+  /** The provider entry that gave the id to this tenant. */
+  async holderOf(id: string): Promise<string | undefined> {
+    const holder = (await this.store.get(this.tenant, keyOf('response', id)))?.meta;
+    return typeof holder === 'string' ? holder : undefined;
+  }
+
+  async own(ids: readonly string[], holder: string): Promise<void> {
+    await mapConcurrently(ids, STORE_CALLS_AT_ONCE, (id) =>
+      this.write(keyOf('response', id), { meta: holder, blobs: [] }, OWNERSHIP_MS),
+    );
+  }
+
+  async item(id: string): Promise<Buffer | undefined> {
+    return (await this.store.get(this.tenant, keyOf('item', id)))?.blobs[0];
+  }
+
+  async keep(items: readonly [id: string, item: object][]): Promise<void> {
+    await mapConcurrently(items, STORE_CALLS_AT_ONCE, ([id, item]) =>
+      this.write(keyOf('item', id), { meta: null, blobs: [Buffer.from(JSON.stringify(item))] }, HOUR_MS),
+    );
+  }
+
+  /** During an outage this fails before the provider is called, so that no reply is paid for and then withheld. */
+  async checkWritable(): Promise<void> {
+    if (failing.has(this.store)) await this.write(keyOf('item', ''), { meta: null, blobs: [] }, HOUR_MS);
+  }
+
+  /** The reply has been paid for by now, which makes a second try worth its wait. */
+  private async write(key: string, entry: Parameters<RecordStore['set']>[2], ttlMs: number): Promise<void> {
+    const set = (): Promise<void> => this.store.set(this.tenant, key, entry, ttlMs);
+    try {
+      await set().catch(set);
+      failing.delete(this.store);
+    } catch (error) {
+      failing.add(this.store);
+      throw error;
+    }
+  }
+}
