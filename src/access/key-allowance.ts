@@ -21,7 +21,7 @@ interface Held {
 const NOTHING: Held = { tokens: 0, money: 0, minuteEndsAt: 0 };
 
 /** One request's standing against its key's limits: admitted at the door, reserved before the call, settled at the end. */
-export class Tab implements Allowance {
+export class KeyAllowance implements Allowance {
   readonly isLimited: boolean;
   readonly isMetered: boolean;
   private reserved = NOTHING;

@@ -11,7 +11,7 @@ import { ConfigError } from '../core/errors.js';
 import { processMemoryBytes } from '../core/process-memory.js';
 import { formatBytes } from '../core/units.js';
 import { checkOrigins } from '../http/admission/cors.js';
-import { Traffic } from '../http/admission/in-flight-requests.js';
+import { InFlightRequests } from '../http/admission/in-flight-requests.js';
 import { MemoryBudget } from '../http/admission/memory-budget.js';
 import { createServer } from '../http/server.js';
 import { type ServiceState, watchService } from '../http/service-state.js';
@@ -72,7 +72,7 @@ export function createApp(config: Config, options: AppOptions = {}): App {
     usableBudget(config.server.maxBytesInFlight, logger),
     config.server.queueSeconds * 1000,
   );
-  const traffic = new Traffic(config.server, onError);
+  const inFlight = new InFlightRequests(config.server, onError);
   const checkedRedis = watchService(() => storage.cache.check());
   const redisState = config.redis && (async (): Promise<ServiceState> => (isCountingAlone ? 'down' : checkedRedis()));
   const telemetry = createTelemetry(config, logger, {
@@ -92,14 +92,14 @@ export function createApp(config: Config, options: AppOptions = {}): App {
     uploads: storage.uploads,
     telemetry,
     budget,
-    traffic,
+    inFlight,
     writeBufferBytes: (size) => writeBufferBytes(config.storage, size),
     states: { storage: watchService(() => storage.store.check()), redis: redisState },
   };
   const server = createServer(services);
   const close = async (): Promise<void> => {
     await server.close();
-    await traffic.close();
+    await inFlight.close();
     await Promise.all([engine.close(), counters.close(), telemetry.close()]);
     await storage.close();
   };
@@ -135,7 +135,7 @@ export function createApp(config: Config, options: AppOptions = {}): App {
     },
     async drain() {
       logger.info({ drain_seconds: config.server.drainSeconds }, 'draining');
-      await traffic.drain(() => server.server.closeIdleConnections());
+      await inFlight.drain(() => server.server.closeIdleConnections());
       await close();
     },
     close,

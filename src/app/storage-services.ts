@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Config } from '../config/schema.js';
 import { ConfigError } from '../core/errors.js';
 import { Blobs } from '../files/blobs.js';
-import { Chores } from '../files/cleanup-schedule.js';
+import { CleanupSchedule } from '../files/cleanup-schedule.js';
 import { Copies, type CopiesParts } from '../files/copies.js';
 import { FileStore } from '../files/file-store.js';
 import { Quota } from '../files/quota.js';
@@ -74,15 +74,15 @@ export function createStorageServices(
     onError,
     writeBufferBytes: (size) => writeBufferBytes(settings, size),
   });
-  const chores = new Chores(store, quarantine);
+  const cleanups = new CleanupSchedule(store, quarantine);
   const blobs = new Blobs(store, cache, quota);
-  const copies = new Copies({ store, cache, chores, blobs, quarantine, remoteOf });
+  const copies = new Copies({ store, cache, cleanups, blobs, quarantine, remoteOf });
   const forget = async (tenant: string, sha256: string): Promise<void> => {
     await Promise.all([conversions.forget(tenant, `${sha256}/`), copies.forget(tenant, sha256)]);
   };
-  const files = new FileStore({ store, blobs, quota, chores, quarantine, settings, sniff: sniffType, forget });
-  const uploads = new Uploads({ store, cache, files, chores, quota, quarantine });
-  const sweeper = new Sweeper({ store, cache, chores, files, uploads, copies, expiries, space, settings, onError });
+  const files = new FileStore({ store, blobs, quota, cleanups, quarantine, settings, sniff: sniffType, forget });
+  const uploads = new Uploads({ store, cache, files, cleanups, quota, quarantine });
+  const sweeper = new Sweeper({ store, cache, cleanups, files, uploads, copies, expiries, space, settings, onError });
 
   const start = async (): Promise<void> => {
     if (settings.s3) {

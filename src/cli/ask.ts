@@ -46,7 +46,7 @@ Example: modalgate ask gemini/gemini-3.8-flash "What was decided?" meeting.m4a n
     );
     const engine: Engine = createEngine(config, storage, process.env);
     const context = localContext();
-    const leave = (): void => context.departure.abort(new GatewayError('client_closed', 'Interrupted.'));
+    const leave = (): void => context.cancellation.abort(new GatewayError('client_closed', 'Interrupted.'));
     process.once('SIGINT', leave);
     // Whoever reads the answer may stop, as `head` does.
     process.stdout.on('error', leave);
@@ -54,7 +54,7 @@ Example: modalgate ask gemini/gemini-3.8-flash "What was decided?" meeting.m4a n
       await answer(engine, request, context, files.length);
       return 0;
     } catch (error) {
-      if (context.departure.reason) return INTERRUPTED;
+      if (context.cancellation.reason) return INTERRUPTED;
       throw error;
     } finally {
       for (const { detected } of context.trace.parts) {

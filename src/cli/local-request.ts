@@ -2,7 +2,7 @@ import { readFile } from 'node:fs/promises';
 import { basename } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { UNLIMITED } from '../core/allowance.js';
-import { Departure } from '../core/cancellation.js';
+import { Cancellation } from '../core/cancellation.js';
 import type { ChatRequest, Content } from '../core/conversation.js';
 import { GatewayError } from '../core/errors.js';
 import type { Attachment } from '../core/media.js';
@@ -25,7 +25,7 @@ export async function localRequest(
 export function localContext(policy: CallContext['policy'] = {}): CallContext {
   return {
     tenant: 'default',
-    departure: new Departure(),
+    cancellation: new Cancellation(),
     policy,
     allowance: UNLIMITED,
     memory: UNCOUNTED,

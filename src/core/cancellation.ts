@@ -1,21 +1,21 @@
 import { setMaxListeners } from 'node:events';
 
 /**
- * Tells of a caller who has left. An `AbortSignal` costs a noticeable share of a small request on Node 20, so one is
+ * Cancels a request, as when its caller has left. An `AbortSignal` costs a noticeable share of a small request on Node 20, so one is
  * made only for work that asks for it.
  */
-export class Departure {
-  /** Set once the caller has left. */
+export class Cancellation {
+  /** Set once it is cancelled. */
   reason?: Error;
   #controller?: AbortController;
   #listeners?: Set<(reason: Error) => void>;
 
   /** Follows a signal, for work that several callers share. */
-  static of(signal: AbortSignal): Departure {
-    const departure = new Departure();
-    if (signal.aborted) departure.abort(signal.reason);
-    else signal.addEventListener('abort', () => departure.abort(signal.reason), { once: true });
-    return departure;
+  static of(signal: AbortSignal): Cancellation {
+    const cancellation = new Cancellation();
+    if (signal.aborted) cancellation.abort(signal.reason);
+    else signal.addEventListener('abort', () => cancellation.abort(signal.reason), { once: true });
+    return cancellation;
   }
 
   get signal(): AbortSignal {

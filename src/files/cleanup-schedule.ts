@@ -4,16 +4,16 @@ import type { ObjectStore } from '../storage/objects/object-store.js';
 import type { Quarantine } from '../storage/quarantine.js';
 import { hexTime, parseTimed, sharded } from '../storage/time-keys.js';
 import { DUE } from './layout.js';
-import { isChore } from './stored-shapes.js';
+import { isCleanup } from './stored-shapes.js';
 
-/** Far more than any chore takes. */
-const MAX_CHORE_BYTES = 64 * 1024;
+/** Far more than any cleanup task takes. */
+const MAX_CLEANUP_BYTES = 64 * 1024;
 
 /** Enough of a record to find all that belongs to it. */
 export type FileHandle = Pick<FileRecord, 'id' | 'purpose' | 'sha256'>;
 
 /** Work for later. Each kind can be done twice, or by two replicas at once, without harm. */
-export type Chore =
+export type Cleanup =
   /** Deletes a file and whatever only it needed. */
   | { type: 'delete'; tenant: string; file: FileHandle }
   /** The same, unless the file was stored after all. */
@@ -22,45 +22,45 @@ export type Chore =
   /** Deletes a provider's copy, and the ledger's entry if that still names it. */
   | { type: 'copy'; tenant: string; entry: string; account: string; id: string; giveUpAt?: number };
 
-export interface DueChore {
+export interface DueCleanup {
   key: string;
   dueAt: number;
-  chore: Chore;
+  cleanup: Cleanup;
 }
 
-/** A queue in the object store, by time. Writing a chore before a job of several steps lets the sweeper finish it. */
-export class Chores {
+/** A queue in the object store, by time. Writing a cleanup task before a job of several steps lets the sweeper finish it. */
+export class CleanupSchedule {
   constructor(
     private readonly store: ObjectStore,
     private readonly quarantine: Quarantine,
   ) {}
 
   /** Resolves to the key that cancels it. */
-  async schedule(dueAt: number, chore: Chore): Promise<string> {
-    const key = this.keyOf(dueAt, chore);
-    await this.store.put(key, Buffer.from(JSON.stringify(chore)));
+  async schedule(dueAt: number, cleanup: Cleanup): Promise<string> {
+    const key = this.keyOf(dueAt, cleanup);
+    await this.store.put(key, Buffer.from(JSON.stringify(cleanup)));
     return key;
   }
 
-  keyOf(dueAt: number, chore: Chore): string {
-    return DUE + sharded(`${hexTime(dueAt)}-${hash('sha256', JSON.stringify(chore)).slice(0, 24)}`);
+  keyOf(dueAt: number, cleanup: Cleanup): string {
+    return DUE + sharded(`${hexTime(dueAt)}-${hash('sha256', JSON.stringify(cleanup)).slice(0, 24)}`);
   }
 
   cancel(key: string): Promise<void> {
     return this.store.delete(key);
   }
 
-  /** What is no chore is set aside, and one that cannot be read now is passed over, so that neither blocks the rest. */
-  async *due(now: number, onError: (error: unknown) => void): AsyncGenerator<DueChore> {
+  /** What is no cleanup task is set aside, and one that cannot be read now is passed over, so that neither blocks the rest. */
+  async *due(now: number, onError: (error: unknown) => void): AsyncGenerator<DueCleanup> {
     for await (const { key, size } of this.store.list(DUE)) {
       const dueAt = parseTimed(key.slice(DUE.length))?.time;
-      if (dueAt === undefined || size > MAX_CHORE_BYTES) {
+      if (dueAt === undefined || size > MAX_CLEANUP_BYTES) {
         await this.quarantine.setAside(key);
         continue;
       }
       if (dueAt > now) return;
-      const chore = await this.quarantine.readJson(key, isChore).catch(onError);
-      if (chore) yield { key, dueAt, chore };
+      const cleanup = await this.quarantine.readJson(key, isCleanup).catch(onError);
+      if (cleanup) yield { key, dueAt, cleanup };
     }
   }
 }

@@ -11,7 +11,7 @@ import type { Cache } from '../storage/shared-state/cache.js';
 import { withLock } from '../storage/shared-state/lock.js';
 import { tenantFolder } from '../storage/tenant-folder.js';
 import type { Blobs } from './blobs.js';
-import type { Chore, Chores } from './cleanup-schedule.js';
+import type { Cleanup, CleanupSchedule } from './cleanup-schedule.js';
 import { tenantKey } from './layout.js';
 import { isLedgerEntry, type LedgerEntry } from './stored-shapes.js';
 import { STALL_MS, whileProgressing } from './upload-progress.js';
@@ -26,7 +26,7 @@ const REMOVAL_DEADLINE_MS = 30_000;
 /** How long deleting a file waits for its copies to go. */
 const REMOVAL_WAIT_MS = 3000;
 
-type CopyChore = Extract<Chore, { type: 'copy' }>;
+type CopyCleanup = Extract<Cleanup, { type: 'copy' }>;
 
 export interface CopyRequest {
   tenant: string;
@@ -48,7 +48,7 @@ export interface CopyRequest {
 export interface CopiesParts {
   store: ObjectStore;
   cache: Cache;
-  chores: Chores;
+  cleanups: CleanupSchedule;
   blobs: Blobs;
   quarantine: Quarantine;
   /** The file store of a configured provider, under today's credential. */
@@ -87,21 +87,21 @@ export class Copies {
 
   /** Deletes every copy of some bytes and of their conversions. One whose provider is down is left to the sweeper. */
   async forget(tenant: string, sha256: string): Promise<void> {
-    const { store, chores, quarantine } = this.parts;
+    const { store, cleanups, quarantine } = this.parts;
     const removals: Promise<void>[] = [];
     for await (const { key } of store.list(tenantKey(tenant, `copies/${sha256}/`))) {
       const entry = await quarantine.readJson(key, isLedgerEntry);
-      const chore = entry && choreOf(tenant, key, entry);
-      if (!chore) continue;
-      const reminder = await chores.schedule(Date.now(), chore);
+      const cleanup = entry && cleanupOf(tenant, key, entry);
+      if (!cleanup) continue;
+      const reminder = await cleanups.schedule(Date.now(), cleanup);
       await this.strike(key);
-      await chores.cancel(chores.keyOf(entry.expiresAt, chore));
-      removals.push(this.remove(chore).then(() => chores.cancel(reminder)));
+      await cleanups.cancel(cleanups.keyOf(entry.expiresAt, cleanup));
+      removals.push(this.remove(cleanup).then(() => cleanups.cancel(reminder)));
     }
     await Promise.race([Promise.allSettled(removals), sleep(REMOVAL_WAIT_MS, undefined, { ref: false })]);
   }
 
-  async remove({ entry, account, id }: CopyChore): Promise<void> {
+  async remove({ entry, account, id }: CopyCleanup): Promise<void> {
     if ((await this.parts.quarantine.readJson(entry, isLedgerEntry))?.id === id) await this.strike(entry);
     await this.parts.remoteOf(account)?.remove(id, this.deadline(REMOVAL_DEADLINE_MS));
   }
@@ -120,15 +120,15 @@ export class Copies {
     const expiresAt = Math.floor(Math.min(copy.expiresAt ?? Number.POSITIVE_INFINITY, Date.now() + ttlSeconds * 1000));
     const entry = { ...copy, expiresAt, account };
 
-    const { chores, blobs } = this.parts;
+    const { cleanups, blobs } = this.parts;
     await this.write(key, entry, request);
     await unlessOptional(request, async () => {
       // The file may have been deleted during the upload, when the ledger had nothing to delete yet.
       const isOrphan = isStored && !(await blobs.isReferenced(tenant, origin));
-      await chores.schedule(isOrphan ? Date.now() : expiresAt, choreOf(tenant, key, entry));
-      // One that was refused may be there after all. One that is near its end may still be in use, and has its chore.
+      await cleanups.schedule(isOrphan ? Date.now() : expiresAt, cleanupOf(tenant, key, entry));
+      // One that was refused may be there after all. One that is near its end may still be in use, and has its cleanup task.
       if (replaced && replaced.ref === request.staleRef)
-        await chores.schedule(Date.now(), choreOf(tenant, key, replaced));
+        await cleanups.schedule(Date.now(), cleanupOf(tenant, key, replaced));
     });
     return entry;
   }
@@ -183,7 +183,7 @@ function isUsable(entry: LedgerEntry, staleRef: string | undefined): boolean {
   return entry.ref !== staleRef && entry.expiresAt - EXPIRY_MARGIN_MS > Date.now();
 }
 
-function choreOf(tenant: string, entry: string, { account = '', id }: LedgerEntry): CopyChore {
+function cleanupOf(tenant: string, entry: string, { account = '', id }: LedgerEntry): CopyCleanup {
   return { type: 'copy', tenant, entry, account, id };
 }
 

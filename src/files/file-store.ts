@@ -10,7 +10,7 @@ import { StoredPayload } from '../storage/objects/stored-payload.js';
 import type { Quarantine } from '../storage/quarantine.js';
 import { type Spooled, spool } from '../storage/temporary/spool.js';
 import { type Blobs, blobKey } from './blobs.js';
-import type { Chores, FileHandle } from './cleanup-schedule.js';
+import type { CleanupSchedule, FileHandle } from './cleanup-schedule.js';
 import { FilePayload } from './file-payload.js';
 import { INCOMING, Index, isFileId, newFileId, recordKey } from './layout.js';
 import type { Quota } from './quota.js';
@@ -36,7 +36,7 @@ export interface FileStoreParts {
   store: ObjectStore;
   blobs: Blobs;
   quota: Quota;
-  chores: Chores;
+  cleanups: CleanupSchedule;
   quarantine: Quarantine;
   settings: { maxFileBytes: number; abandonAfterSeconds: number };
   /** The type of some bytes. It never fails, since any file may be stored. */
@@ -128,16 +128,16 @@ export class FileStore {
   }
 
   async delete(tenant: string, id: string): Promise<void> {
-    const { chores, store } = this.parts;
+    const { cleanups, store } = this.parts;
     const record = await this.get(tenant, id);
-    const chore = { type: 'delete', tenant, file: handleOf(record) } as const;
+    const cleanup = { type: 'delete', tenant, file: handleOf(record) } as const;
     // A full disk must not prevent the one thing that frees it.
-    const reminder = await chores.schedule(Date.now(), chore).catch(() => undefined);
+    const reminder = await cleanups.schedule(Date.now(), cleanup).catch(() => undefined);
     await store.delete(recordKey(tenant, id));
     try {
-      await this.purge(tenant, chore.file);
-      if (record.expiresAt) await chores.cancel(chores.keyOf(record.expiresAt, chore));
-      if (reminder) await chores.cancel(reminder);
+      await this.purge(tenant, cleanup.file);
+      if (record.expiresAt) await cleanups.cancel(cleanups.keyOf(record.expiresAt, cleanup));
+      if (reminder) await cleanups.cancel(reminder);
     } catch (error) {
       // The file is gone, and the sweeper will do the rest.
       if (!reminder) throw error;
@@ -169,14 +169,14 @@ export class FileStore {
     details: FileDetails,
     uploadId?: string,
   ): Promise<FileRecord> {
-    const { store, blobs, chores, settings, sniff, forget } = this.parts;
+    const { store, blobs, cleanups, settings, sniff, forget } = this.parts;
     const { filename, purpose, declaredType, expiresInSeconds } = details;
     const mime = await sniff(payload, details);
     const createdAt = Date.now();
     const expiresAt = expiresInSeconds === undefined ? undefined : createdAt + expiresInSeconds * 1000;
     const file = handleOf({ id: newFileId(createdAt), purpose, sha256: await payload.sha256() });
 
-    const reminder = await chores.schedule(createdAt + settings.abandonAfterSeconds * 1000, {
+    const reminder = await cleanups.schedule(createdAt + settings.abandonAfterSeconds * 1000, {
       type: 'abandon',
       tenant,
       file,
@@ -186,7 +186,7 @@ export class FileStore {
       // What was made from the damaged bytes goes by the same hash.
       if (wasMended) await forget(tenant, file.sha256);
       for (const order of ORDERS) await store.put(new Index(tenant, purpose, order).keyOf(file.id), NOTHING);
-      if (expiresAt) await chores.schedule(expiresAt, { type: 'delete', tenant, file });
+      if (expiresAt) await cleanups.schedule(expiresAt, { type: 'delete', tenant, file });
       const record: FileRecord = {
         ...file,
         filename,
@@ -198,11 +198,11 @@ export class FileStore {
         blob,
       };
       await store.put(recordKey(tenant, file.id), Buffer.from(JSON.stringify(record)));
-      await chores.cancel(reminder).catch(() => undefined);
+      await cleanups.cancel(reminder).catch(() => undefined);
       return record;
     } catch (error) {
       await this.purge(tenant, file)
-        .then(() => chores.cancel(reminder))
+        .then(() => cleanups.cancel(reminder))
         .catch(() => undefined);
       throw error;
     }

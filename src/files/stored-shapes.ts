@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { type FileRecord, PURPOSES, type Upload } from '../core/file-record.js';
 import type { RemoteCopy } from '../core/remote-files.js';
 import { isKey, isSegment } from '../storage/objects/object-store.js';
-import type { Chore } from './cleanup-schedule.js';
+import type { Cleanup } from './cleanup-schedule.js';
 import { isFileId, isUploadId } from './layout.js';
 
 // What is read back from the store is checked, so that a damaged object can be set aside.
@@ -49,7 +49,7 @@ export const isLedgerEntry = guard<LedgerEntry>(
   z.object({ id: text, ref: text, isReady: z.boolean(), expiresAt: number, account: text.optional() }),
 );
 
-export const isChore = guard<Chore>(
+export const isCleanup = guard<Cleanup>(
   z.discriminatedUnion('type', [
     z.object({ type: z.literal('delete'), tenant: text, file: handle }),
     z.object({ type: z.literal('abandon'), tenant: text, file: handle }),

@@ -3,7 +3,7 @@ import { backfillExpiries } from '../storage/expiring/expiry-backfill.js';
 import type { ExpiryIndex } from '../storage/expiring/expiry-index.js';
 import type { ObjectStore } from '../storage/objects/object-store.js';
 import type { Cache } from '../storage/shared-state/cache.js';
-import type { Chore, Chores } from './cleanup-schedule.js';
+import type { Cleanup, CleanupSchedule } from './cleanup-schedule.js';
 import type { Copies } from './copies.js';
 import type { FileStore } from './file-store.js';
 import { INCOMING } from './layout.js';
@@ -15,7 +15,7 @@ const GIVE_UP_MS = 31 * 24 * 3600_000;
 export interface SweeperParts {
   store: ObjectStore;
   cache: Cache;
-  chores: Chores;
+  cleanups: CleanupSchedule;
   files: FileStore;
   uploads: Uploads;
   copies: Copies;
@@ -50,7 +50,7 @@ export class Sweeper {
     const { cache, store, expiries, space, settings, onError } = this.parts;
     const turnMs = Math.ceil(settings.sweepSeconds * 900);
     if (!(await cache.setIfAbsent('sweep:chores', '1', turnMs))) return;
-    await this.doChores().catch(onError);
+    await this.runDueCleanups().catch(onError);
     await this.clearIncoming().catch(onError);
     await store.clearAbandoned(settings.abandonAfterSeconds * 1000).catch(onError);
     await expiries.sweep(this.stopping.signal).catch(onError);
@@ -67,39 +67,39 @@ export class Sweeper {
     if (await backfillExpiries(this.parts, this.stopping.signal)) await this.parts.space.trim({ recount: true });
   }
 
-  private async doChores(): Promise<void> {
-    const { chores, onError } = this.parts;
+  private async runDueCleanups(): Promise<void> {
+    const { cleanups, onError } = this.parts;
     /** A provider that is down is tried once in a sweep, so that it does not hold up the rest. */
     const down = new Set<string>();
-    for await (const { key, dueAt, chore } of chores.due(Date.now(), onError)) {
+    for await (const { key, dueAt, cleanup } of cleanups.due(Date.now(), onError)) {
       if (this.stopping.signal.aborted) return;
-      if (chore.type === 'copy' && down.has(chore.account)) continue;
+      if (cleanup.type === 'copy' && down.has(cleanup.account)) continue;
       try {
-        await this.do(chore);
-        await chores.cancel(key);
+        await this.do(cleanup);
+        await cleanups.cancel(key);
       } catch (error) {
         onError(error);
-        if (chore.type !== 'copy') continue;
-        down.add(chore.account);
+        if (cleanup.type !== 'copy') continue;
+        down.add(cleanup.account);
         // It goes to the back, so that one copy which can never be deleted does not block its provider's others.
-        const expiresAt = chore.giveUpAt ?? dueAt + GIVE_UP_MS;
-        if (expiresAt > Date.now()) await chores.schedule(Date.now(), { ...chore, giveUpAt: expiresAt });
-        await chores.cancel(key);
+        const expiresAt = cleanup.giveUpAt ?? dueAt + GIVE_UP_MS;
+        if (expiresAt > Date.now()) await cleanups.schedule(Date.now(), { ...cleanup, giveUpAt: expiresAt });
+        await cleanups.cancel(key);
       }
     }
   }
 
-  private do(chore: Chore): Promise<void> {
+  private do(cleanup: Cleanup): Promise<void> {
     const { files, uploads, copies } = this.parts;
-    switch (chore.type) {
+    switch (cleanup.type) {
       case 'delete':
-        return files.purge(chore.tenant, chore.file);
+        return files.purge(cleanup.tenant, cleanup.file);
       case 'abandon':
-        return files.abandon(chore.tenant, chore.file);
+        return files.abandon(cleanup.tenant, cleanup.file);
       case 'upload':
-        return uploads.clear(chore.tenant, chore.id);
+        return uploads.clear(cleanup.tenant, cleanup.id);
       case 'copy':
-        return copies.remove(chore);
+        return copies.remove(cleanup);
     }
   }
 

@@ -8,7 +8,7 @@ import type { Quarantine } from '../storage/quarantine.js';
 import type { Cache } from '../storage/shared-state/cache.js';
 import { withLock } from '../storage/shared-state/lock.js';
 import { Arrivals } from './arrivals.js';
-import type { Chores } from './cleanup-schedule.js';
+import type { CleanupSchedule } from './cleanup-schedule.js';
 import type { FileStore } from './file-store.js';
 import { isUploadId, tenantKey } from './layout.js';
 import type { Quota } from './quota.js';
@@ -31,7 +31,7 @@ interface Dependencies {
   store: ObjectStore;
   cache: Cache;
   files: FileStore;
-  chores: Chores;
+  cleanups: CleanupSchedule;
   quota: Quota;
   quarantine: Quarantine;
 }
@@ -43,19 +43,19 @@ export class Uploads {
   constructor(private readonly uses: Dependencies) {}
 
   async create(tenant: string, request: UploadRequest): Promise<Upload> {
-    const { files, chores, quota } = this.uses;
+    const { files, cleanups, quota } = this.uses;
     files.checkSize(request.bytes);
     const id = newId('upload');
     const createdAt = Date.now();
     const expiresAt = createdAt + LIFETIME_MS;
     // Scheduled first, so that a crash leaves nothing that the sweeper does not know of.
-    const reminder = await chores.schedule(expiresAt, { type: 'upload', tenant, id });
+    const reminder = await cleanups.schedule(expiresAt, { type: 'upload', tenant, id });
     try {
       await quota.reserve(tenant, { id, bytes: request.bytes, expiresAt });
       return await this.save(tenant, { ...request, id, status: 'pending', createdAt, expiresAt });
     } catch (error) {
       await this.clear(tenant, id)
-        .then(() => chores.cancel(reminder))
+        .then(() => cleanups.cancel(reminder))
         .catch(() => undefined);
       throw error;
     }

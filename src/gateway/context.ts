@@ -1,5 +1,5 @@
 import type { Allowance } from '../core/allowance.js';
-import type { Departure } from '../core/cancellation.js';
+import type { Cancellation } from '../core/cancellation.js';
 import type { ReplyEvent } from '../core/events.js';
 import type { MediaPolicy } from '../core/media.js';
 import type { MemoryLease } from '../core/memory-lease.js';
@@ -8,7 +8,7 @@ import type { Trace } from '../core/trace.js';
 /** Who a call is for, and how it is to be made. */
 export interface CallContext {
   tenant: string;
-  departure: Departure;
+  cancellation: Cancellation;
   /** The caller's changes to the configured policy. */
   policy: Partial<MediaPolicy>;
   allowance: Allowance;

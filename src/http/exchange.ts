@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import type { FastifyContextConfig, FastifyRequest } from 'fastify';
-import type { Tab } from '../access/key-allowance.js';
+import type { KeyAllowance } from '../access/key-allowance.js';
 import type { Caller } from '../access/keyring.js';
-import { Departure } from '../core/cancellation.js';
+import { Cancellation } from '../core/cancellation.js';
 import { GatewayError, invalidRequest } from '../core/errors.js';
 import type { MediaPolicy } from '../core/media.js';
 import { Trace } from '../core/trace.js';
@@ -35,9 +35,9 @@ export class Exchange {
   readonly id = randomUUID();
   readonly startedAt = performance.now();
   readonly trace = new Trace();
-  readonly departure = new Departure();
+  readonly cancellation = new Cancellation();
   caller?: Caller;
-  tab?: Tab;
+  allowance?: KeyAllowance;
   error?: GatewayError;
   receivedAt?: number;
   /** Opened once the caller is known, on every route that has a `requestType`. */
@@ -60,7 +60,7 @@ export class Exchange {
 
 export function callContext(request: FastifyRequest): CallContext {
   const { exchange } = request;
-  const { caller, tab, departure, trace } = exchange;
+  const { caller, allowance, cancellation, trace } = exchange;
   const policy: Partial<MediaPolicy> = {};
   const convert = choice(request, 'x-modalgate-convert', ['auto', 'same-kind', 'off']);
   const onError = choice(request, 'x-modalgate-on-error', ['reject', 'placeholder']);
@@ -69,9 +69,9 @@ export function callContext(request: FastifyRequest): CallContext {
   const providerKey = request.headers['x-modalgate-provider-key']?.toString() || undefined;
   return {
     tenant: (caller as Caller).tenant,
-    departure,
+    cancellation,
     policy,
-    allowance: tab as Tab,
+    allowance: allowance as KeyAllowance,
     providerKey,
     memory: exchange.memory as Lease,
     trace,

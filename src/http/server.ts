@@ -1,5 +1,5 @@
 import { type FastifyInstance, type FastifyReply, type FastifyRequest, fastify } from 'fastify';
-import { Tab } from '../access/key-allowance.js';
+import { KeyAllowance } from '../access/key-allowance.js';
 import { refuseForeignPages } from '../access/local-only.js';
 import { GatewayError } from '../core/errors.js';
 import { answerPreflight, isPreflight, shareReply } from './admission/cors.js';
@@ -29,7 +29,7 @@ function noCompiler(): never {
 }
 
 export function createServer(services: Services): FastifyInstance {
-  const { settings, traffic } = services;
+  const { settings, inFlight } = services;
   const server = fastify({
     forceCloseConnections: true,
     // No route has a schema for Fastify to compile, so its compilers need not be loaded.
@@ -37,7 +37,7 @@ export function createServer(services: Services): FastifyInstance {
     keepAliveTimeout: IDLE_CONNECTION_MS,
     http: {
       headersTimeout: Math.ceil(settings.clientTimeoutSeconds * 1000),
-      connectionsCheckingInterval: traffic.tickMs,
+      connectionsCheckingInterval: inFlight.tickMs,
       // A body is held to a pace, not a deadline, so that a large upload has as long as it needs.
       requestTimeout: 0,
     },
@@ -57,7 +57,7 @@ export function createServer(services: Services): FastifyInstance {
     begin(services, request, reply);
     const isListed = shareReply(settings.cors.origins, request, reply);
     if (isPreflight(request)) return answerPreflight(request, reply, isListed);
-    if (traffic.isDraining) reply.header('connection', 'close');
+    if (inFlight.isDraining) reply.header('connection', 'close');
     const admitting = admit(services, reply, isListed);
     if (admitting) admitting.then(() => done(), done);
     else done();
@@ -98,18 +98,18 @@ function begin(services: Services, request: FastifyRequest, reply: FastifyReply)
   request.raw.exchange = exchange;
   reply.header('x-request-id', exchange.id);
   if (speaksAnthropic(request)) reply.header('request-id', exchange.id);
-  services.traffic.watch(reply, () => end(services, request, reply));
+  services.inFlight.watch(reply, () => end(services, request, reply));
 }
 
 /** However a request ends, this is where its work is cancelled, its memory is let go and its one record is made. */
 function end({ telemetry }: Services, request: FastifyRequest, reply: FastifyReply): Promise<void> | undefined {
   const { exchange } = request;
   if (!reply.raw.writableFinished) {
-    exchange.departure.abort(exchange.fail(new GatewayError('client_closed', 'The caller closed the connection.')));
+    exchange.cancellation.abort(exchange.fail(new GatewayError('client_closed', 'The caller closed the connection.')));
   }
   exchange.memory?.end();
-  const { id, caller, tab, error, startedAt, receivedAt, trace } = exchange;
-  const settling = tab?.isLimited ? tab.settle(trace) : undefined;
+  const { id, caller, allowance, error, startedAt, receivedAt, trace } = exchange;
+  const settling = allowance?.isLimited ? allowance.settle(trace) : undefined;
   const type = exchange.route.requestType ?? (error && 'unknown');
   if (!type) return settling;
   telemetry.record({
@@ -129,18 +129,18 @@ function end({ telemetry }: Services, request: FastifyRequest, reply: FastifyRep
 }
 
 function admit(services: Services, reply: FastifyReply, isListedOrigin: boolean): Promise<void> | undefined {
-  const { keyring, settings, counters, traffic, budget } = services;
+  const { keyring, settings, counters, inFlight, budget } = services;
   const { request } = reply;
   const { headers } = request;
   const { requestType, callsModel = false, isProbe } = request.exchange.route;
   if (isProbe) return undefined;
   if (keyring.isOpen) refuseForeignPages(isListedOrigin ? { host: headers.host } : headers, settings.allowAnonymous);
   if (!requestType) return undefined;
-  if (traffic.isDraining) throw shuttingDown();
+  if (inFlight.isDraining) throw shuttingDown();
   const bearer = /^bearer +(.+)/i.exec(headers.authorization ?? '')?.[1];
   const caller = keyring.identify(bearer ?? headers['x-api-key']?.toString());
-  const tab = new Tab(caller, counters);
-  Object.assign(request.exchange, { caller, tab });
+  const allowance = new KeyAllowance(caller, counters);
+  Object.assign(request.exchange, { caller, allowance });
   request.exchange.memory = budget.open(caller.tenant, (error) => displace(reply, error));
-  return tab.isLimited && requestType !== 'models' ? tab.admit(callsModel) : undefined;
+  return allowance.isLimited && requestType !== 'models' ? allowance.admit(callsModel) : undefined;
 }

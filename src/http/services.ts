@@ -5,7 +5,7 @@ import type { FileStore } from '../files/file-store.js';
 import type { Uploads } from '../files/uploads.js';
 import type { Gateway } from '../gateway/gateway.js';
 import type { Telemetry } from '../telemetry/telemetry.js';
-import type { Traffic } from './admission/in-flight-requests.js';
+import type { InFlightRequests } from './admission/in-flight-requests.js';
 import type { MemoryBudget } from './admission/memory-budget.js';
 import type { ServiceState } from './service-state.js';
 
@@ -22,6 +22,6 @@ export interface Services {
   writeBufferBytes(size: number): number;
   telemetry: Telemetry;
   budget: MemoryBudget;
-  traffic: Traffic;
+  inFlight: InFlightRequests;
   states: { storage(): Promise<ServiceState>; redis?(): Promise<ServiceState> };
 }

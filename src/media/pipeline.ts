@@ -27,7 +27,7 @@ export interface MediaContext extends ConvertContext {
   policy: Partial<MediaPolicy>;
 }
 
-type ReadingContext = Omit<MediaContext, 'assistants'>;
+type ReadingContext = Omit<MediaContext, 'secondModels'>;
 
 /** The long-lived parts of media handling, shared by all requests. */
 export class MediaPipeline {
@@ -80,13 +80,13 @@ export class MediaPipeline {
   }
 
   open(request: ChatRequest<Attachment>, context: MediaContext): MediaSession {
-    const { tenant, signal, assistants, memory } = context;
+    const { tenant, signal, secondModels, memory } = context;
     const { policy, heavy, loader } = this.toolsFor(context);
     const { converters, settings } = this;
     return new MediaSession(request, {
       tenant,
       signal,
-      assistants,
+      secondModels,
       memory,
       policy,
       limits: settings.limits,

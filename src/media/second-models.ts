@@ -10,7 +10,7 @@ export interface Describer {
 }
 
 /** The second models that put media into words. The gateway supplies them, and counts what they use. */
-export interface Assistants {
+export interface SecondModels {
   transcriber?: Transcriber;
   describer?: Describer;
 }

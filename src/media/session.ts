@@ -188,8 +188,8 @@ export class MediaSession {
   }
 
   private planContext(profile: ModelProfile): PlanContext {
-    const { policy, limits, assistants } = this.context;
-    const canTranscribe = assistants.transcriber !== undefined;
+    const { policy, limits, secondModels } = this.context;
+    const canTranscribe = secondModels.transcriber !== undefined;
     this.textBytes ??= textBytesOf(this.request);
     return {
       profile,
@@ -197,7 +197,7 @@ export class MediaSession {
       limits,
       textBytes: this.textBytes,
       canTranscribe,
-      describer: assistants.describer?.profile,
+      describer: secondModels.describer?.profile,
     };
   }
 }

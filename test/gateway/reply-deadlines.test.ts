@@ -1,6 +1,6 @@
 import { Agent } from 'undici';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { Departure } from '../../src/core/cancellation.js';
+import { Cancellation } from '../../src/core/cancellation.js';
 import { overloaded } from '../../src/core/errors.js';
 import { ProviderResponse } from '../../src/gateway/call/provider-response.js';
 import { readObject } from '../../src/gateway/call/read-object.js';
@@ -77,7 +77,7 @@ test('a stream of real events may outlast the timeout', async () => {
 async function responseOf({ baseUrl }, timeoutMs) {
   const agent = new Agent();
   onTestFinished(() => agent.destroy());
-  const response = new ProviderResponse(new Departure(), timeoutMs);
+  const response = new ProviderResponse(new Cancellation(), timeoutMs);
   agent.dispatch({ origin: baseUrl, path: '/', method: 'POST' }, response);
   await response.started();
   return response;

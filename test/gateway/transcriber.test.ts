@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { afterAll, beforeAll, beforeEach, describe, expect, it, vi } from 'vitest';
 import { localContext } from '../../src/cli/local-request.js';
 import { providerSettingsSchema } from '../../src/config/provider-settings.js';
-import { Departure } from '../../src/core/cancellation.js';
+import { Cancellation } from '../../src/core/cancellation.js';
 import type { ReplyEvent } from '../../src/core/events.js';
 import { BytesPayload } from '../../src/core/payload.js';
 import { Reply } from '../../src/core/reply.js';
@@ -48,11 +48,11 @@ type Extra = Partial<TranscriberCalls> & { providerKey?: string };
 function transcriber(id: string, { providerKey, ...extra }: Extra = {}) {
   const target = providerKey ? models.target(id).withKey(providerKey) : models.target(id);
   const post: TranscriberCalls['post'] = (form, signal) =>
-    transport.postJson(target.account, form, form.body, Departure.of(signal));
+    transport.postJson(target.account, form, form.body, Cancellation.of(signal));
   const chat: TranscriberCalls['chat'] = async (request, signal) => {
     const attempt = new Attempt(target, request, { transport, warnings: new Warnings(), estimateInput: () => 0 });
     const events: ReplyEvent[] = [];
-    const answer = await attempt.send({ ...localContext(), departure: Departure.of(signal) });
+    const answer = await attempt.send({ ...localContext(), cancellation: Cancellation.of(signal) });
     for await (const batch of answer.events) events.push(...batch);
     return new Reply(events);
   };

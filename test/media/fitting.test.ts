@@ -20,13 +20,13 @@ const dir = scratchDirectory();
 let providers: object;
 let gateway: TestGateway;
 let assisted: TestGateway;
-const assistants = { transcriber: 'openai/whisper-1', describer: 'gemini/gemini-3.8-flash', maskTranscripts: true };
+const secondModels = { transcriber: 'openai/whisper-1', describer: 'gemini/gemini-3.8-flash', maskTranscripts: true };
 
 beforeAll(async () => {
   for (const type of TYPES) mocks[type] = await startMock(type);
   providers = Object.fromEntries(TYPES.map((type) => [type, mocks[type].settings]));
   gateway = await startGateway({ providers });
-  assisted = await startGateway({ providers, storage: { dir }, media: assistants });
+  assisted = await startGateway({ providers, storage: { dir }, media: secondModels });
 });
 beforeEach(() => {
   for (const type of TYPES) mocks[type].reset();
@@ -244,7 +244,7 @@ describe('second models', () => {
     mocks.openai.replyAlways({ text: 'Write to ada@example.com today.', delayMs: 100 });
     const messages = [user(file(wav({ seconds: 2 })), file(await picture().tiff().toBuffer()))];
     const [first] = await Promise.all([1, 2, 3].map(() => send(CLAUDE, messages, { through: assisted })));
-    const replica = await startGateway({ providers, storage: { dir }, media: assistants });
+    const replica = await startGateway({ providers, storage: { dir }, media: secondModels });
     await send(CLAUDE, messages, { through: replica });
     await vi.waitFor(() => expect(replica.logs.at(-1)?.media).toMatchObject([{ cache: 'hit' }, { cache: 'hit' }]));
     await replica.close();
@@ -257,7 +257,7 @@ describe('second models', () => {
 
   test('tenants share no result', async () => {
     const keys = ['a', 'b'].map((name) => ({ name, key: name }));
-    const shared = await startGateway({ providers, keys, media: assistants });
+    const shared = await startGateway({ providers, keys, media: secondModels });
     for (const key of ['a', 'b', 'a']) {
       await send(CLAUDE, [user(file(wav()))], { through: shared, headers: { authorization: `Bearer ${key}` } });
     }

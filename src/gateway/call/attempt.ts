@@ -74,7 +74,7 @@ export class Attempt {
     return error instanceof ProviderFailure ? upstreamError(error, this.target, { request, body: wire.body }) : error;
   }
 
-  private async call(call: ProviderCall, { trace, departure, memory }: CallContext): Promise<Answer> {
+  private async call(call: ProviderCall, { trace, cancellation, memory }: CallContext): Promise<Answer> {
     const { outbound, target, parts } = this;
     const charge = new RunningCharge(target.id, parts.estimateInput, await target.tariff());
     const recorder = parts.recordIds?.();
@@ -98,14 +98,14 @@ export class Attempt {
 
     // A provider bills a call that the caller abandons, but not one that it refuses.
     trace.charges.push(charge);
-    const isSent = !departure.reason;
+    const isSent = !cancellation.reason;
     let isAnswered = false;
     try {
       const response = await parts.transport.post(
         target.account,
         outbound.wire,
         writeJson(outbound.wire.body),
-        departure,
+        cancellation,
       );
       isAnswered = true;
       const events = new ReplyReader(response, outbound, watcher, memory);
@@ -113,7 +113,7 @@ export class Attempt {
       return { model: target.model, relays: outbound.relays, events };
     } catch (error) {
       // It also bills an answer that the gateway could not take.
-      const isBilled = !(error instanceof ProviderFailure) && (isAnswered || (isSent && departure.reason));
+      const isBilled = !(error instanceof ProviderFailure) && (isAnswered || (isSent && cancellation.reason));
       if (!isBilled) trace.charges.splice(trace.charges.indexOf(charge), 1);
       throw error;
     }

@@ -25,7 +25,7 @@ const refOf = ({ part: { delivery } }: PendingUpload): string =>
 export async function placeUploads(
   uploads: PendingUpload[],
   { copies, remote, target }: UploadSite,
-  { tenant, memory, departure: { signal } }: CallContext,
+  { tenant, memory, cancellation: { signal } }: CallContext,
   refusal?: ProviderFailure,
 ): Promise<void> {
   const named = uploads.filter((upload) => refusal?.message.includes(refOf(upload).split('/').at(-1) as string));

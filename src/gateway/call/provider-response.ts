@@ -1,5 +1,5 @@
 import type { Dispatcher } from 'undici';
-import type { Departure } from '../../core/cancellation.js';
+import type { Cancellation } from '../../core/cancellation.js';
 import { KB } from '../../core/units.js';
 import { asFailure, timedOut } from '../../providers/failure.js';
 import type { ReplyHeaders } from '../../providers/provider.js';
@@ -39,11 +39,11 @@ export class ProviderResponse implements Dispatcher.DispatchHandler {
   };
 
   constructor(
-    private readonly departure: Departure,
+    private readonly cancellation: Cancellation,
     /** How long the body may go without progress, whatever bytes arrive meanwhile. */
     private readonly timeoutMs: number,
   ) {
-    departure.listen(this.abandon);
+    cancellation.listen(this.abandon);
   }
 
   /** Whether `read` has given all that there is. */
@@ -129,13 +129,13 @@ export class ProviderResponse implements Dispatcher.DispatchHandler {
 
   onResponseEnd(): void {
     this.hasEnded = true;
-    this.departure.unlisten(this.abandon);
+    this.cancellation.unlisten(this.abandon);
     this.wake();
   }
 
   onResponseError(_controller: Dispatcher.DispatchController | undefined, error: Error): void {
     if (this.hasEnded) return;
-    this.failure = this.departure.reason ?? asFailure(error);
+    this.failure = this.cancellation.reason ?? asFailure(error);
     this.onResponseEnd();
   }
 

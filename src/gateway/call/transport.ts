@@ -1,5 +1,5 @@
 import { Agent, type Dispatcher, Pool } from 'undici';
-import type { Departure } from '../../core/cancellation.js';
+import type { Cancellation } from '../../core/cancellation.js';
 import type { JsonObject } from '../../core/json.js';
 import type { RemoteFiles } from '../../core/remote-files.js';
 import type { JsonBody } from '../../core/spliced-json.js';
@@ -32,17 +32,17 @@ export class Transport {
     account: Account,
     wire: Address,
     body: JsonBody | FormBody,
-    departure: Departure,
+    cancellation: Cancellation,
   ): Promise<ProviderResponse> {
     const { provider, settings, callerKey } = account;
     let credentials = provider.authorize(wire.url, body, callerKey);
     if (credentials instanceof Promise)
       credentials = await credentials.catch((error) => Promise.reject(asFailure(error)));
-    if (departure.reason) throw departure.reason;
+    if (cancellation.reason) throw cancellation.reason;
 
     const pathStart = wire.url.indexOf('/', 'https://'.length);
     const timeout = settings.timeoutSeconds * 1000;
-    const response = new ProviderResponse(departure, timeout);
+    const response = new ProviderResponse(cancellation, timeout);
     const options: Dispatcher.DispatchOptions = {
       origin: wire.url.slice(0, pathStart),
       path: wire.url.slice(pathStart),
@@ -75,9 +75,9 @@ export class Transport {
     account: Account,
     wire: Address,
     body: JsonBody | FormBody,
-    departure: Departure,
+    cancellation: Cancellation,
   ): Promise<JsonObject> {
-    return readObject(await this.post(account, wire, body, departure));
+    return readObject(await this.post(account, wire, body, cancellation));
   }
 
   /** The account's file store, if it has one. */

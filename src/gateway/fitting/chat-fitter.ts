@@ -20,7 +20,7 @@ import type { ModelDirectory } from '../routing/models.js';
 import { type Route, routeFor } from '../routing/route.js';
 import type { Router } from '../routing/router.js';
 import { Target } from '../routing/target.js';
-import { assistantsFor } from '../second-models/second-models.js';
+import { secondModelsFor } from '../second-models/second-models.js';
 import { parseToolArguments } from './tool-arguments.js';
 
 export interface GatewayParts {
@@ -61,8 +61,8 @@ export class Job {
     this.records = new TenantRecords(parts.responses, context.tenant);
     this.ownership = new Ownership(this.records, request);
     if (hasAttachments(request)) {
-      const assistants = assistantsFor(this.route, context, parts);
-      this.session = parts.media.open(this.request, { ...context, signal: context.departure.signal, assistants });
+      const secondModels = secondModelsFor(this.route, context, parts);
+      this.session = parts.media.open(this.request, { ...context, signal: context.cancellation.signal, secondModels });
     }
   }
 

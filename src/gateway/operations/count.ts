@@ -5,7 +5,7 @@ import type { Job } from '../fitting/chat-fitter.js';
 import type { Target } from '../routing/target.js';
 
 /** The provider's own count where it has a counter, and otherwise our estimate, with a warning. */
-export async function countTokens(job: Job, { departure, trace }: CallContext): Promise<number> {
+export async function countTokens(job: Job, { cancellation, trace }: CallContext): Promise<number> {
   const [target] = (await job.targets('count')) as [Target];
   const attempt = await job.fit(target, 'count');
   const { transport, warnings, estimateInput } = attempt.parts;
@@ -17,7 +17,7 @@ export async function countTokens(job: Job, { departure, trace }: CallContext): 
   if (counter && isWhole && target.account.isConfigured && !job.route.isPreview) {
     try {
       const count = counter.decode(
-        await transport.postJson(target.account, counter, writeJson(counter.body), departure),
+        await transport.postJson(target.account, counter, writeJson(counter.body), cancellation),
       );
       if (count !== undefined) return count;
     } catch (error) {

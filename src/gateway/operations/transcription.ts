@@ -31,7 +31,7 @@ export async function transcribe(
   const { trace, allowance } = context;
   const route = routeFor(request.model, parts.models, context);
   const hearing = route.targets.filter(({ profile }) => profile.input.includes('audio'));
-  const recording = await parts.media.openRecording(request.audio, { ...context, signal: context.departure.signal });
+  const recording = await parts.media.openRecording(request.audio, { ...context, signal: context.cancellation.signal });
   const seconds = clipSeconds(recording.seconds, {});
   trace.parts = [recording.report];
   trace.isPreview = route.isPreview;

@@ -8,7 +8,7 @@ export type RetryPolicy = Pick<Config['routing'], 'retries' | 'backoffSeconds' |
 /** Tries again after a failure that the provider calls retryable, unless it asks for a longer wait than we keep a caller. */
 export async function withRetries<Result>(
   policy: RetryPolicy,
-  { departure, trace }: Pick<CallContext, 'departure' | 'trace'>,
+  { cancellation, trace }: Pick<CallContext, 'cancellation' | 'trace'>,
   send: () => Promise<Result>,
 ): Promise<Result> {
   const maxWaitMs = policy.maxWaitSeconds * 1000;
@@ -22,7 +22,7 @@ export async function withRetries<Result>(
       const backoffMs = Math.min(policy.backoffSeconds * 1000 * 2 ** retry, maxWaitMs);
       const waitMs = (error.retryAfterMs ?? backoffMs / 2) + (Math.random() * backoffMs) / 2;
       trace.backoffMs += waitMs;
-      const { signal } = departure;
+      const { signal } = cancellation;
       await sleep(waitMs, undefined, { signal }).catch(() => signal.throwIfAborted());
     }
   }

@@ -1,4 +1,4 @@
-import { Departure } from '../../core/cancellation.js';
+import { Cancellation } from '../../core/cancellation.js';
 import type { ChatRequest } from '../../core/conversation.js';
 import { GatewayError } from '../../core/errors.js';
 import type { JsonObject } from '../../core/json.js';
@@ -6,7 +6,7 @@ import { Reply } from '../../core/reply.js';
 import { Trace } from '../../core/trace.js';
 import { Warnings } from '../../core/warnings.js';
 import { fileTokens } from '../../media/plan/tokens.js';
-import type { Assistants, Describer } from '../../media/second-models.js';
+import type { Describer, SecondModels } from '../../media/second-models.js';
 import type { Transcriber } from '../../media/transcribe/transcriber.js';
 import { Attempt } from '../call/attempt.js';
 import { estimateChat, estimateTranscription } from '../call/call-estimate.js';
@@ -26,7 +26,7 @@ const DESCRIBE =
   'Describe this image for someone who cannot see it and will be asked about it. Say what it shows and how it is laid out, copy out all of its text exactly, and give the figures of any table or chart. Reply with the description alone.';
 
 /** The second models of one request. Each call is held against its key's limits, and charged to its trace. */
-export function assistantsFor(route: Route, context: CallContext, parts: GatewayParts): Assistants {
+export function secondModelsFor(route: Route, context: CallContext, parts: GatewayParts): SecondModels {
   const { transcriber, describer } = parts.media.settings;
   const targetOf = (name: string): Target => route.keyed(parts.models.target(name));
   return {
@@ -47,9 +47,12 @@ export function transcriberFor(
     return SecondCall.run(await estimateTranscription(target, audio.seconds), context, (call) => {
       const calls: TranscriberCalls = {
         post(form) {
-          const departure = Departure.of(signal);
-          const post = (): Promise<JsonObject> => parts.transport.postJson(target.account, form, form.body, departure);
-          return withRetries(parts.router.settings, { departure, trace: context.trace }, () => call.send(signal, post));
+          const cancellation = Cancellation.of(signal);
+          const post = (): Promise<JsonObject> =>
+            parts.transport.postJson(target.account, form, form.body, cancellation);
+          return withRetries(parts.router.settings, { cancellation, trace: context.trace }, () =>
+            call.send(signal, post),
+          );
         },
         chat: (request) => ask(attemptAt(target, request, call.usage.input, parts), call, signal, context, parts),
         onUsage: (usage, costUsd) => call.bill({ usage, costUsd }),
@@ -91,7 +94,7 @@ async function ask(
   context: CallContext,
   { router }: GatewayParts,
 ): Promise<Reply> {
-  const own = { ...context, departure: Departure.of(signal), trace: new Trace() };
+  const own = { ...context, cancellation: Cancellation.of(signal), trace: new Trace() };
   const { events } = await router.run([attempt.target], own, async () => ({
     send: () => call.send(signal, () => attempt.send(own)),
     callerError: (error) => attempt.callerError(error),

@@ -3,7 +3,7 @@ import { KB, MB } from '../../core/units.js';
 import type { Lease } from './memory-budget.js';
 
 /** A body gets a turn only once this much has come, so that headers alone make nobody wait. */
-const EARNEST_BYTES = 32 * KB;
+const BYTES_BEFORE_TURN = 32 * KB;
 /** What a body with no declared length is taken to be. */
 const ASSUMED_BYTES = 16 * MB;
 
@@ -35,7 +35,7 @@ export class BodyMeter {
     this.arrived += bytes;
     this.held = cost.held(this.arrived);
     const more = this.held - before;
-    if (this.hasHadTurn || this.arrived < EARNEST_BYTES) return lease.reserve(more);
+    if (this.hasHadTurn || this.arrived < BYTES_BEFORE_TURN) return lease.reserve(more);
     this.hasHadTurn = true;
     const rest = cost.held(Number(this.request.headers['content-length'] ?? ASSUMED_BYTES)) - before;
     const turn = lease.awaitTurn(rest, rest * cost.growth);

@@ -8,9 +8,9 @@ import { ClientClock } from './client-clock.js';
 
 const POLL_MS = 10;
 /** How long the last error of a reply that was cut short may take to leave. */
-const FAREWELL_MS = 1000;
+const LAST_WRITE_MS = 1000;
 
-interface Visit {
+interface TrackedRequest {
   reply: FastifyReply;
   socket: Socket;
   /** Its place in the list, or -1 once it has left. */
@@ -26,11 +26,11 @@ export function shuttingDown(): GatewayError {
 }
 
 /** The requests in flight. One ticker times them all, so that none needs a timer of its own. */
-export class Traffic {
+export class InFlightRequests {
   isDraining = false;
   readonly tickMs: number;
   /** Not a Set: the tables that one outgrows keep every request that was in them alive until a full collection. */
-  private readonly visits: Visit[] = [];
+  private readonly requests: TrackedRequest[] = [];
   /** Requests that have not ended, or whose accounts are still being settled. */
   private unfinished = 0;
   private ticker?: NodeJS.Timeout;
@@ -43,18 +43,18 @@ export class Traffic {
   }
 
   /** Calls `onEnd` once, however the request ends. Shutting down waits for what that returns. */
-  watch(reply: FastifyReply, onEnd: Visit['onEnd']): void {
-    const visit: Visit = {
+  watch(reply: FastifyReply, onEnd: TrackedRequest['onEnd']): void {
+    const tracked: TrackedRequest = {
       reply,
       socket: reply.request.raw.socket,
-      place: this.visits.length,
+      place: this.requests.length,
       onEnd,
       clock: undefined,
     };
-    this.visits.push(visit);
+    this.requests.push(tracked);
     this.unfinished++;
     this.ticker ??= setInterval(() => this.tick(), this.tickMs).unref();
-    reply.raw.on('close', () => this.end(visit));
+    reply.raw.on('close', () => this.end(tracked));
   }
 
   /** Lets requests finish for up to `drainSeconds`, and then ends the rest with an error. */
@@ -62,18 +62,18 @@ export class Traffic {
     this.isDraining = true;
     await this.untilQuiet(this.settings.drainSeconds * 1000, () => {
       // Node takes a connection for idle even while the end of its reply is still on the way out.
-      for (const { reply, onEnd } of this.visits) if (onEnd && reply.raw.writableEnded) return;
+      for (const { reply, onEnd } of this.requests) if (onEnd && reply.raw.writableEnded) return;
       closeIdleConnections();
     });
-    for (const visit of [...this.visits]) if (visit.onEnd) interrupt(visit.reply, shuttingDown());
-    await this.untilQuiet(FAREWELL_MS);
+    for (const tracked of [...this.requests]) if (tracked.onEnd) interrupt(tracked.reply, shuttingDown());
+    await this.untilQuiet(LAST_WRITE_MS);
   }
 
   /** For when the connections have been closed. */
   async close(): Promise<void> {
     clearInterval(this.ticker);
-    for (const visit of [...this.visits]) this.end(visit);
-    await this.untilQuiet(FAREWELL_MS);
+    for (const tracked of [...this.requests]) this.end(tracked);
+    await this.untilQuiet(LAST_WRITE_MS);
   }
 
   private async untilQuiet(withinMs: number, meanwhile?: () => void): Promise<void> {
@@ -84,12 +84,12 @@ export class Traffic {
     }
   }
 
-  private end(visit: Visit): void {
-    const { onEnd, reply, socket } = visit;
+  private end(tracked: TrackedRequest): void {
+    const { onEnd, reply, socket } = tracked;
     // The sender of a body that was refused is timed until it stops.
-    if (reply.request.raw.complete || socket.destroyed) this.remove(visit);
+    if (reply.request.raw.complete || socket.destroyed) this.remove(tracked);
     if (!onEnd) return;
-    visit.onEnd = undefined;
+    tracked.onEnd = undefined;
     let settling: Promise<void> | undefined;
     try {
       settling = onEnd();
@@ -101,32 +101,32 @@ export class Traffic {
     else this.unfinished--;
   }
 
-  private remove(visit: Visit): void {
-    if (visit.place < 0) return;
-    const last = this.visits.pop() as Visit;
-    if (last !== visit) {
-      last.place = visit.place;
-      this.visits[last.place] = last;
+  private remove(tracked: TrackedRequest): void {
+    if (tracked.place < 0) return;
+    const last = this.requests.pop() as TrackedRequest;
+    if (last !== tracked) {
+      last.place = tracked.place;
+      this.requests[last.place] = last;
     }
-    visit.place = -1;
+    tracked.place = -1;
   }
 
   private tick(): void {
     // Ticks are counted, not timed, so that a pause of the gateway's own is not held against clients.
     const elapsed = this.tickMs / 1000;
-    for (const visit of [...this.visits]) {
-      const { reply, socket } = visit;
+    for (const tracked of [...this.requests]) {
+      const { reply, socket } = tracked;
       const { raw: request, exchange } = reply.request;
       // A pipelined request's response never closes if the connection goes first.
-      if (socket.destroyed || (!visit.onEnd && request.complete)) {
-        this.end(visit);
+      if (socket.destroyed || (!tracked.onEnd && request.complete)) {
+        this.end(tracked);
         continue;
       }
-      visit.clock ??= new ClientClock(socket, this.settings.clientTimeoutSeconds);
+      tracked.clock ??= new ClientClock(socket, this.settings.clientTimeoutSeconds);
       const late =
-        visit.clock.checkSender(request, exchange.memory?.bytes ?? 0, elapsed) ?? visit.clock.checkReader(elapsed);
+        tracked.clock.checkSender(request, exchange.memory?.bytes ?? 0, elapsed) ?? tracked.clock.checkReader(elapsed);
       if (!late) this.keepAlive(reply, elapsed);
-      else if (!reply.raw.headersSent) interrupt(visit.reply, late);
+      else if (!reply.raw.headersSent) interrupt(tracked.reply, late);
       else {
         exchange.fail(late);
         socket.destroy();
@@ -150,7 +150,7 @@ export function displace(reply: FastifyReply, error: GatewayError): void {
   const isBehind = reply.raw.writableLength > 0;
   // The body's reader answers by itself, and keeps the connection, so that a client which is still sending gets the error.
   if (request.complete) interrupt(reply, error);
-  exchange.departure.abort(exchange.fail(error));
+  exchange.cancellation.abort(exchange.fail(error));
   if (isBehind) request.socket.destroy();
 }
 
@@ -158,7 +158,7 @@ export function displace(reply: FastifyReply, error: GatewayError): void {
 function interrupt(reply: FastifyReply, error: GatewayError): void {
   const { request } = reply;
   if (reply.raw.writableEnded) return;
-  request.exchange.departure.abort(request.exchange.fail(error));
+  request.exchange.cancellation.abort(request.exchange.fail(error));
   if (reply.raw.headersSent) return;
   // Whoever is reading the body must hear that no more will come.
   reply.raw.once('close', () => request.raw.destroy(error));

@@ -48,7 +48,7 @@ async function receiveAndParse(request: IncomingMessage, memory: Lease, maxBytes
 
 /** Resolves to the body's length. */
 function receive(request: IncomingMessage, reader: JsonReader, maxBytes: number): Promise<number> {
-  const { departure } = request.exchange;
+  const { cancellation } = request.exchange;
   return new Promise((resolve, reject) => {
     const meter = new BodyMeter(request, JSON_COST);
     const joiner = new ChunkJoiner((chunk) => reader.push(chunk));
@@ -56,7 +56,7 @@ function receive(request: IncomingMessage, reader: JsonReader, maxBytes: number)
     /** The request outlives its body, and must not keep it alive through a listener. */
     const stop = (): void => {
       request.off('data', onData).off('end', onEnd).off('error', onError);
-      departure.unlisten(fail);
+      cancellation.unlisten(fail);
     };
     const fail = (error: unknown): void => {
       stop();
@@ -88,7 +88,7 @@ function receive(request: IncomingMessage, reader: JsonReader, maxBytes: number)
     };
     if (request.destroyed) return onError();
     request.on('data', onData).on('end', onEnd).on('error', onError);
-    departure.listen(fail);
+    cancellation.listen(fail);
   });
 }
 

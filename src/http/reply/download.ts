@@ -36,7 +36,7 @@ export async function sendDownload(reply: FastifyReply, attachment: Attachment, 
     for await (const chunk of content.chunks()) {
       begin();
       if (method === 'HEAD') break;
-      if (!response.write(chunk)) await once(response, 'drain', { signal: exchange.departure.signal });
+      if (!response.write(chunk)) await once(response, 'drain', { signal: exchange.cancellation.signal });
     }
     begin();
     response.end();

@@ -5,7 +5,7 @@ import { callContext } from '../exchange.js';
 import type { RouteDoc } from '../openapi/route-doc.js';
 import { reportHeaders } from '../reply/report-headers.js';
 import type { Services } from '../services.js';
-import { converse } from './chat-handler.js';
+import { chatHandler } from './chat-handler.js';
 
 const COMMON = { tag: 'Anthropic', body: 'AnthropicRequest', error: 'AnthropicError', takesMedia: true } as const;
 const DOCS = {
@@ -36,7 +36,7 @@ export function anthropicRoutes(server: FastifyInstance, services: Services): vo
     server.post(
       path,
       { config: { requestType: 'messages', callsModel: true, doc: create } },
-      converse(services, dialect),
+      chatHandler(services, dialect),
     );
     server.post(`${path}/count_tokens`, { config: { requestType: 'count_tokens', doc: count } }, countTokens);
   }

@@ -14,7 +14,7 @@ import type { Services } from '../services.js';
 const MAX_UNSENT_BYTES = 64 * KB;
 
 /** The handler behind every door to a model. Only the dialect differs. */
-export function converse(
+export function chatHandler(
   services: Services,
   dialect: Dialect,
 ): (request: FastifyRequest, reply: FastifyReply) => Promise<unknown> {
@@ -60,7 +60,7 @@ async function stream(
       if (!text) continue;
       exchange.silentSeconds = 0;
       const isFull = !response.write(text) && response.writableLength > MAX_UNSENT_BYTES;
-      if (isFull) await once(response, 'drain', { signal: exchange.departure.signal });
+      if (isFull) await once(response, 'drain', { signal: exchange.cancellation.signal });
     }
     response.end(writer.end());
   } catch (error) {

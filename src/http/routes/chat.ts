@@ -5,7 +5,7 @@ import { callContext } from '../exchange.js';
 import type { RouteDoc } from '../openapi/route-doc.js';
 import { reportHeaders } from '../reply/report-headers.js';
 import type { Services } from '../services.js';
-import { converse } from './chat-handler.js';
+import { chatHandler } from './chat-handler.js';
 import { wantsPreviews } from './previews-query.js';
 
 const DOCS = {
@@ -33,7 +33,7 @@ export function chatRoutes(server: FastifyInstance, services: Services): void {
   server.post(
     '/v1/chat/completions',
     { config: { requestType: 'chat_completion', callsModel: true, doc: DOCS.chat } },
-    converse(services, chatDialect),
+    chatHandler(services, chatDialect),
   );
 
   server.post('/v1/explain', { config: { requestType: 'explain', doc: DOCS.explain } }, async (request, reply) => {

@@ -2,7 +2,7 @@ import type { FastifyInstance } from 'fastify';
 import { responsesDialect } from '../../dialects/responses/dialect.js';
 import type { RouteDoc } from '../openapi/route-doc.js';
 import type { Services } from '../services.js';
-import { converse } from './chat-handler.js';
+import { chatHandler } from './chat-handler.js';
 
 const DOC: RouteDoc = {
   id: 'createResponse',
@@ -18,6 +18,6 @@ export function responsesRoutes(server: FastifyInstance, services: Services): vo
   server.post(
     '/v1/responses',
     { config: { requestType: 'responses', callsModel: true, doc: DOC } },
-    converse(services, responsesDialect),
+    chatHandler(services, responsesDialect),
   );
 }

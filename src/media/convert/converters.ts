@@ -8,7 +8,7 @@ import type { ChildMemory } from '../children/child-memory.js';
 import type { Conversion } from '../plan/task.js';
 import { ConverterPool } from '../pool/pool.js';
 import { ReusableLease } from '../reusable-lease.js';
-import type { Assistants, Describer } from '../second-models.js';
+import type { Describer, SecondModels } from '../second-models.js';
 import { stringBytesOf } from '../text-size.js';
 import { transcriptPieces } from '../transcribe/format.js';
 import { transcribeRecording } from '../transcribe/transcribe.js';
@@ -26,7 +26,7 @@ const RESULTS_VERSION = 1;
 const MAX_QUEUED = 256;
 
 export interface ConvertContext extends WorkContext {
-  assistants: Assistants;
+  secondModels: SecondModels;
 }
 
 export interface Job {
@@ -60,20 +60,20 @@ export class Converters {
 
   async convert(
     job: Job,
-    { tenant, signal, assistants, memory: lease }: ConvertContext,
+    { tenant, signal, secondModels, memory: lease }: ConvertContext,
   ): Promise<Converted & { cache: 'hit' | 'miss' }> {
     const { conversion, input, origin = input } = job;
     const setting =
       conversion.do === 'transcribe'
-        ? [assistants.transcriber?.id, this.settings.maskTranscripts]
-        : conversion.do === 'describe' && assistants.describer?.id;
+        ? [secondModels.transcriber?.id, this.settings.maskTranscripts]
+        : conversion.do === 'describe' && secondModels.describer?.id;
     const step = hash('sha256', JSON.stringify([RESULTS_VERSION, await input.sha256(), conversion, setting]));
     // A sheet comes from several files, and could not be deleted with each of them.
     const works = conversion.do === 'contactSheet' ? this.remembered : this.stored;
     const memory = new ReusableLease(lease);
     const key = `${await origin.sha256()}/${step}`;
     const { entry, cache } = await works.get(key, { tenant, signal, memory }, async (shared) =>
-      toEntry(await this.run(conversion, input, assistants, shared)),
+      toEntry(await this.run(conversion, input, secondModels, shared)),
     );
     // A result that was made for this caller has been counted, in part, on its way here.
     memory.reuse();
@@ -87,7 +87,7 @@ export class Converters {
   private async run(
     task: Conversion,
     input: Payload,
-    assistants: Assistants,
+    secondModels: SecondModels,
     context: WorkContext,
   ): Promise<Converted> {
     switch (task.do) {
@@ -98,7 +98,7 @@ export class Converters {
       case 'extractFrames':
         return extractFrames(input, task.recipe, this.ffmpeg, context);
       case 'transcribe': {
-        const transcriber = assistants.transcriber as Transcriber;
+        const transcriber = secondModels.transcriber as Transcriber;
         const transcript = await transcribeRecording(
           input,
           { ...task.recipe, options: {} },
@@ -109,7 +109,7 @@ export class Converters {
         return transcriptPieces(transcript, { mask: this.settings.maskTranscripts });
       }
       case 'describe': {
-        const describer = assistants.describer as Describer;
+        const describer = secondModels.describer as Describer;
         const description = await describer.describe({ payload: input, mime: task.recipe.mime }, context.signal);
         return {
           pieces: [{ type: 'text', text: `[An image, as another model describes it:]\n${description}` }],
