@@ -6,7 +6,7 @@ import sharp from 'sharp';
 import { UNCOUNTED } from '../dist/core/memory-lease.js';
 import { BytesPayload } from '../dist/core/payload.js';
 import { inspect } from '../dist/media/inspect/inspect.js';
-import { ConverterPool } from '../dist/media/pool/pool.js';
+import { ConverterPool } from '../dist/media/run/pool/pool.js';
 
 const ROUNDS = 7;
 /** Long enough for a spare process to start. */

@@ -7,7 +7,7 @@ import { Gateway } from '../gateway/gateway.js';
 import { ModelDirectory } from '../gateway/routing/models.js';
 import { Router } from '../gateway/routing/router.js';
 import { MediaPipeline } from '../media/pipeline.js';
-import { Proxies } from '../media/resolve/proxies.js';
+import { Proxies } from '../media/sources/proxies.js';
 import { MemoryBlobCache } from '../storage/expiring/blob-cache.js';
 import type { StorageServices } from './storage-services.js';
 

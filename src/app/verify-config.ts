@@ -7,7 +7,7 @@ import { PROVIDER_TYPES } from '../config/provider-settings.js';
 import type { Config } from '../config/schema.js';
 import { GatewayError } from '../core/errors.js';
 import { ModelDirectory } from '../gateway/routing/models.js';
-import { parseHostRule } from '../media/resolve/address-rules.js';
+import { parseHostRule } from '../media/sources/address-rules.js';
 import { MAX_OBJECT_BYTES } from '../storage/objects/write-buffers.js';
 
 /** The mistakes in a config that its schema cannot see. */

@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import sharp from 'sharp';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { withPdf } from '../../src/media/pdf-engine.js';
+import { withPdf } from '../../src/media/formats/pdf/engine.js';
 import { startMock } from '../mocks/index.js';
 import type { SeenMedia } from '../mocks/types.js';
 import { startGateway, type TestGateway } from '../support/gateway.js';

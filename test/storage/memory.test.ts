@@ -9,7 +9,7 @@ import type { OutgoingFile } from '../../src/core/remote-files.js';
 import { KB, MB } from '../../src/core/units.js';
 import { STALL_MS } from '../../src/files/upload-progress.js';
 import { readConfigText } from '../../src/index.js';
-import { CollectedBytes } from '../../src/media/resolve/collected-bytes.js';
+import { CollectedBytes } from '../../src/media/sources/collected-bytes.js';
 import { openStore } from '../../src/storage/objects/open-store.js';
 import { writeBufferBytes } from '../../src/storage/objects/write-buffers.js';
 import { scratchDirectory } from '../support/cli.js';

@@ -1,6 +1,6 @@
 import CFB from 'cfb';
-import { writeArchive } from '../../src/media/convert/office/archive.js';
-import { writeCompoundFile } from '../../src/media/convert/office/write-compound-file.js';
+import { writeArchive } from '../../src/media/formats/office/convert/archive.js';
+import { writeCompoundFile } from '../../src/media/formats/office/convert/write-compound-file.js';
 
 type Entries = Record<string, string | Buffer>;
 

@@ -3,8 +3,8 @@ import { existsSync, readFileSync } from 'node:fs';
 import decodeHeic from 'heic-decode';
 import sharp from 'sharp';
 import { Catalog } from '../../../dist/catalog/catalog.js';
-import { fitSize } from '../../../dist/media/plan/image-size.js';
-import { imageLimits } from '../../../dist/media/plan/room.js';
+import { fitSize } from '../../../dist/media/capacity/image-size.js';
+import { imageLimits } from '../../../dist/media/capacity/request-capacity.js';
 import { photo } from '../../rig/workloads.js';
 import { MODEL } from './measuring.js';
 

@@ -3,7 +3,7 @@ import { addUsage } from '../../core/events.js';
 import { writeJson } from '../../core/spliced-json.js';
 import type { ProviderCall } from '../../core/trace.js';
 import type { Warnings } from '../../core/warnings.js';
-import type { PendingUpload } from '../../media/deliver/unpack.js';
+import type { PendingUpload } from '../../media/deliver/conversation-parts.js';
 import { ProviderFailure } from '../../providers/failure.js';
 import type { Answer, CallContext } from '../context.js';
 import type { IdRecorder } from '../conversations/id-recorder.js';

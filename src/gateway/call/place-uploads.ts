@@ -3,7 +3,7 @@ import { GatewayError } from '../../core/errors.js';
 import type { RemoteFiles } from '../../core/remote-files.js';
 import { MB } from '../../core/units.js';
 import type { Copies } from '../../files/copies.js';
-import type { PendingUpload } from '../../media/deliver/unpack.js';
+import type { PendingUpload } from '../../media/deliver/conversation-parts.js';
 import { ProviderFailure } from '../../providers/failure.js';
 import type { CallContext } from '../context.js';
 import type { Target } from '../routing/target.js';

@@ -4,7 +4,7 @@ import type { JsonObject } from '../../core/json.js';
 import type { RemoteFiles } from '../../core/remote-files.js';
 import type { JsonBody } from '../../core/spliced-json.js';
 import { KB } from '../../core/units.js';
-import type { Proxies } from '../../media/resolve/proxies.js';
+import type { Proxies } from '../../media/sources/proxies.js';
 import { asFailure } from '../../providers/failure.js';
 import type { FormBody } from '../../providers/form-body.js';
 import type { WireRequest } from '../../providers/provider.js';

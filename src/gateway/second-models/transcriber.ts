@@ -8,7 +8,7 @@ import type { Reply } from '../../core/reply.js';
 import type { Segment, TranscriptionOptions } from '../../core/transcript.js';
 import { KB } from '../../core/units.js';
 import type { Warnings } from '../../core/warnings.js';
-import type { Transcriber } from '../../media/transcribe/transcriber.js';
+import type { Transcriber } from '../../media/run/transcriber.js';
 import { ProviderFailure } from '../../providers/failure.js';
 import type { FormBody } from '../../providers/form-body.js';
 import type { TranscriptionReply } from '../../providers/provider.js';

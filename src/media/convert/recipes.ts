@@ -1,5 +1,5 @@
 import type { ImageTokenRule } from '../../catalog/profile.js';
-import type { AudioFacts, ImageFacts, OfficeFacts, TextFacts, VideoFacts } from '../facts.js';
+import type { AudioFacts, ImageFacts, OfficeFacts, TextFacts, VideoFacts } from '../formats/facts.js';
 
 // A recipe is plain data and holds all that a converter needs, so with the file's hash it is the key of the result.
 

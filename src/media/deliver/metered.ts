@@ -1,6 +1,6 @@
 import { GatewayError } from '../../core/errors.js';
 import { formatBytes, MB } from '../../core/units.js';
-import type { ConvertContext, Converters } from '../convert/converters.js';
+import type { ConvertContext, Converters } from '../run/converters.js';
 import type { Workshop } from './perform.js';
 
 const MAX_RESULT_BYTES = 512 * MB;

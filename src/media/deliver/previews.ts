@@ -3,12 +3,12 @@ import type { PartReport, Preview } from '../../core/media.js';
 import { BytesPayload, base64Length, type Payload } from '../../core/payload.js';
 import { KB, MB } from '../../core/units.js';
 import type { ImageLimits } from '../convert/recipes.js';
-import type { Facts } from '../facts.js';
+import type { Facts } from '../formats/facts.js';
+import type { Conversion } from '../formats/part-plan.js';
+import { decodeText } from '../formats/text/inspect.js';
 import { inspect } from '../inspect/inspect.js';
-import { decodeText } from '../inspect/text.js';
-import type { Conversion } from '../plan/task.js';
-import type { HeavyRunner } from '../pool/tasks.js';
-import type { Item, Parcel } from './parcel.js';
+import type { HeavyRunner } from '../run/pool/tasks.js';
+import type { Item, Parcel } from './fitted-attachment.js';
 import type { Workshop } from './perform.js';
 
 const MAX_TEXT_CHARS = 20_000;

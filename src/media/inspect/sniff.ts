@@ -1,7 +1,7 @@
 import { GatewayError } from '../../core/errors.js';
 import type { Payload } from '../../core/payload.js';
-import type { Labels } from '../facts.js';
-import type { HeavyRunner } from '../pool/tasks.js';
+import type { Labels } from '../formats/facts.js';
+import type { HeavyRunner } from '../run/pool/tasks.js';
 import { inspect } from './inspect.js';
 
 const TYPES_OF_TASKS: Readonly<Record<string, string>> = { inspectPdf: 'application/pdf', inspectSvg: 'image/svg+xml' };
@@ -10,7 +10,7 @@ const TYPES_OF_TASKS: Readonly<Record<string, string>> = { inspectPdf: 'applicat
 export async function sniffType(payload: Payload, labels: Labels): Promise<string> {
   const withoutOpening = async (name: string, input: Payload, options: never): Promise<unknown> =>
     name === 'inspectTracks'
-      ? (await import('./tracks.js')).inspectTracks(input, options)
+      ? (await import('../formats/recording/inspect/tracks.js')).inspectTracks(input, options)
       : { mime: TYPES_OF_TASKS[name] };
   try {
     return (await inspect(payload, labels, withoutOpening as HeavyRunner)).mime;

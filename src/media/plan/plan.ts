@@ -1,14 +1,14 @@
 import { base64Length } from '../../core/payload.js';
 import { formatBytes, formatClock, KB } from '../../core/units.js';
-import type { Facts } from '../facts.js';
-import type { LinkFacts, Subject } from '../subject.js';
-import { planOffice, planPdf, planText } from './document.js';
-import { planImage } from './image.js';
-import { tooLarge, unsupported } from './misfit.js';
-import { planAudio, planVideo } from './recording.js';
-import { Room } from './room.js';
-import { type InputLimits, PASS, type PartPlan, type PlanContext } from './task.js';
-import { widened } from './uploads.js';
+import { tooLarge, unsupported } from '../capacity/mismatch.js';
+import { Room } from '../capacity/request-capacity.js';
+import { widened } from '../capacity/uploads.js';
+import type { Facts } from '../formats/facts.js';
+import { planImage } from '../formats/image/plan.js';
+import { type InputLimits, PASS, type PartPlan, type PlanContext } from '../formats/part-plan.js';
+import { planOffice, planPdf, planText } from '../formats/pdf/plan.js';
+import { planAudio, planVideo } from '../formats/recording/plan.js';
+import type { LinkFacts, Subject } from '../inspect/inspected-file.js';
 
 /** Kept free for each image, which can be shrunk to this and still be read. */
 const IMAGE_RESERVE_BYTES = 150 * KB;

@@ -1,8 +1,8 @@
 import type { ModelProfile } from '../../catalog/profile.js';
 import type { ViewingHints } from '../../core/media.js';
 import { kindOfMime } from '../../core/mime.js';
-import type { FilePiece } from '../convert/piece.js';
-import { imageTokens, tokenRuleFor } from './image-tokens.js';
+import { imageTokens, tokenRuleFor } from '../capacity/image-tokens.js';
+import type { FilePiece } from '../run/piece.js';
 
 /** Stand-ins for what cannot be known of a file that we do not open, or that its container does not tell. */
 const ASSUMED = { width: 1600, height: 1200, pages: 5, seconds: 60 };

@@ -1,0 +1,178 @@
+import type { ModelProfile } from '../../catalog/profile.js';
+import { mapConcurrently } from '../../core/concurrency.js';
+import { GatewayError } from '../../core/errors.js';
+import { kindOfMime } from '../../core/mime.js';
+import type { Payload } from '../../core/payload.js';
+import { formatBytes, KB } from '../../core/units.js';
+import { imageLimits } from '../capacity/request-capacity.js';
+import type { ImageFacts } from '../formats/facts.js';
+import type { PlanContext } from '../formats/part-plan.js';
+import { inspect } from '../inspect/inspect.js';
+import { MAX_CELLS, planByteCaps, planSheets } from '../plan/request-images.js';
+import type { HeavyRunner } from '../run/pool/tasks.js';
+import { addSteps, because, type FileItem, type Item, itemOf, type Parcel, weightOf } from './fitted-attachment.js';
+import { JoinedPayload } from './joined-payload.js';
+import { promote } from './mark-uploads.js';
+import type { Workshop } from './perform.js';
+
+const PARALLEL_SHRINKS = 4;
+/** An image smaller than this shows nothing. */
+const MIN_IMAGE_BYTES = 10 * KB;
+
+interface Picture {
+  parcel: Parcel;
+  item: FileItem;
+  payload: Payload;
+}
+
+/** Brings the request's images within the limits on them as a whole: their number, their sides and their bytes. */
+export class Crowd {
+  private readonly profile: ModelProfile;
+
+  constructor(
+    /** By message. */
+    private readonly turns: Parcel[][],
+    private readonly context: PlanContext,
+    private readonly workshop: Workshop,
+    private readonly heavy: HeavyRunner,
+  ) {
+    this.profile = context.profile;
+  }
+
+  async fit(): Promise<void> {
+    const { maxCount, countsDocuments } = this.profile.image;
+    const excess = this.count(countsDocuments) - maxCount;
+    if (excess > 0) await this.combine(excess);
+    // The rule on sides holds for uploaded images too, so it comes first where there may be any.
+    if (this.context.uploads) await this.shrink(false);
+    // Uploading changes nothing in a file, so it is tried before shrinking for the sake of bytes.
+    const { uploads, textBytes } = this.context;
+    if (uploads) promote(this.turns.flat(), textBytes, this.profile, uploads);
+    await this.shrink(true);
+  }
+
+  private count(withDocuments: boolean): number {
+    const counts = (item: Item): boolean =>
+      item.type === 'file' &&
+      (kindOfMime(item.mime) === 'image' || (withDocuments && kindOfMime(item.mime) === 'document'));
+    return this.turns.flat().reduce((sum, parcel) => sum + parcel.items.filter(counts).length, 0);
+  }
+
+  private async combine(excess: number): Promise<void> {
+    const why = `the model takes ${this.profile.image.maxCount} images in a request`;
+    const pictures = this.turns.flatMap(picturesOf);
+    const slots = pictures.length - excess;
+    const sizes = this.context.policy.convert !== 'off' && planSheets(pictures.length, slots);
+    if (!sizes) {
+      const culprit = pictures[Math.max(0, slots)]?.parcel ?? this.turns.flat().at(-1);
+      throw this.refusal(
+        culprit,
+        `${why} and this one has ${this.profile.image.maxCount + excess} (a sheet holds ${MAX_CELLS})`,
+      );
+    }
+    const sheets = sizes.map((size) => pictures.splice(0, size));
+    await mapConcurrently(sheets, PARALLEL_SHRINKS, async (cells, index) => {
+      const { pieces, cache } = await this.sheetOf(cells).catch((error: unknown) => this.blame(cells, error));
+      cells.forEach((cell, number) => {
+        const place = `cell ${number + 1} of contact sheet ${index + 1}`;
+        const label: Item = { type: 'text', text: `[This image is ${place}${number === 0 ? ', which follows' : ''}.]` };
+        replace(cell, number === 0 ? [label, ...pieces.map(itemOf)] : [label]);
+        addSteps(cell.parcel, because([{ action: 'combine', reason: `put in ${place}` }], why), cache);
+      });
+    });
+  }
+
+  private async sheetOf(cells: Picture[]): ReturnType<Workshop['convert']> {
+    const input = new JoinedPayload(cells.map((cell) => cell.payload));
+    const recipe = { lengths: cells.map((cell) => cell.payload.size), limits: imageLimits(this.profile) };
+    return this.workshop.convert({ conversion: { do: 'contactSheet', recipe }, input });
+  }
+
+  /** Finds the picture that spoilt a sheet, so that the error can name its part. */
+  private async blame(cells: Picture[], error: unknown): Promise<never> {
+    const isDamage = error instanceof GatewayError && error.code === 'invalid_media';
+    for (const cell of isDamage ? cells : []) await this.sheetOf([cell]).catch(naming(cell.parcel));
+    throw error;
+  }
+
+  private async shrink(countsBytes: boolean): Promise<void> {
+    const { many, maxTotalBytes } = this.profile.image;
+    const byTurn = this.turns.map(picturesOf);
+    const pictures = byTurn.flat();
+    const imageBytes = pictures.reduce((sum, { payload }) => sum + payload.size, 0);
+    const requestRoom = ((this.profile.delivery.maxRequestBytes - this.requestBytes()) * 3) / 4 + imageBytes;
+    const room = countsBytes ? Math.min(maxTotalBytes, requestRoom) : Number.POSITIVE_INFINITY;
+    const limit =
+      room === maxTotalBytes ? `${formatBytes(room)} of images` : formatBytes(this.profile.delivery.maxRequestBytes);
+    const tooManyBytes = `the model takes ${limit} in a request`;
+    const sizes = byTurn.map((turn) => turn.map(({ payload }) => payload.size));
+    const caps = imageBytes > room ? planByteCaps(sizes, room) : [];
+    const maxSide = many && this.count(many.countsDocuments) > many.count ? many.maxSide : Number.POSITIVE_INFINITY;
+    if (room < 0) throw this.refusal(heaviest(this.turns.flat()), tooManyBytes);
+
+    await mapConcurrently(pictures, PARALLEL_SHRINKS, async (picture, index) => {
+      const { parcel, item, payload } = picture;
+      const maxBytes = caps[index] ?? payload.size;
+      const isTooHeavy = payload.size > maxBytes;
+      if (!isTooHeavy && Math.max(item.width ?? 0, item.height ?? 0) <= maxSide) return;
+      const why = isTooHeavy
+        ? tooManyBytes
+        : `with more than ${many?.count} images the model takes ${maxSide} px a side`;
+      if (this.context.policy.convert === 'off' || (isTooHeavy && maxBytes < MIN_IMAGE_BYTES))
+        throw this.refusal(parcel, why);
+
+      const own = imageLimits(this.profile, parcel.hints.detail);
+      const limits = {
+        ...own,
+        maxSide: Math.min(own.maxSide, maxSide),
+        maxBytes: Math.min(own.maxBytes, caps[index] ?? own.maxBytes),
+      };
+      const facts = (await inspect(payload, {}, this.heavy)) as ImageFacts;
+      const conversion = {
+        do: 'convertImage',
+        recipe: { facts, pictures: { limits, maxCount: 1 }, slices: 1 },
+      } as const;
+      const { pieces, steps, cache } = await this.workshop
+        .convert({ conversion, input: payload, origin: parcel.subject?.payload })
+        .catch(naming(parcel));
+      replace(picture, pieces.map(itemOf));
+      addSteps(parcel, because(steps, why), cache);
+    });
+  }
+
+  private requestBytes(): number {
+    return this.turns.flat().reduce((sum, parcel) => sum + weightOf(parcel), this.context.textBytes);
+  }
+
+  private refusal(parcel: Parcel | undefined, why: string): GatewayError {
+    const allow = this.context.policy.convert === 'off' ? ', or allow conversion with x-modalgate-convert: auto' : '';
+    const error = new GatewayError(
+      'media_too_large',
+      `The file does not fit, because ${why}. Send fewer or smaller files${allow}.`,
+    );
+    return parcel ? error.at(parcel.attachment.param) : error;
+  }
+}
+
+function naming({ attachment }: Parcel): (error: unknown) => Promise<never> {
+  return (error) => Promise.reject(error instanceof GatewayError ? error.at(attachment.param) : error);
+}
+
+function picturesOf(parcels: Parcel[]): Picture[] {
+  return parcels.flatMap((parcel) =>
+    parcel.items.flatMap((item) =>
+      item.type === 'file' && item.delivery.via === 'inline' && kindOfMime(item.mime) === 'image'
+        ? { parcel, item, payload: item.delivery.payload }
+        : [],
+    ),
+  );
+}
+
+function replace({ parcel, item }: Picture, items: Item[]): void {
+  parcel.items.splice(parcel.items.indexOf(item), 1, ...items);
+}
+
+function heaviest(parcels: Parcel[]): Parcel | undefined {
+  const weights = parcels.map(weightOf);
+  return parcels[weights.indexOf(Math.max(...weights))];
+}

@@ -1,0 +1,77 @@
+import type { Step } from '../../../../core/media.js';
+import { formatBytes } from '../../../../core/units.js';
+import type { Size } from '../../../capacity/image-tokens.js';
+import type { ImageLimits, ImageRecipe } from '../../../convert/recipes.js';
+import type { Converted, Piece } from '../../../run/piece.js';
+import type { ImageFacts } from '../../facts.js';
+import { type Fitted, fit } from './fit-picture.js';
+import { openImage } from './open.js';
+import type { Picture } from './pixels.js';
+import { dimensions, pagesOf, slicesOf, type Views } from './views.js';
+
+/** Formats that have already given up exactness, which PNG would keep at great cost. */
+const PHOTO_TYPES = new Set(['image/jpeg', 'image/heic', 'image/avif']);
+
+type Outcome = Fitted & { from: Size };
+
+/** A pool task. */
+export async function convertImage(input: Buffer, recipe: ImageRecipe): Promise<Converted> {
+  const { facts } = recipe;
+  const { limits } = recipe.pictures;
+  const source = await openImage(input, facts);
+  try {
+    const { views, steps, note } = await viewsOf(source.pictures, recipe);
+    const pieces: Piece[] = [];
+    const outcomes: Outcome[] = [];
+    for (const view of views) {
+      const picture = await view.picture();
+      const fitted = await fit(picture, limits, PHOTO_TYPES.has(facts.mime) ? 'photo' : 'graphic');
+      outcomes.push({ ...fitted, from: { width: picture.width, height: picture.height } });
+      if (view.label) pieces.push({ type: 'text', text: view.label });
+      pieces.push(fitted.piece);
+    }
+    if (note) pieces.push({ type: 'text', text: note });
+    const remarks = [...(source.remarks ?? []), ...(facts.animated ? [FIRST_FRAME] : [])];
+    return {
+      pieces: [...pieces, ...remarks.map(({ text }): Piece => ({ type: 'text', text }))],
+      steps: [...changes(facts, outcomes, limits), ...steps, ...remarks.map(({ step }) => step)],
+    };
+  } finally {
+    source.close?.();
+  }
+}
+
+const FIRST_FRAME = {
+  text: '[This is the first frame of an animation. The other frames are not included.]',
+  step: { action: 'first-frame', reason: 'only the first frame of the animation is sent' },
+};
+
+async function viewsOf(all: Picture[], { facts, pictures, slices }: ImageRecipe): Promise<Views> {
+  if (all.length > 1) return pagesOf(all, facts.mime === 'image/tiff' ? 'Page' : 'Picture', pictures);
+  const only = all[0] as Picture;
+  const count = Math.min(slices, pictures.maxCount);
+  return count > 1 ? slicesOf(only, count, pictures.limits) : { views: [{ picture: async () => only }], steps: [] };
+}
+
+function changes(facts: ImageFacts, outcomes: Outcome[], limits: ImageLimits): Step[] {
+  const steps: Step[] = [];
+  const add = (action: string, reason: string): void => void steps.push({ action, reason });
+  const types = [...new Set(outcomes.map(({ piece }) => piece.mime))].join(' and ');
+  const resized = outcomes.find(({ from, piece }) => dimensions(from) !== dimensions(piece));
+  const drawn = facts.mime === 'image/svg+xml';
+
+  if (drawn) add('convert', `${facts.mime} drawn as ${types}`);
+  else if (facts.unusualSamples) add('convert', `${facts.mime} in CMYK or over 8 bits to 8-bit sRGB ${types}`);
+  else if (types !== facts.mime) add('convert', `${facts.mime} to ${types}`);
+  if (facts.orientation !== 1) add('rotate', `turned upright from EXIF orientation ${facts.orientation}`);
+  if (resized && !drawn) add('resize', `${dimensions(resized.from)} to ${dimensions(resized.piece)}`);
+  const backdrop = outcomes.find(({ flattened }) => flattened)?.flattened;
+  if (backdrop) add('flatten', `transparency blended on ${backdrop}`);
+  if (outcomes.some(({ compressed }) => compressed) || (steps.length === 0 && facts.bytes > limits.maxBytes)) {
+    const largest = Math.max(...outcomes.map(({ piece }) => piece.bytes.length));
+    add('compress', `to ${formatBytes(largest)}, for a limit of ${formatBytes(limits.maxBytes)}`);
+  }
+  if (steps.length === 0 && outcomes.length === 1) add('convert', `encoded again as ${types}`);
+  if (facts.metadata) add('strip-metadata', 'EXIF, GPS, XMP, comments and embedded extras removed');
+  return steps;
+}

@@ -1,0 +1,11 @@
+import type { Step } from '../../../../core/media.js';
+import type { Picture } from './pixels.js';
+
+/** An opened image file. */
+export interface Source {
+  /** Its pages or pictures, the main one first. */
+  pictures: Picture[];
+  /** What the pictures do not show: for the model, and for the caller. */
+  remarks?: { text: string; step: Step }[];
+  close?(): void;
+}

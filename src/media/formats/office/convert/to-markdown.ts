@@ -1,0 +1,68 @@
+import { GatewayError } from '../../../../core/errors.js';
+import { extensionOf } from '../../../../core/mime.js';
+import type { OfficeRecipe } from '../../../convert/recipes.js';
+import type { Converted } from '../../../run/piece.js';
+import { corrupt, hasText } from '../../reader.js';
+import { lockedDocument } from '../inspect/compound-file.js';
+import { readArchive } from './archive.js';
+import type { Content } from './content.js';
+import { readDocument } from './document.js';
+import { placePictures } from './pictures.js';
+import { sideText } from './side-text.js';
+
+const SPREADSHEETS = new Set(['xlsx', 'xls', 'ods']);
+
+export async function officeToMarkdown(input: Buffer, recipe: OfficeRecipe): Promise<Converted> {
+  const extension = extensionOf(recipe.facts.mime);
+  const format = extension.toUpperCase();
+  const content = await readContent(input, extension, recipe.maxTokens).catch((error: unknown) => {
+    throw refusal(error, format);
+  });
+  const { pieces, steps } = await placePictures(content.blocks, content.assets, recipe.pictures);
+  if (!content.hasText && !pieces.some(({ type }) => type === 'file')) throw nothingToSend(format, content, recipe);
+  return {
+    pieces,
+    steps: [{ action: 'markdown', reason: `the ${format} file became Markdown` }, ...content.steps, ...steps],
+  };
+}
+
+async function readContent(input: Buffer, extension: string, maxTokens: number): Promise<Content> {
+  const archive = hasText(input, 0, 'PK') ? await readArchive(input) : undefined;
+  const content = SPREADSHEETS.has(extension)
+    ? await (await import('./spreadsheet.js')).readSpreadsheet(input, extension, archive, maxTokens)
+    : await readDocument(input, extension, archive);
+  const extra = archive ? sideText(archive, extension) : [];
+  return { ...content, blocks: [...content.blocks, ...extra], hasText: content.hasText || extra.length > 0 };
+}
+
+/** A parser's own message may quote the file, so it is not passed on. */
+function refusal(error: unknown, format: string): unknown {
+  const code = error instanceof Error && 'code' in error ? error.code : undefined;
+  if (error instanceof GatewayError || code === 'ERR_MODULE_NOT_FOUND') return error;
+  if (code === 'encrypted') return lockedDocument();
+  if (code === 'resourceLimit') {
+    return new GatewayError(
+      'media_too_large',
+      `The ${format} file is too large or too deeply nested to convert. Send a part of it, or a PDF.`,
+    );
+  }
+  if (code === 'unsupported') {
+    return new GatewayError(
+      'unsupported_media',
+      `This version of ${format} cannot be read. Save it in a current format, or as a PDF.`,
+    );
+  }
+  return corrupt(format, 'its contents cannot be read');
+}
+
+function nothingToSend(format: string, { assets }: Content, { pictures }: OfficeRecipe): GatewayError {
+  if (assets.length === 0)
+    return new GatewayError(
+      'invalid_media',
+      `The ${format} file holds no text and no pictures. Check that it is the right file.`,
+    );
+  const rest = pictures
+    ? 'none of its pictures can be included. Send it as a PDF'
+    : 'the model cannot see its pictures. Use a model that can';
+  return new GatewayError('unsupported_media', `The ${format} file holds no text, and ${rest}.`);
+}

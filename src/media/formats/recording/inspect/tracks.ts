@@ -1,0 +1,126 @@
+import {
+  ADTS,
+  CustomSource,
+  FLAC,
+  Input,
+  type InputTrack,
+  type InputVideoTrack,
+  Logging,
+  LogLevel,
+  MATROSKA,
+  MP3,
+  MP4,
+  MPEG_TS,
+  OGG,
+  QTFF,
+  WAVE,
+  WEBM,
+} from 'mediabunny';
+import { BytesPayload, type Payload } from '../../../../core/payload.js';
+import { MB } from '../../../../core/units.js';
+import type { AudioFacts, VideoFacts } from '../../facts.js';
+import { corrupt } from '../../reader.js';
+import type { Container } from './containers.js';
+
+/** No playlist formats: those name other files. */
+const FORMATS = [MP4, QTFF, WEBM, MATROSKA, WAVE, OGG, FLAC, MP3, ADTS, MPEG_TS];
+/** A duration that takes more reading than this to find is left unknown. */
+const MAX_READ_BYTES = 96 * MB;
+
+Logging.level = LogLevel.Silent;
+
+/** A pool task. */
+export function inspectTracksOfBytes(
+  input: Buffer,
+  container: Container,
+): Promise<AudioFacts | VideoFacts | undefined> {
+  return inspectTracks(new BytesPayload(input), container);
+}
+
+/** Audio or video, by the tracks. Nothing when they cannot be read and the file may be intact all the same. */
+export async function inspectTracks(
+  payload: Payload,
+  container: Container,
+): Promise<AudioFacts | VideoFacts | undefined> {
+  let budget = MAX_READ_BYTES;
+  let storageFailure: unknown;
+  const source = new CustomSource({
+    getSize: () => payload.size,
+    read: (start, end) => {
+      budget -= end - start;
+      if (budget < 0) throw new Error('The tracks take too much reading.');
+      return payload.read(start, end - start).catch((error) => {
+        storageFailure = error;
+        throw error;
+      });
+    },
+    prefetchProfile: payload instanceof BytesPayload ? 'none' : 'network',
+    // A failed read-ahead fails again when its bytes are needed.
+    handleUnhandledError: () => {},
+  });
+  const input = new Input({ source, formats: FORMATS });
+  const facts = await describe(input, container, payload.size).catch(() => undefined);
+  input.dispose();
+  if (storageFailure) throw storageFailure;
+  if (!facts && budget >= 0 && container.tracks === 'required') {
+    throw corrupt(container.name, 'no audio or video track can be read in it, so it may be truncated');
+  }
+  return facts;
+}
+
+async function describe(
+  input: Input,
+  container: Container,
+  bytes: number,
+): Promise<AudioFacts | VideoFacts | undefined> {
+  const audio = await input.getPrimaryAudioTrack();
+  const video = await movingPicture(await input.getVideoTracks(), audio !== null);
+  const seconds = await durationOf(
+    input,
+    [audio, video].filter((track) => track !== null),
+  );
+  // A transport stream leaves out the tracks whose codec is not read, such as MPEG-2 video.
+  const mayHideTracks = (await input.getFormat()) === MPEG_TS;
+  if (video && container.video) {
+    return {
+      kind: 'video',
+      mime: container.video,
+      bytes,
+      seconds,
+      codec: (await video.getCodec()) ?? undefined,
+      width: await video.getDisplayWidth(),
+      height: await video.getDisplayHeight(),
+      sound: audio !== null || mayHideTracks,
+    };
+  }
+  if (!audio || mayHideTracks) return undefined;
+  return {
+    kind: 'audio',
+    mime: container.audio,
+    bytes,
+    seconds,
+    codec: (await audio.getCodec()) ?? undefined,
+    sampleRate: await audio.getSampleRate(),
+    channels: await audio.getNumberOfChannels(),
+  };
+}
+
+/** Cover art is sometimes stored as a video track of one frame. */
+async function movingPicture(tracks: InputVideoTrack[], hasAudio: boolean): Promise<InputVideoTrack | null> {
+  for (const track of tracks) {
+    const stats = hasAudio ? await track.computePacketStats(2).catch(() => undefined) : undefined;
+    if (stats?.packetCount !== 1) return track;
+  }
+  return null;
+}
+
+/** A live recording states no duration, so its last packet has to be found. */
+async function durationOf(input: Input, tracks: InputTrack[]): Promise<number | undefined> {
+  try {
+    const end = (await input.getDurationFromMetadata(tracks)) || (await input.computeDuration(tracks));
+    const seconds = end - Math.max(await input.getFirstTimestamp(tracks), 0);
+    return Number.isFinite(seconds) && seconds > 0 ? Math.round(seconds * 1000) / 1000 : undefined;
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,200 @@
+import { takesType } from '../../catalog/modalities.js';
+import type { ModelProfile } from '../../catalog/profile.js';
+import { GatewayError } from '../../core/errors.js';
+import type { Attachment, MediaPolicy, MediaSource, Step } from '../../core/media.js';
+import type { MemoryLease } from '../../core/memory-lease.js';
+import { kindOfMime } from '../../core/mime.js';
+import { Base64Payload, BytesPayload, type Payload } from '../../core/payload.js';
+import { formatBytes } from '../../core/units.js';
+import type { FileStore } from '../../files/file-store.js';
+import type { Facts, Labels } from '../formats/facts.js';
+import type { HeavyRunner } from '../run/pool/tasks.js';
+import type { BucketReader } from '../sources/buckets.js';
+import type { Digests } from '../sources/digests.js';
+import type { Fetched } from '../sources/fetched.js';
+import { type Locator, parseLocator } from '../sources/locator.js';
+import type { UrlFetcher } from '../sources/url-fetcher.js';
+import { canonicalType, claimedType } from './claimed-type.js';
+import { inspect } from './inspect.js';
+import type { LinkFacts, Subject } from './inspected-file.js';
+
+export interface Sources {
+  urls: UrlFetcher;
+  buckets: BucketReader;
+  files?: FileStore;
+  digests: Digests;
+  /** Over all the downloads of one request. */
+  maxTotalBytes: number;
+}
+
+export interface LoadContext {
+  tenant: string;
+  signal: AbortSignal;
+  policy: MediaPolicy;
+  heavy: HeavyRunner;
+  memory: MemoryLease;
+  /** Remembers the facts of a file whose hash is known, and which is slow to read. */
+  remember(payload: Payload, labels: Labels, find: (heavy: HeavyRunner) => Promise<Facts>): Promise<Facts>;
+}
+
+type Location = Locator | Extract<MediaSource, { type: 'file' }>;
+
+/** What a server sends in place of a file: a login page, or an error. */
+const PAGE_TYPES = new Set(['text/html', 'text/xml', 'application/json', 'text/plain']);
+const STAND_IN_TYPES = { image: 'image/jpeg', audio: 'audio/mpeg', video: 'video/mp4', document: 'application/pdf' };
+
+/** Resolves and inspects the attachments of one request. Each is read once, however many models are tried. */
+export class Loader {
+  private readonly loaded = new Map<Attachment, Promise<Subject>>();
+  private readonly locators = new Map<Attachment, Location>();
+  private downloaded = 0;
+
+  constructor(
+    private readonly sources: Sources,
+    private readonly context: LoadContext,
+  ) {}
+
+  /** The checks that need no connection. */
+  locate(attachment: Attachment): Location {
+    let locator = this.locators.get(attachment);
+    if (locator) return locator;
+    const { source } = attachment;
+    if (source.type === 'file') return source;
+    // Base64 that could not be left in the body is decoded whole.
+    if (source.type === 'locator' && typeof source.value === 'string')
+      this.context.memory.take(Buffer.byteLength(source.value));
+    locator = source.type === 'payload' ? { type: 'inline', payload: source.payload } : parseLocator(source.value);
+    if (locator.type === 'url') this.sources.urls.check(locator.url);
+    if (locator.type === 'bucket') this.sources.buckets.check(locator);
+    this.locators.set(attachment, locator);
+    return locator;
+  }
+
+  /** With a profile, a file that the model can fetch for itself is left unread. */
+  async load(attachment: Attachment, profile?: ModelProfile): Promise<Subject> {
+    const locator = this.locate(attachment);
+    if (locator.type === 'youtube') {
+      const hints = { ...attachment.hints, startSeconds: attachment.hints.startSeconds ?? locator.startSeconds };
+      const facts: LinkFacts = {
+        kind: 'link',
+        via: 'youtube',
+        uri: locator.url,
+        mediaKind: 'video',
+        mime: 'video/mp4',
+      };
+      return { attachment: { ...attachment, hints }, facts, steps: [] };
+    }
+    const link = profile && this.linkFor(attachment, locator, profile);
+    if (link) return { attachment, facts: link, steps: [] };
+
+    const loading = this.loaded.get(attachment) ?? this.read(attachment, locator);
+    this.loaded.set(attachment, loading);
+    return loading;
+  }
+
+  /** A file goes by reference when the model fetches from there and its labels name a type that the model takes. */
+  private linkFor(attachment: Attachment, locator: Location, profile: ModelProfile): LinkFacts | undefined {
+    const { url, bucket } = profile.delivery;
+    const link = (via: LinkFacts['via'], uri: string, mime?: string): LinkFacts | undefined => {
+      const kinds = via === 'url' ? url.kinds : (bucket?.kinds ?? []);
+      if (!mime || !takesType(profile, mime) || !kinds.includes(kindOfMime(mime))) return undefined;
+      return { kind: 'link', via, uri, mediaKind: kindOfMime(mime), mime };
+    };
+    if (locator.type === 'bucket' && locator.scheme === bucket?.scheme) {
+      return link('bucket', locator.uri, claimedType({ ...attachment, filename: locator.key }));
+    }
+    if (locator.type !== 'url' || this.context.policy.urls !== 'forward') return undefined;
+    const { protocol, pathname } = new URL(locator.url);
+    if (url.httpsOnly && protocol !== 'https:') return undefined;
+    const standIn = !url.needsType && attachment.declaredKind ? STAND_IN_TYPES[attachment.declaredKind] : undefined;
+    return link(
+      'url',
+      locator.url,
+      claimedType({ ...attachment, filename: pathname }) ?? claimedType(attachment) ?? standIn,
+    );
+  }
+
+  private async read(attachment: Attachment, locator: Exclude<Location, { type: 'youtube' }>): Promise<Subject> {
+    const { tenant, signal, heavy } = this.context;
+    const spend = (bytes: number): void => this.spend(bytes);
+    const steps: Step[] = [];
+    let cache: Subject['cache'];
+    let file: Fetched;
+    if (locator.type === 'url') {
+      const fetched = await this.sources.urls.fetch(locator.url, { tenant, signal, spend });
+      const reason = fetched.stale ? 'the URL no longer works, so the cached copy was used' : 'read from its URL';
+      steps.push({ action: 'fetch', reason });
+      cache = fetched.cache;
+      file = fetched;
+    } else if (locator.type === 'bucket') {
+      const opened = await this.sources.buckets.open(locator, { signal, spend });
+      steps.push({ action: 'fetch', reason: 'read from its bucket' });
+      file = { ...opened, payload: new BytesPayload(await opened.payload.bytes()) };
+    } else if (locator.type === 'file') {
+      const { files } = this.sources;
+      if (!files) throw new GatewayError('file_not_found', 'File ids work only on a running gateway.');
+      const record = await files.get(tenant, locator.id);
+      file = { payload: files.content(tenant, record), declaredType: record.declaredType, filename: record.filename };
+    } else {
+      file = locator;
+      if (file.payload instanceof Base64Payload) this.sources.digests.serve(tenant, file.payload);
+    }
+
+    const labels: Labels = {
+      declaredKind: attachment.declaredKind,
+      declaredType: attachment.declaredType ?? file.declaredType,
+      filename: attachment.filename ?? file.filename,
+    };
+    const find = (runner: HeavyRunner): Promise<Facts> => inspect(file.payload, labels, runner);
+    const facts = await (locator.type === 'file' ? this.context.remember(file.payload, labels, find) : find(heavy));
+    refuseImpostor(facts, labels, locator.type === 'url');
+    const declared = canonicalType(labels.declaredType);
+    if (declared && declared !== facts.mime && facts.kind !== 'text') {
+      steps.push({ action: 'relabel', reason: `labelled ${declared}, but the bytes are ${facts.mime}` });
+    }
+    return { attachment: { ...attachment, filename: labels.filename }, facts, payload: file.payload, steps, cache };
+  }
+
+  /** A file that was deleted while it was being converted must not live on in the results. */
+  async forgetIfDeleted({ attachment, payload }: Subject): Promise<void> {
+    if (attachment.source.type !== 'file' || !payload) return;
+    await this.sources.files?.forgetIfDeleted(this.context.tenant, await payload.sha256());
+  }
+
+  private spend(bytes: number): void {
+    this.downloaded += bytes;
+    if (this.downloaded <= this.sources.maxTotalBytes) {
+      this.context.memory.take(bytes);
+      return;
+    }
+    const limit = formatBytes(this.sources.maxTotalBytes);
+    throw new GatewayError(
+      'media_too_large',
+      `The request's URLs add up to more than ${limit}. Send fewer or smaller files.`,
+    );
+  }
+}
+
+/** The bytes decide, but text where a picture was promised is a failure somewhere, and not a text file. */
+function refuseImpostor(facts: Facts, labels: Labels, downloaded: boolean): void {
+  if (facts.kind !== 'text' && facts.kind !== 'unknown') return;
+  const claimed = claimedType(labels);
+  const named = claimedType({ filename: labels.filename });
+  const isText = (mime: string | undefined): boolean =>
+    mime?.startsWith('text/') === true || mime === 'application/json';
+
+  if (downloaded && PAGE_TYPES.has(facts.mime) && (named ? !isText(named) : labels.declaredKind)) {
+    const got = facts.mime === 'text/html' ? 'an HTML page (text/html), such as a login page' : `text (${facts.mime})`;
+    const message = `The URL answered with ${got}, where ${named ?? labels.declaredKind} was expected. Give a direct link that needs no login, or send the file itself.`;
+    throw new GatewayError('media_fetch_failed', message);
+  }
+  const promised = claimed ?? (labels.declaredKind && STAND_IN_TYPES[labels.declaredKind]);
+  if (!promised || isText(promised)) return;
+  // The usual tables of types give this one to every `.ts` file, TypeScript included.
+  if (promised === 'video/mp2t' && facts.kind === 'text' && !labels.declaredKind) return;
+  if (facts.kind === 'text' ? kindOfMime(promised) !== 'document' : facts.mime === 'application/octet-stream') {
+    const actual = facts.kind === 'text' ? 'text' : 'of no known type';
+    const message = `The file is labelled ${claimed ?? labels.declaredKind}, but its ${formatBytes(facts.bytes)} are ${actual}. It may be corrupt, or encoded twice.`;
+    throw new GatewayError('invalid_media', message);
+  }
+}

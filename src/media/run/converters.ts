@@ -1,0 +1,146 @@
+import { hash } from 'node:crypto';
+import type { ConverterSizes } from '../../config/converter-settings.js';
+import type { Config } from '../../config/schema.js';
+import type { MemoryLease } from '../../core/memory-lease.js';
+import type { Payload } from '../../core/payload.js';
+import type { BlobCache, CacheEntry } from '../../storage/expiring/blob-cache.js';
+import type { Conversion } from '../formats/part-plan.js';
+import { convertAudio } from '../formats/recording/convert/audio.js';
+import { extractFrames } from '../formats/recording/convert/frames.js';
+import { convertVideo } from '../formats/recording/convert/video.js';
+import { transcribeRecording } from '../formats/recording/transcribe/transcribe.js';
+import { transcriptPieces } from '../formats/recording/transcribe/transcript-text.js';
+import type { ChildMemory } from './children/child-memory.js';
+import { Ffmpeg } from './ffmpeg/ffmpeg.js';
+import type { Converted, FilePiece, TextPiece } from './piece.js';
+import { ConverterPool } from './pool/pool.js';
+import { ReusableLease } from './reusable-lease.js';
+import type { Describer, SecondModels } from './second-models.js';
+import { stringBytesOf } from './text-size.js';
+import type { Transcriber } from './transcriber.js';
+import { WorkCache } from './work-cache.js';
+import type { WorkContext } from './work-context.js';
+
+/** Raise it when a converter's results change in a way that should not wait for the cache to expire. */
+const RESULTS_VERSION = 1;
+const MAX_QUEUED = 256;
+
+export interface ConvertContext extends WorkContext {
+  secondModels: SecondModels;
+}
+
+export interface Job {
+  conversion: Conversion;
+  input: Payload;
+  /** The caller's file that `input` was made from. Results are filed under it, so that they are deleted with it. */
+  origin?: Payload;
+}
+
+/** Runs conversions off the event loop, and remembers their results. */
+export class Converters {
+  readonly ffmpeg: Ffmpeg;
+  readonly pool: ConverterPool;
+  private readonly stored: WorkCache;
+  private readonly remembered: WorkCache;
+
+  constructor(
+    private readonly settings: Config['media'],
+    caches: { memory: BlobCache; stored: BlobCache },
+    { concurrency, maxIdle, memoryBytes }: ConverterSizes,
+    childMemory: ChildMemory,
+  ) {
+    const { timeoutSeconds, queueSeconds, ffmpeg } = settings.converters;
+    const queue = { concurrency, maxQueued: MAX_QUEUED, queueMs: queueSeconds * 1000 };
+    const bounds = { ...queue, timeoutMs: timeoutSeconds * 1000, maxMemoryBytes: memoryBytes };
+    this.pool = new ConverterPool({ ...bounds, maxIdle }, childMemory);
+    this.ffmpeg = new Ffmpeg({ ...bounds, path: ffmpeg, maxSeconds: settings.limits.maxSeconds }, childMemory);
+    this.stored = new WorkCache(caches.stored, settings.cache.ttlSeconds * 1000);
+    this.remembered = new WorkCache(caches.memory, settings.cache.ttlSeconds * 1000);
+  }
+
+  async convert(
+    job: Job,
+    { tenant, signal, secondModels, memory: lease }: ConvertContext,
+  ): Promise<Converted & { cache: 'hit' | 'miss' }> {
+    const { conversion, input, origin = input } = job;
+    const setting =
+      conversion.do === 'transcribe'
+        ? [secondModels.transcriber?.id, this.settings.maskTranscripts]
+        : conversion.do === 'describe' && secondModels.describer?.id;
+    const step = hash('sha256', JSON.stringify([RESULTS_VERSION, await input.sha256(), conversion, setting]));
+    // A sheet comes from several files, and could not be deleted with each of them.
+    const works = conversion.do === 'contactSheet' ? this.remembered : this.stored;
+    const memory = new ReusableLease(lease);
+    const key = `${await origin.sha256()}/${step}`;
+    const { entry, cache } = await works.get(key, { tenant, signal, memory }, async (shared) =>
+      toEntry(await this.run(conversion, input, secondModels, shared)),
+    );
+    // A result that was made for this caller has been counted, in part, on its way here.
+    memory.reuse();
+    return { ...fromEntry(entry, memory), cache };
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([this.pool.close(), this.ffmpeg.close()]);
+  }
+
+  private async run(
+    task: Conversion,
+    input: Payload,
+    secondModels: SecondModels,
+    context: WorkContext,
+  ): Promise<Converted> {
+    switch (task.do) {
+      case 'convertAudio':
+        return convertAudio(input, task.recipe, this.ffmpeg, context);
+      case 'convertVideo':
+        return convertVideo(input, task.recipe, this.ffmpeg, context);
+      case 'extractFrames':
+        return extractFrames(input, task.recipe, this.ffmpeg, context);
+      case 'transcribe': {
+        const transcriber = secondModels.transcriber as Transcriber;
+        const transcript = await transcribeRecording(
+          input,
+          { ...task.recipe, options: {} },
+          transcriber,
+          this.ffmpeg,
+          context,
+        );
+        return transcriptPieces(transcript, { mask: this.settings.maskTranscripts });
+      }
+      case 'describe': {
+        const describer = secondModels.describer as Describer;
+        const description = await describer.describe({ payload: input, mime: task.recipe.mime }, context.signal);
+        return {
+          pieces: [{ type: 'text', text: `[An image, as another model describes it:]\n${description}` }],
+          steps: [{ action: 'describe', reason: `described by ${describer.id}, since the model takes no images` }],
+        };
+      }
+      default:
+        return this.pool.run(task.do, input, task.recipe, context);
+    }
+  }
+}
+
+/** Text goes with the blobs too, since it can be as large. */
+type Outline = { steps: Converted['steps']; pieces: (Omit<TextPiece, 'text'> | Omit<FilePiece, 'bytes'>)[] };
+
+function toEntry({ pieces, steps }: Converted): CacheEntry {
+  const meta: Outline = {
+    steps,
+    pieces: pieces.map((piece) => (piece.type === 'text' ? { type: 'text' } : { ...piece, bytes: undefined })),
+  };
+  return { meta, blobs: pieces.map((piece) => (piece.type === 'text' ? Buffer.from(piece.text) : piece.bytes)) };
+}
+
+function fromEntry({ meta, blobs }: CacheEntry, memory: MemoryLease): Converted {
+  const { steps, pieces } = meta as Outline;
+  return {
+    steps,
+    pieces: pieces.map((piece, index) => {
+      const bytes = blobs[index] as Buffer;
+      memory.take(bytes.length + (piece.type === 'text' ? stringBytesOf(bytes) : 0));
+      return piece.type === 'text' ? { type: 'text', text: bytes.toString() } : { ...piece, bytes };
+    }),
+  };
+}
