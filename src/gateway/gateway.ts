@@ -7,7 +7,7 @@ import { Continuations } from './conversations/continuations.js';
 import { type GatewayParts, Job, type Purpose } from './fitting/chat-fitter.js';
 import { countTokens } from './operations/count.js';
 import { type Explanation, previewEvents, shortenMedia } from './operations/explanation.js';
-import { type TranscriptionRequest, transcribe } from './operations/transcription.js';
+import { type TranscriptionRequest, transcribe } from './operations/transcribe.js';
 import { notConfigured } from './routing/models.js';
 import type { Target } from './routing/target.js';
 
