@@ -2,7 +2,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { ObjectStore } from '../storage/objects/object-store.js';
 import type { Cache } from '../storage/shared-state/cache.js';
 import { tenantFolder } from '../storage/tenant-folder.js';
-import { type AccountParts, KeyAccount } from './key-account.js';
+import type { CounterStores } from './counter-stores.js';
+import { KeyAccount } from './key-account.js';
 import type { Caller } from './keyring.js';
 import { toUsd } from './money.js';
 import { periodAt } from './period.js';
@@ -31,7 +32,7 @@ export class Counters {
   private ticker?: NodeJS.Timeout;
   private pruning?: Promise<void>;
 
-  constructor(private readonly parts: AccountParts) {}
+  constructor(private readonly parts: CounterStores) {}
 
   accountOf({ keyName = '', budget }: Caller): KeyAccount {
     const period = budget && periodAt(budget.per, Date.now());

@@ -1,6 +1,5 @@
-import type { ObjectStore } from '../storage/objects/object-store.js';
-import type { Cache } from '../storage/shared-state/cache.js';
 import type { Claim, Refusal, Tally } from '../storage/shared-state/tally.js';
+import type { CounterStores } from './counter-stores.js';
 import type { Period } from './period.js';
 import { newHolderName, SpendLedger } from './spend-ledger.js';
 
@@ -9,12 +8,6 @@ const LEASE_MS = 15_000;
 const RENEWAL_MS = 3000;
 /** A request that began in a period is charged to it, however late it ends. */
 const LATE_CHARGES_MS = 3_600_000;
-
-export interface AccountParts {
-  cache: Cache;
-  store: ObjectStore;
-  onError(error: unknown): void;
-}
 
 export interface Verdict {
   /** Absent when the claim was granted. */
@@ -53,7 +46,7 @@ export class KeyAccount {
   constructor(
     private readonly id: string,
     readonly period: Period | undefined,
-    private readonly parts: AccountParts,
+    private readonly parts: CounterStores,
   ) {
     this.ledger = period && new SpendLedger(id, period, this.holder, parts);
   }

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { AccountParts } from './key-account.js';
+import type { CounterStores } from './counter-stores.js';
 import type { Period } from './period.js';
 import { SpendFolder } from './spend-folder.js';
 
@@ -45,7 +45,7 @@ export class SpendLedger {
     id: string,
     period: Period,
     private readonly holder: string,
-    private readonly parts: AccountParts,
+    private readonly parts: CounterStores,
   ) {
     this.folder = new SpendFolder(`spend/${period.name}/${id}/`, parts.store, parts.onError);
     this.legacyCounter = `spend:${period.name}:${id}`;

@@ -1,3 +1,4 @@
+import type { Annotated, CacheMark } from './annotated.js';
 import { type JsonObject, parseObject } from './json.js';
 import type { Attachment, MediaPart } from './media.js';
 
@@ -6,17 +7,6 @@ export type DialectName = 'chat' | 'responses' | 'messages';
 
 /** Media is an `Attachment` until the media pipeline has made it fit, and a `MediaPart` from then on. */
 export type Media = Attachment | MediaPart;
-
-export interface CacheMark {
-  ttl?: '5m' | '1h';
-}
-
-export interface Annotated {
-  /** The prompt is to be cached up to and including this. */
-  cache?: CacheMark;
-  /** Fields that we do not model, spelled in the request's dialect. They reach only a provider that speaks it. */
-  native?: JsonObject;
-}
 
 export interface TextPart extends Annotated {
   type: 'text';

@@ -1,4 +1,4 @@
-import type { Annotated } from './conversation.js';
+import type { Annotated } from './annotated.js';
 import type { Payload } from './payload.js';
 import type { Splice } from './spliced-json.js';
 

@@ -1,6 +1,6 @@
 import { addUsage, type Usage } from './events.js';
 import type { PartReport } from './media.js';
-import type { Warning } from './warnings.js';
+import { type Warning, Warnings } from './warnings.js';
 
 /** One try at one model, with any uploads that it needed. Times are on the clock of `performance.now()`. */
 export interface ProviderCall {
@@ -51,6 +51,14 @@ export class Trace {
   firstTokenAt?: number;
   /** The call that answered, and those to a transcriber or describer. */
   readonly charges: Charge[] = [];
+
+  /** Notes that another target is being tried, and starts its list of warnings. */
+  beginTarget(target: TracedTarget): Warnings {
+    const warnings = new Warnings();
+    this.target = target;
+    this.warnings = warnings.list;
+    return warnings;
+  }
 
   /** The model as the caller is told of it. */
   get model(): string | undefined {

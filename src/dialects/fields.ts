@@ -1,5 +1,6 @@
 import type { z } from 'zod';
-import type { CacheMark, Media, Message, ToolCall } from '../core/conversation.js';
+import type { CacheMark } from '../core/annotated.js';
+import type { Media, Message, ToolCall } from '../core/conversation.js';
 import { GatewayError, invalidRequest } from '../core/errors.js';
 import { countValues, isObject, type JsonObject } from '../core/json.js';
 import { Splice } from '../core/spliced-json.js';

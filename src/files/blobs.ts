@@ -4,9 +4,9 @@ import { storageFault } from '../storage/objects/object-store.js';
 import { StoredPayload } from '../storage/objects/stored-payload.js';
 import type { Cache } from '../storage/shared-state/cache.js';
 import { withLock } from '../storage/shared-state/lock.js';
-import type { FileHandle } from './cleanup-schedule.js';
 import { tenantKey } from './layout.js';
 import type { Quota } from './quota.js';
+import type { FileHandle } from './stored-shapes.js';
 
 const NOTHING = Buffer.alloc(0);
 /** A mark this old was left by a process that died. */

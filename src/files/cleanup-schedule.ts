@@ -1,26 +1,12 @@
 import { hash } from 'node:crypto';
-import type { FileRecord } from '../core/file-record.js';
 import type { ObjectStore } from '../storage/objects/object-store.js';
 import type { Quarantine } from '../storage/quarantine.js';
 import { hexTime, parseTimed, sharded } from '../storage/time-keys.js';
 import { DUE } from './layout.js';
-import { isCleanup } from './stored-shapes.js';
+import { type Cleanup, isCleanup } from './stored-shapes.js';
 
 /** Far more than any cleanup task takes. */
 const MAX_CLEANUP_BYTES = 64 * 1024;
-
-/** Enough of a record to find all that belongs to it. */
-export type FileHandle = Pick<FileRecord, 'id' | 'purpose' | 'sha256'>;
-
-/** Work for later. Each kind can be done twice, or by two replicas at once, without harm. */
-export type Cleanup =
-  /** Deletes a file and whatever only it needed. */
-  | { type: 'delete'; tenant: string; file: FileHandle }
-  /** The same, unless the file was stored after all. */
-  | { type: 'abandon'; tenant: string; file: FileHandle }
-  | { type: 'upload'; tenant: string; id: string }
-  /** Deletes a provider's copy, and the ledger's entry if that still names it. */
-  | { type: 'copy'; tenant: string; entry: string; account: string; id: string; giveUpAt?: number };
 
 export interface DueCleanup {
   key: string;

@@ -11,8 +11,9 @@ import type { Cache } from '../storage/shared-state/cache.js';
 import { withLock } from '../storage/shared-state/lock.js';
 import { tenantFolder } from '../storage/tenant-folder.js';
 import type { Blobs } from './blobs.js';
-import type { Cleanup, CleanupSchedule } from './cleanup-schedule.js';
+import type { CleanupSchedule } from './cleanup-schedule.js';
 import { tenantKey } from './layout.js';
+import type { Cleanup } from './stored-shapes.js';
 import { isLedgerEntry, type LedgerEntry } from './stored-shapes.js';
 import { STALL_MS, whileProgressing } from './upload-progress.js';
 

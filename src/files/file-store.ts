@@ -10,10 +10,11 @@ import { StoredPayload } from '../storage/objects/stored-payload.js';
 import type { Quarantine } from '../storage/quarantine.js';
 import { type Spooled, spool } from '../storage/temporary/spool.js';
 import { type Blobs, blobKey } from './blobs.js';
-import type { CleanupSchedule, FileHandle } from './cleanup-schedule.js';
+import type { CleanupSchedule } from './cleanup-schedule.js';
 import { FilePayload } from './file-payload.js';
 import { INCOMING, Index, isFileId, newFileId, recordKey } from './layout.js';
 import type { Quota } from './quota.js';
+import type { FileHandle } from './stored-shapes.js';
 import { isFileRecord } from './stored-shapes.js';
 
 /** Its record, and its entry in the reply. */

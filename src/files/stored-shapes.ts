@@ -2,10 +2,22 @@ import { z } from 'zod';
 import { type FileRecord, PURPOSES, type Upload } from '../core/file-record.js';
 import type { RemoteCopy } from '../core/remote-files.js';
 import { isKey, isSegment } from '../storage/objects/object-store.js';
-import type { Cleanup } from './cleanup-schedule.js';
 import { isFileId, isUploadId } from './layout.js';
 
 // What is read back from the store is checked, so that a damaged object can be set aside.
+
+/** Enough of a record to find all that belongs to it. */
+export type FileHandle = Pick<FileRecord, 'id' | 'purpose' | 'sha256'>;
+
+/** Work for later. Each kind can be done twice, or by two replicas at once, without harm. */
+export type Cleanup =
+  /** Deletes a file and whatever only it needed. */
+  | { type: 'delete'; tenant: string; file: FileHandle }
+  /** The same, unless the file was stored after all. */
+  | { type: 'abandon'; tenant: string; file: FileHandle }
+  | { type: 'upload'; tenant: string; id: string }
+  /** Deletes a provider's copy, and the ledger's entry if that still names it. */
+  | { type: 'copy'; tenant: string; entry: string; account: string; id: string; giveUpAt?: number };
 
 export interface LedgerEntry extends RemoteCopy {
   expiresAt: number;

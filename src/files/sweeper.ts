@@ -3,10 +3,11 @@ import { backfillExpiries } from '../storage/expiring/expiry-backfill.js';
 import type { ExpiryIndex } from '../storage/expiring/expiry-index.js';
 import type { ObjectStore } from '../storage/objects/object-store.js';
 import type { Cache } from '../storage/shared-state/cache.js';
-import type { Cleanup, CleanupSchedule } from './cleanup-schedule.js';
+import type { CleanupSchedule } from './cleanup-schedule.js';
 import type { Copies } from './copies.js';
 import type { FileStore } from './file-store.js';
 import { INCOMING } from './layout.js';
+import type { Cleanup } from './stored-shapes.js';
 import type { Uploads } from './uploads.js';
 
 /** By then the provider has dropped the copy by itself. */

@@ -1,5 +1,5 @@
 import { isObject, type JsonObject, parseObject } from '../core/json.js';
-import { formatUsage } from './format.js';
+import { formatUsage, type Usage } from './format.js';
 import type { ChatRequest, ContentPart } from './wire.js';
 
 export interface Attachment {
@@ -7,13 +7,6 @@ export interface Attachment {
   /** Whether `value` is a data URL, another URL or a stored file's id. */
   kind: 'data' | 'url' | 'file';
   value: string;
-}
-
-export interface Usage {
-  input: number;
-  output: number;
-  /** In US dollars. Null when the price is not known. */
-  cost: number | null;
 }
 
 export interface Question {

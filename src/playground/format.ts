@@ -1,6 +1,12 @@
 import { formatBytes, formatClock } from '../core/units.js';
-import type { Usage } from './conversation.js';
 import type { Media } from './wire.js';
+
+export interface Usage {
+  input: number;
+  output: number;
+  /** In US dollars. Null when the price is not known. */
+  cost: number | null;
+}
 
 export function formatCount(count: number): string {
   return count.toLocaleString('en-US');

@@ -1,5 +1,5 @@
 import { GatewayError } from '../core/errors.js';
-import type { ReplyHeaders } from './provider.js';
+import type { ReplyHeaders } from './headers.js';
 
 /** Why a provider did not answer, in terms that are the same for all of them. */
 export type FailureKind =

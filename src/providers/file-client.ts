@@ -4,7 +4,8 @@ import { type JsonObject, parseObject } from '../core/json.js';
 import type { Chunks } from '../core/payload.js';
 import { MB } from '../core/units.js';
 import { asFailure, ProviderFailure } from './failure.js';
-import type { Headers, Provider, ReplyHeaders } from './provider.js';
+import type { Headers, ReplyHeaders } from './headers.js';
+import type { Provider } from './provider.js';
 
 const MAX_REPLY_BYTES = MB;
 /** SDKs add other headers from the environment, which must not decide who is calling. */

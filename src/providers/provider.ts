@@ -9,9 +9,7 @@ import type { Segment, TranscriptionOptions } from '../core/transcript.js';
 import type { Warnings } from '../core/warnings.js';
 import type { ProviderFailure } from './failure.js';
 import type { FormBody, FormFile } from './form-body.js';
-
-export type Headers = Record<string, string>;
-export type ReplyHeaders = Record<string, string | string[] | undefined>;
+import type { Headers, ReplyHeaders } from './headers.js';
 
 /** A request whose media fits and which `prepare/` has brought within the profile's rules. */
 export interface ModelCall {

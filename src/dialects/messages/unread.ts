@@ -1,4 +1,4 @@
-import type { Annotated } from '../../core/conversation.js';
+import type { Annotated } from '../../core/annotated.js';
 import { invalidRequest } from '../../core/errors.js';
 import { isObject, type JsonObject } from '../../core/json.js';
 import { cacheMark, unmodelled } from '../fields.js';

@@ -1,3 +1,4 @@
+import type { Estimate } from '../../core/allowance.js';
 import type { ChatRequest } from '../../core/conversation.js';
 import { addUsage } from '../../core/events.js';
 import { writeJson } from '../../core/spliced-json.js';
@@ -8,6 +9,7 @@ import { ProviderFailure } from '../../providers/failure.js';
 import type { Answer, CallContext } from '../context.js';
 import type { IdRecorder } from '../conversations/id-recorder.js';
 import type { Target } from '../routing/target.js';
+import { estimateChat } from './call-estimate.js';
 import { encodeFor, type Outbound, withoutReasoning } from './outbound.js';
 import { placeUploads, type UploadSite } from './place-uploads.js';
 import { ReplyReader, type ReplyWatcher } from './reply-reader.js';
@@ -66,6 +68,10 @@ export class Attempt {
       this.outbound = encodeFor(this.target, bare, warnings);
       return this.send(context);
     }
+  }
+
+  estimate(): Promise<Estimate> {
+    return estimateChat(this.outbound, this.parts.estimateInput());
   }
 
   /** Words a provider's failure for the caller. Any other error is left as it is. */

@@ -5,7 +5,7 @@ import type { ChatRequest } from '../../core/conversation.js';
 import type { JsonObject } from '../../core/json.js';
 import { writeJson } from '../../core/spliced-json.js';
 import type { Target } from '../routing/target.js';
-import type { Attempt } from './attempt.js';
+import type { Outbound } from './outbound.js';
 
 /** The estimate takes four bytes for a token, and no token is shorter than one. */
 const INPUT_MARGIN = 4;
@@ -14,11 +14,9 @@ const PREAMBLE_TOKENS = 1000;
 /** Well above the fastest speech, in any script. */
 const MAX_TOKENS_PER_SPOKEN_SECOND = 25;
 
-export async function estimateChat({ target, parts, outbound }: Attempt): Promise<Estimate> {
+export async function estimateChat({ target, request, wire }: Outbound, inputTokens: number): Promise<Estimate> {
   const tariff = await target.tariff();
-  const inputTokens = parts.estimateInput();
   if (!tariff) return { model: target.id, inputTokens };
-  const { request, wire } = outbound;
   const { profile } = target;
   const { n: choices } = wire.body as JsonObject;
   const input = Math.max(Math.min(mostInput(request, inputTokens), profile.contextTokens), inputTokens);

@@ -2,7 +2,7 @@ import type { Dispatcher } from 'undici';
 import type { Cancellation } from '../../core/cancellation.js';
 import { KB } from '../../core/units.js';
 import { asFailure, timedOut } from '../../providers/failure.js';
-import type { ReplyHeaders } from '../../providers/provider.js';
+import type { ReplyHeaders } from '../../providers/headers.js';
 
 /** With this much unread, the provider is made to wait. */
 const HIGH_WATER_BYTES = 64 * KB;

@@ -1,143 +1,80 @@
 import type { ChatRequest } from '../../core/conversation.js';
 import { GatewayError } from '../../core/errors.js';
 import type { Attachment } from '../../core/media.js';
-import type { RemoteFiles } from '../../core/remote-files.js';
-import { Warnings } from '../../core/warnings.js';
-import type { Copies } from '../../files/copies.js';
-import type { UploadRules } from '../../media/capacity/uploads.js';
-import type { MediaPipeline } from '../../media/pipeline.js';
-import { hasAttachments, type MediaSession } from '../../media/session.js';
-import type { RecordStore } from '../../storage/expiring/record-store.js';
+import { hasAttachments } from '../../media/session.js';
 import { Attempt, type AttemptParts } from '../call/attempt.js';
 import { estimatePromptTokens } from '../call/prompt-tokens.js';
-import type { Transport } from '../call/transport.js';
 import type { CallContext } from '../context.js';
 import { Ownership } from '../conversations/ownership.js';
 import { TenantRecords } from '../conversations/tenant-records.js';
+import type { GatewayParts } from '../parts.js';
 import { underAlias } from '../routing/alias.js';
 import { checkFallbackModels } from '../routing/fallback-models.js';
-import type { ModelDirectory } from '../routing/models.js';
-import { type Route, routeFor } from '../routing/route.js';
-import type { Router } from '../routing/router.js';
+import type { Suitability } from '../routing/rank-targets.js';
+import type { Route } from '../routing/route.js';
 import { Target } from '../routing/target.js';
-import { secondModelsFor } from '../second-models/second-models.js';
+import { MediaFitter, type Purpose } from './media-fitter.js';
 import { parseToolArguments } from './tool-arguments.js';
-
-export interface GatewayParts {
-  models: ModelDirectory;
-  router: Router;
-  media: MediaPipeline;
-  transport: Transport;
-  copies?: Copies;
-  /** What is remembered of each tenant's responses. */
-  responses: RecordStore;
-}
-
-/** Only `send` calls a second model or uploads. `explain` lists those steps, `show` adds previews, and `count` sends files inline. */
-export type Purpose = 'send' | 'explain' | 'show' | 'count';
 
 /** Two bytes each, in the request, in the text of the provider's body, and in its bytes. */
 const BYTES_PER_REPEATED_CHAR = 6;
 
-/** One request on its way to a model. Its media is read once, and fitted anew to each target that is tried. */
-export class Job {
-  readonly route: Route;
-  readonly request: ChatRequest<Attachment>;
-  /** The target that was tried last. */
-  fittedTo?: Target;
-  private readonly session?: MediaSession;
+/** Fits one chat request to any target of its route: its media, its ids and the provider's rules. */
+export class ChatFitter implements Suitability {
+  readonly media?: MediaFitter;
+  private readonly request: ChatRequest<Attachment>;
   private readonly records: TenantRecords;
   private readonly ownership: Ownership;
 
   constructor(
     request: ChatRequest<Attachment>,
+    route: Route,
+    private readonly purpose: Purpose,
     private readonly context: CallContext,
     private readonly parts: GatewayParts,
   ) {
-    this.route = routeFor(request.model, parts.models, context);
     if (request.repeatedChars) context.memory.take(request.repeatedChars * BYTES_PER_REPEATED_CHAR);
     parseToolArguments(request, context.memory);
-    this.request = this.route.alias ? underAlias(request, this.route.alias) : request;
+    this.request = route.alias ? underAlias(request, route.alias) : request;
     this.records = new TenantRecords(parts.responses, context.tenant);
     this.ownership = new Ownership(this.records, request);
-    if (hasAttachments(request)) {
-      const secondModels = secondModelsFor(this.route, context, parts);
-      this.session = parts.media.open(this.request, { ...context, signal: context.cancellation.signal, secondModels });
-    }
+    if (hasAttachments(request)) this.media = new MediaFitter(this.request, route, purpose, context, parts);
   }
 
-  /** In the alias's order, except that those which take the media as the kind that it is come first. */
-  async targets(purpose: Purpose): Promise<Target[]> {
-    const { session, route, request } = this;
-    const holders = this.ownership.namesIds ? await this.ownership.narrow(route.targets) : route.targets;
-    if (purpose === 'send' && this.ownership.willRecord) await this.records.checkWritable();
+  /** Those that hold what the request goes on from, and that speak its dialect if it needs that. */
+  async able(targets: Target[]): Promise<Target[]> {
+    const { ownership, request } = this;
+    const holders = ownership.namesIds ? await ownership.narrow(targets) : targets;
+    if (this.purpose === 'send' && ownership.willRecord) await this.records.checkWritable();
     const speakers = request.needsDialect ? holders.filter((target) => target.speaks(request.dialect)) : [];
-    const able = speakers.length > 0 ? speakers : holders;
-    if (!session || able.length === 1) return able;
-    const ranked: { target: Target; loss: number }[] = [];
-    for (const target of able) {
-      ranked.push({ target, loss: await session.lossOn(target, this.uploadRules(this.remoteOf(target, purpose))) });
-    }
-    return ranked.sort((a, b) => a.loss - b.loss).map(({ target }) => target);
+    return speakers.length > 0 ? speakers : holders;
   }
 
-  async fit(target: Target, purpose: Purpose): Promise<Attempt> {
+  async fit(target: Target): Promise<Attempt> {
     if (target.profile.task !== 'chat') {
       throw new GatewayError('invalid_request', `${target.id} only transcribes. Choose a chat model.`, {
         param: 'model',
       });
     }
-    const { request, session, context } = this;
+    const { request, context, ownership } = this;
     if (request.native && target.speaks(request.dialect))
       checkFallbackModels(request.native, target, context.allowance);
-    const { transport, copies, models } = this.parts;
-    const warnings = new Warnings();
-    Object.assign(context.trace, { target: target.traced, warnings: warnings.list, parts: [] });
-    this.fittedTo = target;
-    if (!session) {
-      const estimateInput = (): number => estimatePromptTokens(request);
-      return this.attempt(target, request as ChatRequest<never>, { transport, warnings, estimateInput });
-    }
-
-    const remote = this.remoteOf(target, purpose);
-    const alternatives = (): Target[] => models.alternatives().filter(({ id }) => context.allowance.permits(id));
-    const fitted = await session.fit(target, {
+    const warnings = context.trace.beginTarget(target.traced);
+    context.trace.parts = [];
+    const media = this.media && (await this.media.fit(target, warnings));
+    const fitted = media?.request ?? (request as ChatRequest<never>);
+    const endpoint = media ? onEndpoint(target, request) : target;
+    const parts: AttemptParts = {
+      transport: this.parts.transport,
       warnings,
-      isDryRun: purpose !== 'send',
-      withPreviews: purpose === 'show',
-      uploads: this.uploadRules(remote),
-      alternatives,
-    });
-    context.trace.parts = fitted.reports;
-    return this.attempt(onEndpoint(target, request), fitted.request, {
-      transport,
-      warnings,
-      estimateInput: () => fitted.reports.reduce((sum, part) => sum + part.tokens, estimatePromptTokens(request)),
-      uploads:
-        remote && copies && fitted.uploads.length > 0
-          ? { pending: fitted.uploads, site: { copies, remote, target } }
-          : undefined,
-    });
-  }
-
-  private async attempt(target: Target, request: ChatRequest, parts: AttemptParts): Promise<Attempt> {
-    const { ownership } = this;
-    parts.recordIds = () => ownership.recorderFor(target);
-    if (!ownership.namesIds && request.dialect !== 'responses') return new Attempt(target, request, parts);
-    const attempt = new Attempt(target, await ownership.addressedTo(target, request, parts.warnings), parts);
+      estimateInput: () => estimatePromptTokens(request) + (media?.tokens ?? 0),
+      recordIds: () => ownership.recorderFor(endpoint),
+      uploads: media?.uploads,
+    };
+    if (!ownership.namesIds && request.dialect !== 'responses') return new Attempt(endpoint, fitted, parts);
+    const attempt = new Attempt(endpoint, await ownership.addressedTo(endpoint, fitted, warnings), parts);
     await ownership.check(attempt.outbound);
     return attempt;
-  }
-
-  private remoteOf({ account }: Target, purpose: Purpose): RemoteFiles | undefined {
-    const { media, copies, transport } = this.parts;
-    return media.settings.upload === 'auto' && (purpose === 'send' ? copies : purpose !== 'count')
-      ? transport.filesOf(account)
-      : undefined;
-  }
-
-  private uploadRules(remote: RemoteFiles | undefined): UploadRules | undefined {
-    return remote && { via: remote.via, thresholdBytes: this.parts.media.settings.uploadThresholdBytes };
   }
 }
 

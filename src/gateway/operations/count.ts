@@ -1,20 +1,31 @@
+import type { ChatRequest } from '../../core/conversation.js';
+import type { Attachment } from '../../core/media.js';
 import { writeJson } from '../../core/spliced-json.js';
 import { ProviderFailure } from '../../providers/failure.js';
 import type { CallContext } from '../context.js';
-import type { Job } from '../fitting/chat-fitter.js';
-import type { Target } from '../routing/target.js';
+import { ChatFitter } from '../fitting/chat-fitter.js';
+import type { GatewayParts } from '../parts.js';
+import { rankTargets } from '../routing/rank-targets.js';
+import { routeFor } from '../routing/route.js';
 
 /** The provider's own count where it has a counter, and otherwise our estimate, with a warning. */
-export async function countTokens(job: Job, { cancellation, trace }: CallContext): Promise<number> {
-  const [target] = (await job.targets('count')) as [Target];
-  const attempt = await job.fit(target, 'count');
+export async function countTokens(
+  request: ChatRequest<Attachment>,
+  context: CallContext,
+  parts: GatewayParts,
+): Promise<number> {
+  const { cancellation, trace } = context;
+  const route = routeFor(request.model, parts.models, context);
+  const fitter = new ChatFitter(request, route, 'count', context, parts);
+  const [target] = await rankTargets(route.targets, fitter);
+  const attempt = await fitter.fit(target);
   const { transport, warnings, estimateInput } = attempt.parts;
   const counter = attempt.outbound.wire.counter?.();
   // Counting calls no second model, so their text is not there to be counted.
   const isWhole = !trace.parts.some(({ steps }) =>
     steps.some(({ action }) => action === 'transcribe' || action === 'describe'),
   );
-  if (counter && isWhole && target.account.isConfigured && !job.route.isPreview) {
+  if (counter && isWhole && target.account.isConfigured && !route.isPreview) {
     try {
       const count = counter.decode(
         await transport.postJson(target.account, counter, writeJson(counter.body), cancellation),

@@ -1,12 +1,11 @@
 import { GatewayError } from '../../core/errors.js';
 import type { Attachment } from '../../core/media.js';
 import type { Transcript, TranscriptionOptions } from '../../core/transcript.js';
-import { Warnings } from '../../core/warnings.js';
 import { clipSeconds } from '../../media/plan/tokens.js';
 import { ProviderFailure } from '../../providers/failure.js';
 import { estimateTranscription } from '../call/call-estimate.js';
 import type { CallContext } from '../context.js';
-import type { GatewayParts } from '../fitting/chat-fitter.js';
+import type { GatewayParts } from '../parts.js';
 import { notConfigured } from '../routing/models.js';
 import { routeFor } from '../routing/route.js';
 import { transcriberFor } from '../second-models/second-models.js';
@@ -28,7 +27,7 @@ export async function transcribe(
   context: CallContext,
   parts: GatewayParts,
 ): Promise<Transcript> {
-  const { trace, allowance } = context;
+  const { trace } = context;
   const route = routeFor(request.model, parts.models, context);
   const hearing = route.targets.filter(({ profile }) => profile.input.includes('audio'));
   const recording = await parts.media.openRecording(request.audio, { ...context, signal: context.cancellation.signal });
@@ -37,9 +36,8 @@ export async function transcribe(
   trace.isPreview = route.isPreview;
 
   return parts.router.run(hearing.length > 0 ? hearing : route.targets, context, async (target) => {
-    const warnings = new Warnings();
+    const warnings = trace.beginTarget(target.traced);
     for (const param of request.dropped) warnings.dropped(param, 'the gateway does not give it');
-    Object.assign(trace, { target: target.traced, warnings: warnings.list });
     const transcriber = transcriberFor(target, context, parts, warnings);
     if (route.isPreview) {
       const text = `This is a preview of a transcription by ${target.id}. No model was called.`;
@@ -50,14 +48,14 @@ export async function transcribe(
     }
     if (!target.account.isConfigured) throw notConfigured(target);
 
-    // The whole is reserved and each piece draws on it, so that a recording is not paid for and then cut short.
-    if (allowance.isMetered) {
-      const { maxSeconds } = transcriber.limits;
-      const pieces = seconds > maxSeconds ? Math.ceil(seconds / (maxSeconds * SHORTEST_PIECE)) : 1;
-      await allowance.reserve(await estimateTranscription(target, seconds, pieces));
-    }
     let worded: unknown;
     return {
+      // The whole is reserved and each piece draws on it, so that a recording is not paid for and then cut short.
+      estimate() {
+        const { maxSeconds } = transcriber.limits;
+        const pieces = seconds > maxSeconds ? Math.ceil(seconds / (maxSeconds * SHORTEST_PIECE)) : 1;
+        return estimateTranscription(target, seconds, pieces);
+      },
       async send() {
         const call = { model: target.id, startedAt: performance.now() };
         trace.calls.push(call);

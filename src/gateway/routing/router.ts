@@ -1,4 +1,5 @@
 import type { Config } from '../../config/schema.js';
+import type { Estimate } from '../../core/allowance.js';
 import { type ErrorCode, GatewayError } from '../../core/errors.js';
 import { ProviderFailure } from '../../providers/failure.js';
 import type { CallContext } from '../context.js';
@@ -16,6 +17,8 @@ const DEPENDS_ON_TARGET: ReadonlySet<ErrorCode> = new Set([
 
 /** Work that is ready to be sent to one target. */
 export interface Sendable<Result> {
+  /** What is held against the key's limits before it is sent. Absent for work that is free, or that holds its own. */
+  estimate?(): Promise<Estimate>;
   send(context: CallContext): Promise<Result>;
   /** Words a provider's failure for the caller. */
   callerError(error: unknown): unknown;
@@ -51,6 +54,7 @@ export class Router {
       let work: Sendable<Result> | undefined;
       try {
         const ready = await prepare(target);
+        if (context.allowance.isMetered && ready.estimate) await context.allowance.reserve(await ready.estimate());
         work = ready;
         const result = await withRetries(isProbe ? { ...settings, retries: 0 } : settings, context, () =>
           ready.send(context),

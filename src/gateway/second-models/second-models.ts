@@ -9,10 +9,10 @@ import { fileTokens } from '../../media/plan/tokens.js';
 import type { Describer, SecondModels } from '../../media/run/second-models.js';
 import type { Transcriber } from '../../media/run/transcriber.js';
 import { Attempt } from '../call/attempt.js';
-import { estimateChat, estimateTranscription } from '../call/call-estimate.js';
+import { estimateTranscription } from '../call/call-estimate.js';
 import { estimatePromptTokens } from '../call/prompt-tokens.js';
 import type { CallContext } from '../context.js';
-import type { GatewayParts } from '../fitting/chat-fitter.js';
+import type { GatewayParts } from '../parts.js';
 import { notConfigured } from '../routing/models.js';
 import { withRetries } from '../routing/retry.js';
 import type { Route } from '../routing/route.js';
@@ -72,7 +72,7 @@ function describerFor(target: Target, context: CallContext, parts: GatewayParts)
       if (!target.account.isConfigured) throw notConfigured(target);
       const tokens = fileTokens({ type: 'file', mime: image.mime }, {}, target.profile);
       const attempt = attemptAt(target, requestAbout(target.id, image, '', DESCRIBE), tokens, parts);
-      const reply = await SecondCall.run(await estimateChat(attempt), context, (call) =>
+      const reply = await SecondCall.run(await attempt.estimate(), context, (call) =>
         ask(attempt, call, signal, context, parts),
       );
       const description = reply.textOf('text').trim();

@@ -1,10 +1,11 @@
 import type Anthropic from '@anthropic-ai/sdk';
 import type { ChatRequest, Tool } from '../../core/conversation.js';
 import type { JsonObject } from '../../core/json.js';
+import type { Headers } from '../headers.js';
 import { nativeFields } from '../native-fields.js';
 import { askForFormat } from '../prepare/format.js';
 import { fingerprint } from '../prepare/stable-name.js';
-import type { Headers, ModelCall } from '../provider.js';
+import type { ModelCall } from '../provider.js';
 import { splitSystem } from '../split-system.js';
 import { annotations, cacheControl, encodeMessages, encodeParts } from './messages.js';
 import { StrictSchemas } from './strict-schemas.js';

@@ -1,12 +1,6 @@
 import type Anthropic from '@anthropic-ai/sdk';
-import {
-  type Annotated,
-  type AssistantContent,
-  type CacheMark,
-  inputOf,
-  type Message,
-  type ToolMessage,
-} from '../../core/conversation.js';
+import type { Annotated, CacheMark } from '../../core/annotated.js';
+import { type AssistantContent, inputOf, type Message, type ToolMessage } from '../../core/conversation.js';
 import type { JsonObject } from '../../core/json.js';
 import type { MediaPart } from '../../core/media.js';
 import { base64Of } from '../../core/spliced-json.js';

@@ -8,7 +8,7 @@ import {
   retryAdvice,
   wordingOf,
 } from '../failure.js';
-import type { ReplyHeaders } from '../provider.js';
+import type { ReplyHeaders } from '../headers.js';
 
 /** By the exception's name in lower case, since streams and headers differ in its first letter. */
 const KINDS_BY_EXCEPTION: ReadonlyMap<string, FailureKind> = new Map([

@@ -1,7 +1,7 @@
 import type { ContentBlock, ToolResultContentBlock, ToolUseBlock } from '@aws-sdk/client-bedrock-runtime';
+import type { CacheMark } from '../../core/annotated.js';
 import {
   type AssistantContent,
-  type CacheMark,
   type Content,
   inputOf,
   type Message,

@@ -2,7 +2,7 @@ import { createHash, createHmac, type Hash, type Hmac } from 'node:crypto';
 import type { SignatureV4 } from '@smithy/signature-v4';
 import { sha256Of } from '../../core/payload.js';
 import type { JsonBody } from '../../core/spliced-json.js';
-import type { Headers } from '../provider.js';
+import type { Headers } from '../headers.js';
 import type { AwsCredentialSource } from './credentials.js';
 
 /** SHA-256 in the shape that the signer asks for. Its keys are always text or a `Uint8Array`. */

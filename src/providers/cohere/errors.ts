@@ -1,6 +1,6 @@
 import { parseObject } from '../../core/json.js';
 import { type FailureKind, kindOfStatus, ProviderFailure, retryAdvice } from '../failure.js';
-import type { ReplyHeaders } from '../provider.js';
+import type { ReplyHeaders } from '../headers.js';
 
 const BAD_TOKEN = 498;
 

@@ -1,7 +1,7 @@
 import type { GoogleAuth } from 'google-auth-library';
 import type { SettingsOf } from '../../config/provider-settings.js';
 import { ProviderFailure } from '../failure.js';
-import type { Headers } from '../provider.js';
+import type { Headers } from '../headers.js';
 
 const SCOPE = 'https://www.googleapis.com/auth/cloud-platform';
 

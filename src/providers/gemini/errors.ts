@@ -7,7 +7,7 @@ import {
   retryAdvice,
   wordingOf,
 } from '../failure.js';
-import type { ReplyHeaders } from '../provider.js';
+import type { ReplyHeaders } from '../headers.js';
 
 interface ErrorBody {
   code?: number;

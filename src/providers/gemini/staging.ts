@@ -1,8 +1,9 @@
 import type { SettingsOf } from '../../config/provider-settings.js';
 import type { RemoteFiles } from '../../core/remote-files.js';
 import { credentialIdOf, FileClient, objectIn, required, unlessGone } from '../file-client.js';
+import type { Headers } from '../headers.js';
 import { stagedObject, stagedUri } from '../outgoing-file.js';
-import type { FilesOptions, Headers } from '../provider.js';
+import type { FilesOptions } from '../provider.js';
 import { decodeError } from './errors.js';
 
 /** Vertex has no file store, and reads from Cloud Storage instead. Objects stay until they are removed. */

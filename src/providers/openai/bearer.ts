@@ -1,4 +1,4 @@
-import type { Headers } from '../provider.js';
+import type { Headers } from '../headers.js';
 
 /** A self-hosted server may need no key. */
 export function bearer(key: string | undefined): Headers {

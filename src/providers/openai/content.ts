@@ -1,4 +1,5 @@
-import type { Annotated, Content, ToolMessage } from '../../core/conversation.js';
+import type { Annotated } from '../../core/annotated.js';
+import type { Content, ToolMessage } from '../../core/conversation.js';
 import type { MediaPart } from '../../core/media.js';
 import { extensionOf } from '../../core/mime.js';
 import { dataUrlOf } from '../../core/spliced-json.js';

@@ -7,7 +7,7 @@ import {
   retryAdvice,
   wordingOf,
 } from '../failure.js';
-import type { ReplyHeaders } from '../provider.js';
+import type { ReplyHeaders } from '../headers.js';
 
 const KINDS_BY_CODE = new Map<unknown, FailureKind>([
   ['context_length_exceeded', 'context-length'],

@@ -1,5 +1,6 @@
 import type { SettingsOf } from '../../config/provider-settings.js';
-import type { Headers, Provider } from '../provider.js';
+import type { Headers } from '../headers.js';
+import type { Provider } from '../provider.js';
 import { bearer } from './bearer.js';
 import { chatRequest } from './chat/encode.js';
 import { decodeError } from './errors.js';

@@ -1,5 +1,6 @@
-import type { CacheMark, Message } from '../../core/conversation.js';
-import type { Draft } from './prepare.js';
+import type { CacheMark } from '../../core/annotated.js';
+import type { Message } from '../../core/conversation.js';
+import type { Draft } from './draft.js';
 
 /** Keeps as many marks as the model takes. The last ones are kept, since they cover the most. */
 export function fitCacheMarks({ request, profile, warnings }: Draft): void {

@@ -1,6 +1,6 @@
 import type { ChatRequest, Message, OutputFormat } from '../../core/conversation.js';
 import type { Warnings } from '../../core/warnings.js';
-import type { Draft } from './prepare.js';
+import type { Draft } from './draft.js';
 import { objectSchema } from './tool-schema.js';
 
 const ANSWER_TOOL = 'json_answer';

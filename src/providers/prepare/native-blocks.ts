@@ -1,7 +1,7 @@
 import type { AssistantContent, Message } from '../../core/conversation.js';
 import { invalidRequest } from '../../core/errors.js';
 import { isObject } from '../../core/json.js';
-import type { Draft } from './prepare.js';
+import type { Draft } from './draft.js';
 
 /** For a provider that does not speak the caller's dialect: what only that dialect can say becomes text, or an error. */
 export function translateNativeBlocks({ request, warnings }: Draft): void {

@@ -1,7 +1,7 @@
 import type { Effort } from '../../core/conversation.js';
 import type { JsonObject } from '../../core/json.js';
+import type { Draft } from './draft.js';
 import { nearestEffort } from './parameters.js';
-import type { Draft } from './prepare.js';
 import { isUnsignedToolLoop, MIN_BUDGET } from './thinking-budget.js';
 
 /**

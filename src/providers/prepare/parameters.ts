@@ -1,6 +1,6 @@
 import type { ModelProfile } from '../../catalog/profile.js';
 import { type ChatRequest, EFFORTS, type Effort, type Sampling } from '../../core/conversation.js';
-import type { Draft } from './prepare.js';
+import type { Draft } from './draft.js';
 
 const CALLER_NAMES: Readonly<Record<keyof Sampling, string>> = {
   temperature: 'temperature',

@@ -2,26 +2,16 @@ import type { ModelProfile } from '../../catalog/profile.js';
 import type { ChatRequest, Message } from '../../core/conversation.js';
 import type { Warnings } from '../../core/warnings.js';
 import { fitCacheMarks } from './cache-marks.js';
+import type { Draft } from './draft.js';
 import { fitFormat } from './format.js';
 import { translateNativeBlocks } from './native-blocks.js';
 import { fitOwnThinking } from './own-thinking.js';
 import { fitParameters } from './parameters.js';
-import type { Disguises } from './restore.js';
 import { fitToolChoice } from './tool-choice.js';
 import { pairToolCalls } from './tool-history.js';
 import { fitToolNames } from './tool-names.js';
 import { objectSchema } from './tool-schema.js';
 import { fitTurns } from './turns.js';
-
-/** The request being brought within one model's rules. Steps replace its fields and never change what they hold. */
-export interface Draft {
-  request: ChatRequest;
-  profile: ModelProfile;
-  warnings: Warnings;
-  disguises: Disguises;
-  /** A Messages request on its way to Anthropic. If it is valid it must not change, or caches and signatures break. */
-  isVerbatim: boolean;
-}
 
 /**
  * Repairs a request for one model, by the data in its profile, so that an encoder only has to spell it. Afterwards:

@@ -1,6 +1,6 @@
 import { GatewayError } from '../../core/errors.js';
+import type { Draft } from './draft.js';
 import { isReasoning } from './parameters.js';
-import type { Draft } from './prepare.js';
 
 export function fitToolChoice(draft: Draft): void {
   const { request, profile, warnings } = draft;

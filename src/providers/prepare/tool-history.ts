@@ -1,7 +1,7 @@
 import type { ModelProfile } from '../../catalog/profile.js';
 import type { AssistantMessage, Message, ToolCall, ToolMessage, UserMessage } from '../../core/conversation.js';
 import { parseObject } from '../../core/json.js';
-import type { Draft } from './prepare.js';
+import type { Draft } from './draft.js';
 import { fingerprint } from './stable-name.js';
 
 /** Puts each call's result straight after it, in the order of the calls, under an id that is unique and that fits. */

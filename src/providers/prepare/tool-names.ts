@@ -2,7 +2,7 @@ import type { ModelProfile } from '../../catalog/profile.js';
 import { type AssistantContent, inputOf, type Tool } from '../../core/conversation.js';
 import { invalidRequest } from '../../core/errors.js';
 import { isObject, type JsonObject } from '../../core/json.js';
-import type { Draft } from './prepare.js';
+import type { Draft } from './draft.js';
 import { stableName } from './stable-name.js';
 
 const NAME_PATTERNS: Readonly<Record<ModelProfile['tools']['names'], RegExp>> = {

@@ -1,8 +1,8 @@
 import type { AssistantContent, Content, Message, TextPart } from '../../core/conversation.js';
 import type { MediaPart } from '../../core/media.js';
 import { escapeClosingTags } from '../../core/wrapper-text.js';
+import type { Draft } from './draft.js';
 import { isReasoning } from './parameters.js';
-import type { Draft } from './prepare.js';
 
 /** The id is repeated for each attachment. */
 const MAX_QUOTED_ID = 256;

@@ -1,0 +1,17 @@
+import type { Copies } from '../files/copies.js';
+import type { MediaPipeline } from '../media/pipeline.js';
+import type { RecordStore } from '../storage/expiring/record-store.js';
+import type { Transport } from './call/transport.js';
+import type { ModelDirectory } from './routing/models.js';
+import type { Router } from './routing/router.js';
+
+/** What every operation works with. */
+export interface GatewayParts {
+  models: ModelDirectory;
+  router: Router;
+  media: MediaPipeline;
+  transport: Transport;
+  copies?: Copies;
+  /** What is remembered of each tenant's responses. */
+  responses: RecordStore;
+}

@@ -1,0 +1,2 @@
+export type Headers = Record<string, string>;
+export type ReplyHeaders = Record<string, string | string[] | undefined>;
