@@ -6,7 +6,7 @@ export * from '../../dialects/files/shapes.js';
 export * from '../../dialects/messages/shapes.js';
 export * from '../../dialects/responses/shapes.js';
 export * from '../../dialects/transcription/shapes.js';
-export { previewsQuerySchema as PreviewsQuery } from '../routes/previews-query.js';
+export { previewsQuerySchema as PreviewsQuery } from '../previews-query.js';
 
 export const OpenAiError = z.object({
   error: z.object({

@@ -6,7 +6,7 @@ import type { RouteDoc } from '../openapi/route-doc.js';
 import { reportHeaders } from '../reply/report-headers.js';
 import type { Services } from '../services.js';
 import { chatHandler } from './chat-handler.js';
-import { wantsPreviews } from './previews-query.js';
+import { wantsPreviews } from '../previews-query.js';
 
 const DOCS = {
   chat: {

@@ -1,6 +1,6 @@
 import type { FastifyRequest } from 'fastify';
 import { z } from 'zod';
-import { parseFields } from '../../dialects/fields.js';
+import { parseFields } from '../dialects/fields.js';
 
 export const previewsQuerySchema = z.object({ previews: z.enum(['true', 'false']).optional() });
 
