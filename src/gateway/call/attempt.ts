@@ -1,13 +1,12 @@
 import type { Estimate } from '../../core/allowance.js';
 import type { ChatRequest } from '../../core/conversation.js';
-import { addUsage } from '../../core/events.js';
+import { addUsage, type ReplyEvent } from '../../core/events.js';
 import { writeJson } from '../../core/spliced-json.js';
 import type { ProviderCall } from '../../core/trace.js';
 import type { Warnings } from '../../core/warnings.js';
 import type { PendingUpload } from '../../media/deliver/conversation-parts.js';
 import { ProviderFailure } from '../../providers/failure.js';
 import type { Answer, CallContext } from '../context.js';
-import type { IdRecorder } from '../conversations/id-recorder.js';
 import type { Target } from '../routing/target.js';
 import { estimateChat } from './call-estimate.js';
 import { encodeFor, type Outbound, withoutReasoning } from './outbound.js';
@@ -22,7 +21,7 @@ export interface AttemptParts {
   warnings: Warnings;
   estimateInput(): number;
   /** Absent for a second model, whose ids the caller never sees. */
-  recordIds?(): IdRecorder;
+  recordIds?(): { note(event: ReplyEvent): void; flush: ReplyWatcher['beforeRelease'] };
   uploads?: { pending: PendingUpload[]; site: UploadSite };
 }
 

@@ -1,7 +1,7 @@
 import type { ChatRequest } from '../../core/conversation.js';
 import type { Warnings } from '../../core/warnings.js';
 import { prepare } from '../../providers/prepare/prepare.js';
-import { type Disguises, showsInFrames } from '../../providers/prepare/restore.js';
+import { type Substitutions, showsInFrames } from '../../providers/prepare/restore.js';
 import type { WireRequest } from '../../providers/provider.js';
 import type { Target } from '../routing/target.js';
 
@@ -11,7 +11,7 @@ export interface Outbound {
   /** With its media fitted, and before any other change. */
   request: ChatRequest;
   wire: WireRequest;
-  disguises: Disguises;
+  substitutions: Substitutions;
   /** Whether the provider's own frames go on to the caller. */
   relays: boolean;
 }
@@ -25,8 +25,8 @@ export function encodeFor(target: Target, request: ChatRequest, warnings: Warnin
     target,
     request,
     wire,
-    disguises: draft.disguises,
-    relays: wire.relays === true && !showsInFrames(draft.disguises),
+    substitutions: draft.substitutions,
+    relays: wire.relays === true && !showsInFrames(draft.substitutions),
   };
 }
 

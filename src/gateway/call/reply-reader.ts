@@ -45,7 +45,7 @@ export class ReplyReader implements AsyncIterableIterator<ReplyEvent[]> {
     const { dialect, stream } = outbound.request;
     // A Responses stream ends by saying everything again. Of any other, only reasoning and arguments may be held.
     const retainsAll = dialect === 'responses' || !stream;
-    this.emit = restoring(outbound.disguises, (event) => {
+    this.emit = restoring(outbound.substitutions, (event) => {
       if (event.type === 'relay' && !outbound.relays) return;
       watcher.note(event);
       this.batch.push(event);

@@ -3,10 +3,10 @@ import { chatDialect } from '../../dialects/chat/dialect.js';
 import { readJsonBody } from '../body/read-body.js';
 import { callContext } from '../exchange.js';
 import type { RouteDoc } from '../openapi/route-doc.js';
+import { wantsPreviews } from '../previews-query.js';
 import { reportHeaders } from '../reply/report-headers.js';
 import type { Services } from '../services.js';
 import { chatHandler } from './chat-handler.js';
-import { wantsPreviews } from '../previews-query.js';
 
 const DOCS = {
   chat: {

@@ -5,8 +5,8 @@ import { routeFor } from '../../gateway/routing/route.js';
 import type { Target } from '../../gateway/routing/target.js';
 import { callContext } from '../exchange.js';
 import type { RouteDoc } from '../openapi/route-doc.js';
-import type { Services } from '../services.js';
 import { wantsPreviews } from '../previews-query.js';
+import type { Services } from '../services.js';
 
 const FEATURES: Readonly<Partial<Record<Modality, string>>> = {
   image: 'vision',

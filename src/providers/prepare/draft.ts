@@ -1,14 +1,14 @@
 import type { ModelProfile } from '../../catalog/profile.js';
 import type { ChatRequest } from '../../core/conversation.js';
 import type { Warnings } from '../../core/warnings.js';
-import type { Disguises } from './restore.js';
+import type { Substitutions } from './restore.js';
 
 /** The request being brought within one model's rules. Steps replace its fields and never change what they hold. */
 export interface Draft {
   request: ChatRequest;
   profile: ModelProfile;
   warnings: Warnings;
-  disguises: Disguises;
+  substitutions: Substitutions;
   /** A Messages request on its way to Anthropic. If it is valid it must not change, or caches and signatures break. */
   isVerbatim: boolean;
 }

@@ -5,7 +5,7 @@ import { objectSchema } from './tool-schema.js';
 
 const ANSWER_TOOL = 'json_answer';
 
-export function fitFormat({ request, profile, warnings, disguises }: Draft): void {
+export function fitFormat({ request, profile, warnings, substitutions }: Draft): void {
   const { format } = request;
   if (!format) return;
   const hasTools = request.tools.length > 0;
@@ -17,7 +17,7 @@ export function fitFormat({ request, profile, warnings, disguises }: Draft): voi
     request.tools = [{ name: ANSWER_TOOL, description, parameters: objectSchema(format.schema, warnings) }];
     request.toolChoice = { name: ANSWER_TOOL };
     request.format = undefined;
-    disguises.answerTool = ANSWER_TOOL;
+    substitutions.answerTool = ANSWER_TOOL;
   } else {
     Object.assign(request, askForFormat(request, format, warnings));
   }

@@ -27,7 +27,7 @@ export function prepare(
   const tools = request.tools.map((tool) => ({ ...tool, parameters: objectSchema(tool.parameters, warnings) }));
   const isMessages = request.dialect === 'messages';
   const isVerbatim = isMessages && isSameDialect;
-  const draft: Draft = { request: { ...request, tools }, profile, warnings, disguises: {}, isVerbatim };
+  const draft: Draft = { request: { ...request, tools }, profile, warnings, substitutions: {}, isVerbatim };
   if (!isSameDialect) translateNativeBlocks(draft);
   const usesTools = tools.length > 0 || request.messages.some(isToolTurn);
   // The provider holds the calls that these results answer.

@@ -3,7 +3,7 @@ import { Queue } from '../../core/queue.js';
 import type { Emit } from '../provider.js';
 
 /** What was changed in the request in ways that show in the reply. */
-export interface Disguises {
+export interface Substitutions {
   /** The real names, by their stand-ins. */
   toolNames?: Map<string, string>;
   propertyNames?: Map<string, string>;
@@ -13,16 +13,16 @@ export interface Disguises {
   addedTurn?: boolean;
 }
 
-/** Whether the provider's own frames would show a disguise, and so cannot be relayed. */
-export function showsInFrames({ toolNames, propertyNames, answerTool }: Disguises): boolean {
+/** Whether the provider's own frames would show a substitution, and so cannot be relayed. */
+export function showsInFrames({ toolNames, propertyNames, answerTool }: Substitutions): boolean {
   return Boolean(toolNames || propertyNames || answerTool);
 }
 
 type CallEvent = Extract<ReplyEvent, { type: 'tool_call' }>;
 
-/** Undoes the disguises in a reply's events, and evens out how providers end a tool call. */
-export function restoring(disguises: Disguises, emit: Emit): Emit {
-  const { toolNames, propertyNames, answerTool, addedTurn } = disguises;
+/** Undoes the substitutions in a reply's events, and evens out how providers end a tool call. */
+export function restoring(substitutions: Substitutions, emit: Emit): Emit {
+  const { toolNames, propertyNames, answerTool, addedTurn } = substitutions;
   let hasCalls = false;
   let answerIndex: number | undefined;
   let talk = '';

@@ -38,10 +38,10 @@ export function fitToolChoice(draft: Draft): void {
 }
 
 /** The request goes last, where it leaves the cached prompt alone. */
-function askForToolCall({ request, warnings, disguises }: Draft, name: string | undefined): void {
+function askForToolCall({ request, warnings, substitutions }: Draft, name: string | undefined): void {
   const text = name ? `Respond by calling the tool \`${name}\`.` : 'Respond by calling one of the tools.';
   request.messages = [...request.messages, { role: 'user', parts: [{ type: 'text', text }] }];
   request.toolChoice = 'auto';
-  disguises.addedTurn = true;
+  substitutions.addedTurn = true;
   warnings.changed('tool_choice', 'the model cannot be forced to call a tool, so it was asked to');
 }

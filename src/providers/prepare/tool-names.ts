@@ -13,7 +13,7 @@ const NAME_PATTERNS: Readonly<Record<ModelProfile['tools']['names'], RegExp>> = 
 const PLAIN_PROPERTY = /^[\w.-]{1,64}$/;
 
 /** Gives stand-ins to the tools and properties whose names the provider refuses. The reply gets the real ones back. */
-export function fitToolNames({ request, profile, disguises }: Draft): void {
+export function fitToolNames({ request, profile, substitutions }: Draft): void {
   const rules = profile.tools;
   if (new Set(request.tools.map((tool) => tool.name)).size < request.tools.length) {
     throw invalidRequest('tools', 'holds two tools with the same name.');
@@ -21,15 +21,15 @@ export function fitToolNames({ request, profile, disguises }: Draft): void {
   const toolName = (name: string): string => {
     if (name.length <= rules.maxNameLength && NAME_PATTERNS[rules.names].test(name)) return name;
     const standIn = stableName(name, rules.maxNameLength);
-    disguises.toolNames ??= new Map();
-    disguises.toolNames.set(standIn, name);
+    substitutions.toolNames ??= new Map();
+    substitutions.toolNames.set(standIn, name);
     return standIn;
   };
   const propertyName = (name: string): string => {
     if (PLAIN_PROPERTY.test(name)) return name;
     const standIn = stableName(name, 64);
-    disguises.propertyNames ??= new Map();
-    disguises.propertyNames.set(standIn, name);
+    substitutions.propertyNames ??= new Map();
+    substitutions.propertyNames.set(standIn, name);
     return standIn;
   };
 
@@ -45,7 +45,7 @@ export function fitToolNames({ request, profile, disguises }: Draft): void {
   );
   if (typeof request.toolChoice === 'object') request.toolChoice = { name: toolName(request.toolChoice.name) };
 
-  const standIns = new Map([...(disguises.propertyNames ?? [])].map(([standIn, name]) => [name, standIn]));
+  const standIns = new Map([...(substitutions.propertyNames ?? [])].map(([standIn, name]) => [name, standIn]));
   const renameCall = (part: AssistantContent): AssistantContent => {
     if (part.type !== 'tool_call') return part;
     if (standIns.size === 0) return { ...part, name: toolName(part.name) };

@@ -101,7 +101,7 @@ function bridgeAfterResults(message: Message, index: number, messages: Message[]
   return needsBridge ? [{ role: 'assistant', parts: [text('I have the results.')] }, message] : message;
 }
 
-function fitEnds({ request, profile, warnings, disguises }: Draft): void {
+function fitEnds({ request, profile, warnings, substitutions }: Draft): void {
   const { messages } = request;
   const { userFirst, prefill } = profile.turns;
   const firstTurn = messages.findIndex((message) => message.role !== 'system');
@@ -118,7 +118,7 @@ function fitEnds({ request, profile, warnings, disguises }: Draft): void {
   const isConstrained = isReasoning(request, profile) || request.format !== undefined;
   if (prefill === 'never' || (prefill === 'without-reasoning' && isConstrained)) {
     messages.push({ role: 'user', parts: [text('Continue from exactly where you stopped.')] });
-    disguises.addedTurn = true;
+    substitutions.addedTurn = true;
     warnings.changed('messages', 'the model takes no closing assistant turn, so it was asked to continue that turn');
     return;
   }
