@@ -2,7 +2,7 @@ import type { ChatRequest } from '../../core/conversation.js';
 import type { Attachment } from '../../core/media.js';
 import type { RemoteFiles } from '../../core/remote-files.js';
 import type { Warnings } from '../../core/warnings.js';
-import type { UploadRules } from '../../media/plan/uploads.js';
+import type { UploadRules } from '../../media/capacity/uploads.js';
 import type { MediaSession } from '../../media/session.js';
 import type { AttemptParts } from '../call/attempt.js';
 import type { CallContext } from '../context.js';
