@@ -3,6 +3,7 @@ import { MAX_REPLY_DEPTH } from './json-limits.js';
 const QUOTE = 0x22;
 const BACKSLASH = 0x5c;
 const COMMA = 0x2c;
+const COLON = 0x3a;
 
 /** Measures JSON text, whole or piece by piece, without parsing it. Values are counted as they are in a body. */
 export class JsonMeter {
@@ -10,6 +11,9 @@ export class JsonMeter {
   /** The deepest nesting, and the most members of one array or object. */
   depth = 0;
   members = 0;
+  /** As it is written, with its escapes. */
+  longestKey = 0;
+  private stringLength = 0;
   private level = 0;
   /** The members so far of each open array or object, as far down as anything is ever parsed. */
   private readonly open: number[] = [];
@@ -25,7 +29,10 @@ export class JsonMeter {
     for (let at = 0; at < text.length; at++) {
       const code = text.charCodeAt(at);
       if (this.isInString) at = this.skipString(text, at);
-      else if (code === QUOTE) this.isInString = true;
+      else if (code === QUOTE) {
+        this.isInString = true;
+        this.stringLength = 0;
+      } else if (code === COLON) this.longestKey = Math.max(this.longestKey, this.stringLength);
       else if (code === COMMA) this.countMember();
       // Setting this bit turns square brackets into curly ones.
       else if ((code | 0x20) === 0x7b) this.enter();
@@ -46,6 +53,7 @@ export class JsonMeter {
       if (at >= 0 && isEscaped) continue;
       this.isEscaped = isEscaped;
       this.isInString = at < 0;
+      this.stringLength += end - from;
       return end;
     }
   }

@@ -8,7 +8,7 @@ import type { MediaPolicy } from '../core/media.js';
 import { Trace } from '../core/trace.js';
 import type { CallContext } from '../gateway/context.js';
 import type { RequestType } from '../telemetry/record.js';
-import type { Lease } from './admission/memory-budget.js';
+import type { Lease } from './admission/lease.js';
 
 declare module 'http' {
   interface IncomingMessage {

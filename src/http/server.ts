@@ -4,8 +4,9 @@ import { refuseForeignPages } from '../access/local-only.js';
 import { GatewayError } from '../core/errors.js';
 import { answerPreflight, isPreflight, shareReply } from './admission/cors.js';
 import { displace, shuttingDown } from './admission/in-flight-requests.js';
+import { admitOnConnection } from './admission/pipelining.js';
 import { Exchange } from './exchange.js';
-import { sendError } from './reply/send-error.js';
+import { answerWithError, sendError } from './reply/send-error.js';
 import { speaksAnthropic } from './reply/speaks-anthropic.js';
 import { anthropicRoutes } from './routes/anthropic.js';
 import { anthropicFileRoutes } from './routes/anthropic-files.js';
@@ -54,6 +55,7 @@ export function createServer(services: Services): FastifyInstance {
   server.decorateRequest('exchange');
 
   server.addHook('onRequest', (request, reply, done) => {
+    if (!admitOnConnection(request.raw.socket, reply.raw)) return void reply.hijack();
     begin(services, request, reply);
     const isListed = shareReply(settings.cors.origins, request, reply);
     if (isPreflight(request)) return answerPreflight(request, reply, isListed);
@@ -71,7 +73,7 @@ export function createServer(services: Services): FastifyInstance {
       return result;
     };
   });
-  server.setErrorHandler(sendError);
+  server.setErrorHandler(answerWithError);
   server.setNotFoundHandler((request) => {
     const path = JSON.stringify(request.url.split('?')[0]?.slice(0, 100));
     throw new GatewayError('route_not_found', `There is no route for ${request.method} ${path}.`);

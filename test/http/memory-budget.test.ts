@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { type IncomingMessage, request } from 'node:http';
-import { connect } from 'node:net';
+import { connect, type Socket } from 'node:net';
 import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import fc from 'fast-check';
@@ -21,6 +21,7 @@ import { startRelay } from '../support/relay.js';
 import { startS3 } from '../support/s3.js';
 
 const CHAT = '/v1/chat/completions';
+const FORM = { 'content-type': 'multipart/form-data; boundary=b' };
 const keys = ['a', 'b'].map((name) => ({ name, key: `key-${name}` }));
 const as = (tenant: string) => ({ authorization: `Bearer key-${tenant}` });
 const words = (bytes: number) => 'word '.repeat(bytes / 5);
@@ -54,6 +55,8 @@ async function rawRequest(url: string, path: string, headers: Record<string, str
   socket.write(`POST ${path} HTTP/1.1\r\n${lines.join('')}\r\n`);
   return socket;
 }
+
+const statusOf = async (socket: Socket) => String((await once(socket, 'data'))[0]).slice(9, 12);
 
 describe('what is counted', () => {
   const picture = { type: 'image_url', image_url: { url: `data:image/jpeg;base64,${markedJpeg('AAAAmine', MB)}` } };
@@ -213,11 +216,108 @@ describe('shares', () => {
     }
     const answers = sockets.map(async (socket) => {
       socket.write(body.subarray(-1));
-      return String((await once(socket, 'data'))[0]).slice(9, 12);
+      return statusOf(socket);
     });
     const statuses = await Promise.all(answers);
     expect([statuses[0], statuses[3]]).toEqual(['200', '503']);
   });
+});
+
+describe('displacement and turns', () => {
+  test('many small takes displace no more requests than one large take', () => {
+    const displacedBy = (takes: number) => {
+      const budget = new MemoryBudget(256 * MB, 0);
+      let displaced = 0;
+      for (let count = 0; count < 235; count++) budget.open('a', () => displaced++).take(MB);
+      const newcomer = budget.open('b', () => {});
+      for (let count = 0; count < takes; count++) newcomer.take((33 * MB) / takes);
+      return displaced;
+    };
+    expect(displacedBy(1)).toBe(12);
+    expect(displacedBy(11)).toBe(12);
+  });
+
+  test.each([{ 'transfer-encoding': 'chunked' }, {}])('slow bodies that fit are all served: %j', async (framing) => {
+    const gateway = await start({ maxBytesInFlight: 32 * MB, queueSeconds: 0.2 });
+    const body = JSON.stringify(chat(`quick ${words(200 * KB)}`));
+    const isChunked = 'transfer-encoding' in framing;
+    const frame = (text: string) => (isChunked ? `${text.length.toString(16)}\r\n${text}\r\n` : text);
+    const headers = { ...as('a'), ...(isChunked ? framing : { 'content-length': body.length }) };
+    const sockets = await Promise.all(Array.from({ length: 100 }, () => rawRequest(gateway.url, CHAT, headers)));
+    const answers = sockets.map(statusOf);
+    for (const socket of sockets) socket.write(frame(body.slice(0, 40 * KB)));
+    await patiently(async () => expect(await gateway.inFlight()).toBe(100 * 40 * KB));
+    for (const [index, socket] of sockets.entries()) {
+      socket.write(frame(body.slice(40 * KB)) + frame(''));
+      expect(await answers[index]).toBe('200');
+    }
+  });
+
+  test('a form that has stalled gives way too', async () => {
+    const gateway = await start({ maxBytesInFlight: 16 * MB, queueSeconds: 1 });
+    const field = `--b\r\ncontent-disposition: form-data; name="x"\r\n\r\n${'x'.repeat(60 * KB)}\r\n`;
+    const answers = [];
+    for (let count = 0; count < 5; count++) {
+      const socket = await rawRequest(gateway.url, '/v1/files', { ...as('a'), ...FORM, 'content-length': 9 * MB });
+      socket.write(field.repeat(24));
+      answers.push(statusOf(socket));
+    }
+    await patiently(async () => expect(await gateway.inFlight()).toBeGreaterThan(13 * MB));
+    expect((await gateway.post(CHAT, chat(`quick ${words(MB)}`), as('b'))).status).toBe(200);
+    expect(await answers.at(-1)).toBe('503');
+  });
+});
+
+describe('small inputs that would cost much', () => {
+  test('keys that are numbers count for the arrays that copies of them get', async () => {
+    const gateway = await start({});
+    const parameters = `{"type":"object","examples":[${Array(1000).fill('{"\\u0031000":0}')}]}`;
+    const tools = [{ type: 'function', function: { name: 'f', parameters: 'HERE' } }];
+    void gateway.post(CHAT, JSON.stringify(chat('Hi', { tools })).replace('"HERE"', parameters)).catch(() => {});
+    await patiently(() => expect(gateway.held).toHaveLength(1));
+    expect(await gateway.inFlight()).toBeGreaterThan(12e6);
+  });
+
+  test('a very long key is refused, in the body and in arguments', async () => {
+    const gateway = await start({});
+    const object = { ['k'.repeat(16_400)]: 1 };
+    const call = { id: 'c', type: 'function', function: { name: 'f', arguments: JSON.stringify(object) } };
+    for (const body of [chat('Hi', object), { ...chat(''), messages: [{ role: 'assistant', tool_calls: [call] }] }]) {
+      expect((await (await gateway.post(CHAT, body)).json()).error.message).toContain('has a key of more than');
+    }
+  });
+
+  test('a form field that is labelled as JSON is held to the limits of a body', async () => {
+    const gateway = await start({});
+    const part = (name: string, rest: string) => `--b\r\ncontent-disposition: form-data; name="${name}"${rest}\r\n`;
+    const json = (name: string, text: string) => part(name, `\r\ncontent-type: application/json\r\n\r\n${text}`);
+    const upload = (expiry: string) => {
+      const parts = [json('purpose', '"user_data"'), json('expires_after', expiry)];
+      return gateway.post('/v1/files', `${parts.join('')}${part('file', '; filename="a.txt"\r\n\r\nHi')}--b--`, FORM);
+    };
+    const deep = await upload('['.repeat(30_000) + ']'.repeat(30_000));
+    expect([deep.status, (await deep.json()).error.message]).toEqual([400, expect.stringContaining('levels deep')]);
+    const file = await (await upload('{"anchor":"created_at","seconds":3600}')).json();
+    expect([file.purpose, file.expires_at - file.created_at]).toEqual(['user_data', 3600]);
+  });
+
+  test('a connection that pipelines far ahead is closed', async () => {
+    const gateway = await start({});
+    const body = JSON.stringify(chat('Hi'));
+    const socket = await rawRequest(gateway.url, CHAT, { ...as('a'), 'content-length': body.length });
+    const head = `POST ${CHAT} HTTP/1.1\r\nhost: localhost\r\nauthorization: Bearer key-a\r\n`;
+    socket.resume().write(body + `${head}content-length: ${body.length}\r\n\r\n${body}`.repeat(200));
+    await patiently(() => expect(socket.destroyed).toBe(true));
+    expect(gateway.held.length).toBeLessThanOrEqual(33);
+    await patiently(async () => expect(await gateway.inFlight()).toBe(0));
+  });
+});
+
+test('a sender that asked for the connection to close can finish writing, and then reads its refusal', async () => {
+  const gateway = await start({});
+  const socket = await rawRequest(gateway.url, CHAT, { connection: 'close', 'content-length': 20 * MB });
+  expect(await new Promise((resolve) => socket.write(Buffer.alloc(20 * MB, ' '), resolve))).toBeFalsy();
+  expect(await statusOf(socket)).toBe('401');
 });
 
 describe('measured pressure', () => {

@@ -1,5 +1,6 @@
 import type { ChatRequest, Media, ToolCall } from '../../core/conversation.js';
 import { invalidRequest } from '../../core/errors.js';
+import { indexKeyBytes } from '../../core/index-keys.js';
 import { parseMeasured } from '../../core/json.js';
 import { BYTES_PER_VALUE, exceededLimit } from '../../core/json-limits.js';
 import { JsonMeter } from '../../core/json-meter.js';
@@ -23,12 +24,16 @@ export function parseToolArguments({ messages, bodyValues = 0 }: ChatRequest<Med
       if (!/^\s*[{[]/.test(part.arguments)) continue;
       const size = new JsonMeter().push(part.arguments);
       values += size.values;
-      const problem = exceededLimit({ depth: size.depth, members: size.members, values: bodyValues + values });
+      const problem = exceededLimit({ ...size, values: bodyValues + values });
       if (problem) throw invalidRequest(part.param, `${problem}.`);
       chars += part.arguments.length;
       if (size.isClosed) whole.push(part);
     }
   }
   if (whole.length > 0) memory.take(values * BYTES_PER_VALUE + chars * BYTES_PER_CHAR);
-  for (const call of whole) call.input = parseMeasured(call.arguments) ?? null;
+  for (const call of whole) {
+    call.input = parseMeasured(call.arguments) ?? null;
+    const bytes = indexKeyBytes(call.input);
+    if (bytes > 0) memory.take(bytes);
+  }
 }

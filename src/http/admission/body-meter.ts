@@ -1,10 +1,11 @@
 import type { IncomingMessage } from 'node:http';
 import { KB, MB } from '../../core/units.js';
-import type { Lease } from './memory-budget.js';
+import type { Lease } from './lease.js';
 
 /** A body gets a turn only once this much has come, so that headers alone make nobody wait. */
 const BYTES_BEFORE_TURN = 32 * KB;
-/** What a body with no declared length is taken to be. */
+/** A body with no declared length is taken to be small until this much has come, and then to be large. */
+const UNDECLARED_BYTES_BEFORE_TURN = MB;
 const ASSUMED_BYTES = 16 * MB;
 
 export interface BodyCost {
@@ -35,9 +36,11 @@ export class BodyMeter {
     this.arrived += bytes;
     this.held = cost.held(this.arrived);
     const more = this.held - before;
-    if (this.hasHadTurn || this.arrived < BYTES_BEFORE_TURN) return lease.reserve(more);
+    const declared = this.request.headers['content-length'];
+    if (this.hasHadTurn || this.arrived < (declared ? BYTES_BEFORE_TURN : UNDECLARED_BYTES_BEFORE_TURN))
+      return lease.reserve(more);
     this.hasHadTurn = true;
-    const rest = cost.held(Number(this.request.headers['content-length'] ?? ASSUMED_BYTES)) - before;
+    const rest = cost.held(Number(declared ?? ASSUMED_BYTES)) - before;
     const turn = lease.awaitTurn(rest, rest * cost.growth);
     return turn ? turn.then(() => lease.reserve(more)) : lease.reserve(more);
   }

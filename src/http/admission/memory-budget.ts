@@ -1,13 +1,15 @@
 import { GatewayError, overloaded } from '../../core/errors.js';
-import type { MemoryLease } from '../../core/memory-lease.js';
 import { processMemoryBytes } from '../../core/process-memory.js';
 import { formatBytes } from '../../core/units.js';
+import { ended, Lease, type LeaseBudget } from './lease.js';
 import { MemoryPressure } from './memory-pressure.js';
-import { type Holder, MemoryShares, type TenantUse } from './memory-shares.js';
+import { MemoryShares, type TenantUse } from './memory-shares.js';
 
 /** Parsing and serialising make passing copies that nothing counts, so one request may have only this much of the process. */
 const MAX_REQUEST_SHARE = 1 / 4;
 const POLL_MS = 20;
+/** How long the memory of a displaced request is taken to be on its way back. */
+const LEAVING_MS = 500;
 const RETRY = { retryAfterMs: 2000 };
 
 interface Waiter {
@@ -19,66 +21,8 @@ interface Waiter {
   settle(error?: GatewayError): void;
 }
 
-/** What one request holds of the budget. */
-export class Lease implements MemoryLease, Holder {
-  bytes = 0;
-  stage: Holder['stage'] = 'working';
-  hasEnded = false;
-  /** Over all its waits, so that bodies which grow against each other cannot each wait again and again. */
-  waitedMs = 0;
-  private holders = 1;
-  private readonly letGo = (): void => {
-    if (--this.holders === 0) this.budget.release(this);
-  };
-
-  constructor(
-    private readonly budget: MemoryBudget,
-    readonly tenant: TenantUse,
-    readonly order: number,
-    /** Ends the request with an error. It is cleared at the end, so that a lease keeps no request alive. */
-    public interrupt: ((error: GatewayError) => void) | undefined,
-  ) {}
-
-  take(bytes: number): void {
-    if (this.holders === 0) throw ended();
-    this.budget.take(this, bytes);
-  }
-
-  /** As `take`, but with no room it returns a promise that waits briefly for some. One wait at a time. */
-  reserve(bytes: number): Promise<void> | undefined {
-    return this.budget.reserve(this, bytes);
-  }
-
-  /** Waits for a turn to read a body of `bytes` more, which may come to `expected` once it is parsed. */
-  awaitTurn(bytes: number, expected: number): Promise<void> | undefined {
-    return this.budget.awaitTurn(this, bytes, expected);
-  }
-
-  checkSize(bytes: number): void {
-    this.budget.checkSize(bytes);
-  }
-
-  giveBack(bytes: number): void {
-    this.budget.giveBack(this, bytes);
-  }
-
-  keepUntil(work: Promise<unknown>): void {
-    if (this.holders === 0) return;
-    this.holders++;
-    work.then(this.letGo, this.letGo);
-  }
-
-  /** The reply has ended. The bytes stay counted for any work that goes on. */
-  end(): void {
-    this.hasEnded = true;
-    this.interrupt = undefined;
-    this.budget.stopWaiting(this);
-    this.letGo();
-  }
-}
-
 /** Bounds the memory that all requests in flight hold, and shares it between tenants. Only what has arrived is held. */
-export class MemoryBudget {
+export class MemoryBudget implements LeaseBudget {
   readonly pressure = new MemoryPressure();
   private readonly maxRequestBytes = processMemoryBytes() * MAX_REQUEST_SHARE;
   private readonly shares: MemoryShares<Lease>;
@@ -120,6 +64,7 @@ export class MemoryBudget {
   }
 
   take(lease: Lease, bytes: number): void {
+    if (lease.leavesBy > 0) throw ended();
     if (this.tryTake(lease, bytes)) return;
     if (!this.isBearable(lease, bytes) || !this.displace(lease, bytes)) throw this.refusal(lease, bytes);
     // This cannot wait for those that were displaced to let go, so it overdraws until they have.
@@ -135,7 +80,8 @@ export class MemoryBudget {
 
   awaitTurn(lease: Lease, bytes: number, expected: number): Promise<void> | undefined {
     if (lease.hasEnded || this.waitMs === 0 || !this.shares.isLarge(expected)) return undefined;
-    return this.queue.size === 0 && this.tryTurn(lease, expected) ? undefined : this.wait(lease, bytes, expected);
+    const isNext = ![...this.queue.keys()].some(({ tenant }) => tenant === lease.tenant);
+    return isNext && this.tryTurn(lease, expected) ? undefined : this.wait(lease, bytes, expected);
   }
 
   giveBack(lease: Lease, bytes: number): void {
@@ -150,7 +96,7 @@ export class MemoryBudget {
     const wasLarge = this.shares.isLarge(lease.bytes);
     this.shares.remove(lease);
     this.turns.delete(lease);
-    if (wasLarge && this.queue.size > 0) this.admitWaiters(false);
+    if (wasLarge && this.queue.size > 0) this.admitWaiters();
   }
 
   private tryTake(lease: Lease, bytes: number): boolean {
@@ -167,17 +113,22 @@ export class MemoryBudget {
   private tryTurn(lease: Lease, expected: number, isForced = false): boolean {
     const now = performance.now();
     let promised = 0;
+    let promisedToOwn = 0;
     for (const [other, turn] of this.turns) {
+      const rest = Math.max(0, this.shares.counted(turn.expected) - other.bytes);
       if (other.stage !== 'reading' || turn.until <= now) this.turns.delete(other);
-      else promised += Math.max(0, this.shares.counted(turn.expected) - other.bytes);
+      else if (other.tenant === lease.tenant) promisedToOwn += rest;
+      else promised += rest;
     }
-    if (!isForced && !this.shares.fits(lease, expected, promised)) return false;
+    // What other tenants have merely declared does not keep a tenant from its share.
+    if (this.shares.isWithinShare(lease, expected + promisedToOwn)) promised = 0;
+    if (!isForced && !this.shares.fits(lease, expected, promised + promisedToOwn)) return false;
     this.turns.set(lease, { expected, until: now + this.patienceMs });
     return true;
   }
 
   private wait(lease: Lease, bytes: number, expected?: number): Promise<void> {
-    this.poller ??= setInterval(() => this.admitWaiters(true), POLL_MS);
+    this.poller ??= setInterval(() => this.admitWaiters(), POLL_MS);
     return new Promise((resolve, reject) => {
       const since = performance.now();
       const settle = (error?: GatewayError): void => {
@@ -194,46 +145,55 @@ export class MemoryBudget {
     });
   }
 
-  /** The tenant that holds least goes first. One request a poll `mayInsist`, so that the effect shows before the next does. */
-  private admitWaiters(mayInsist: boolean): void {
+  /** The tenant that holds least goes first. Each tenant's bodies get their turns in order of arrival. */
+  private admitWaiters(): void {
     const now = performance.now();
     const waiters = [...this.queue.values()].sort(
       (a, b) => a.lease.tenant.bytes - b.lease.tenant.bytes || a.lease.order - b.lease.order,
     );
-    let isBlocked = false;
-    for (const { lease, bytes, expected, since, settle } of waiters) {
+    const blocked = new Set<TenantUse>();
+    for (const waiter of waiters) {
+      const { lease, bytes, expected, settle } = waiter;
       if (!this.queue.has(lease)) continue;
-      if (expected === undefined ? this.tryTake(lease, bytes) : !isBlocked && this.tryTurn(lease, expected)) {
+      const isFirst = !blocked.has(lease.tenant);
+      const waitedMs = lease.waitedMs + now - waiter.since;
+      const mayInsist = isFirst && waitedMs >= this.patienceMs;
+      const isLate = waitedMs >= this.waitMs;
+      if (expected === undefined) {
+        if (this.tryTake(lease, bytes)) settle();
+        else if (isLate) settle(this.refusal(lease, bytes));
+        else if (mayInsist) this.displace(lease, bytes);
+      } else if (isFirst && this.tryTurn(lease, expected)) {
         settle();
-        continue;
+      } else if ((mayInsist || isLate) && this.mayRead(lease, bytes)) {
+        this.tryTurn(lease, expected, true);
+        settle();
+        // One at a time, so that what it takes shows before the next is judged.
+        blocked.add(lease.tenant);
+      } else if (isLate) {
+        settle(this.refusal(lease, bytes));
       }
-      isBlocked = true;
-      const waitedMs = lease.waitedMs + now - since;
-      if (mayInsist && waitedMs >= this.patienceMs && this.insist(lease, bytes, expected)) mayInsist = false;
-      else if (waitedMs >= this.waitMs) settle(this.refusal(lease, bytes));
+      if (this.queue.has(lease)) blocked.add(lease.tenant);
     }
   }
 
-  /** Says whether it changed anything. */
-  private insist(lease: Lease, bytes: number, expected: number | undefined): boolean {
-    if (expected === undefined) return this.displace(lease, bytes);
-    // Room that is only promised is no reason to refuse a body, and nor is room that its tenant is entitled to.
-    if (!this.shares.fits(lease, bytes) && !this.shares.isWithinShare(lease, bytes)) return false;
-    this.tryTurn(lease, expected, true);
-    this.queue.get(lease)?.settle();
-    return true;
+  /** Room that is only promised is no reason to refuse a body, and nor is room that its tenant is entitled to. */
+  private mayRead(lease: Lease, bytes: number): boolean {
+    return this.shares.fits(lease, bytes) || this.shares.isWithinShare(lease, bytes);
   }
 
+  /** Says whether there will be room. */
   private displace(lease: Lease, bytes: number): boolean {
     const victims = this.shares.victimsFor(lease, bytes);
-    for (const victim of victims) {
+    for (const victim of victims ?? []) {
       const message = `The gateway is short of memory, and this request gave way to an earlier one or to another tenant's (server.maxBytesInFlight is ${formatBytes(this.limit)}). Try again shortly.`;
       const error = overloaded('memory_budget', message, RETRY);
       victim.hasEnded = true;
+      victim.leavesBy = performance.now() + LEAVING_MS;
       victim.interrupt?.(error);
       this.queue.get(victim)?.settle(error);
     }
-    return victims.length > 0;
+    return victims !== undefined;
   }
 
   private refusal(lease: Lease, bytes: number): GatewayError {
@@ -242,8 +202,6 @@ export class MemoryBudget {
     return overloaded('memory_budget', message, RETRY);
   }
 }
-
-const ended = (): GatewayError => new GatewayError('client_closed', 'The request has ended.');
 
 const underPressure = (): GatewayError =>
   overloaded('memory_pressure', 'The gateway is close to the limit of its memory. Try again shortly.', RETRY);

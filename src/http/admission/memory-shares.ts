@@ -15,6 +15,8 @@ export interface Holder {
   stage: (typeof STAGES)[number];
   /** Once its reply has ended, there is nothing left to interrupt. */
   hasEnded: boolean;
+  /** It was displaced a moment ago, and is expected to let go by this time. */
+  leavesBy: number;
 }
 
 export interface TenantUse {
@@ -97,11 +99,11 @@ export class MemoryShares<Request extends Holder> {
   }
 
   /**
-   * The requests that must end for `holder` to have `more`, or none if that would not be enough. A tenant within its
+   * The requests that must end for `holder` to have `more`, or undefined if that would not be enough. A tenant within its
    * share displaces one beyond it. Otherwise only later bodies that are still arriving give way, so that bodies which
    * have filled the budget between them cannot all wait for each other.
    */
-  victimsFor(holder: Holder, more: number): Request[] {
+  victimsFor(holder: Holder, more: number): Request[] | undefined {
     const isEntitled = this.isWithinShare(holder, more);
     const mustGiveWay = (other: Request): boolean =>
       other.tenant !== holder.tenant && isEntitled !== this.isWithinShare(other)
@@ -117,16 +119,23 @@ export class MemoryShares<Request extends Holder> {
       );
 
     // Each is taken off the books in turn, to see when there would be room, and then put back.
-    const victims = new Map<Request, number>();
+    const removed = new Map<Request, number>();
+    const remove = (other: Request): void => {
+      removed.set(other, other.bytes);
+      this.resize(other, 0);
+    };
+    const now = performance.now();
+    for (const other of this.holders) if (other !== holder && other.leavesBy > now) remove(other);
+    const victims: Request[] = [];
     for (const other of candidates) {
       if (this.fits(holder, more)) break;
       if (!mustGiveWay(other)) continue;
-      victims.set(other, other.bytes);
-      this.resize(other, 0);
+      victims.push(other);
+      remove(other);
     }
     const isEnough = this.fits(holder, more);
-    for (const [other, bytes] of victims) this.resize(other, bytes);
-    return isEnough ? [...victims.keys()] : [];
+    for (const [other, bytes] of removed) this.resize(other, bytes);
+    return isEnough ? victims : undefined;
   }
 
   private growth({ bytes }: Holder, more: number): number {

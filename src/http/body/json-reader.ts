@@ -2,6 +2,7 @@ import { isAscii, isUtf8 } from 'node:buffer';
 import { randomUUID } from 'node:crypto';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { GatewayError } from '../../core/errors.js';
+import { indexKeyBytes } from '../../core/index-keys.js';
 import type { JsonObject } from '../../core/json.js';
 import { BYTES_PER_VALUE } from '../../core/json-limits.js';
 import { BYTES_PER_TURN, base64Length } from '../../core/payload.js';
@@ -58,7 +59,12 @@ export class JsonReader {
     if (this.scanner.hasWideEscape || !chunks.every((chunk) => isAscii(chunk))) this.bytesPerCharacter = 2;
     const length = chunks.reduce((sum, chunk) => sum + chunk.length, 0);
     const waiting = this.reserve(this.sizeOfText(length) + this.scanner.values * BYTES_PER_VALUE);
-    return waiting ? waiting.then(() => parse(chunks)) : parse(chunks);
+    return waiting ? waiting.then(() => this.counted(parse(chunks))) : this.counted(parse(chunks));
+  }
+
+  private counted(value: unknown): unknown {
+    const waiting = this.scanner.hasIndexKey ? this.reserve(indexKeyBytes(value)) : undefined;
+    return waiting ? waiting.then(() => value) : value;
   }
 
   private sizeOfText(characters: number): number {

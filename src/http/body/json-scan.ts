@@ -1,5 +1,5 @@
 import { GatewayError } from '../../core/errors.js';
-import { MAX_DEPTH, MAX_MEMBERS, MAX_VALUES } from '../../core/json-limits.js';
+import { MAX_DEPTH, MAX_KEY_LENGTH, MAX_MEMBERS, MAX_VALUES } from '../../core/json-limits.js';
 
 /** Shorter strings cost less to parse than to keep track of. */
 const MIN_LIFTED_BYTES = 4096;
@@ -10,6 +10,7 @@ const COLON = 0x3a;
 const COMMA = 0x2c;
 const LETTER_U = 0x75;
 const ZERO = 0x30;
+const NINE = 0x39;
 
 /** The content of a string, without its quotes, as positions in the whole body. */
 export interface Span {
@@ -23,7 +24,10 @@ export class JsonScanner {
   values = 0;
   /** Whether an escape may stand for a character beyond Latin-1. */
   hasWideEscape = false;
+  /** Whether a key may be a number. */
+  hasIndexKey = false;
   private offset = 0;
+  private lastStringBytes = 0;
   /** How many the innermost array or object has so far, and each of those around it. */
   private members = 0;
   private readonly outerMembers: number[] = [];
@@ -59,6 +63,7 @@ export class JsonScanner {
         const end = this.offset + quote;
         if (this.isPlainValue && end - this.stringStart >= MIN_LIFTED_BYTES)
           this.spans.push({ start: this.stringStart, end });
+        this.lastStringBytes = end - this.stringStart;
         this.stringStart = -1;
         at = quote + 1;
       } else {
@@ -79,8 +84,11 @@ export class JsonScanner {
       if (byte === QUOTE) {
         this.stringStart = this.offset + at + 1;
         this.isPlainValue = afterColon;
+        if (!afterColon) this.hasIndexKey ||= mayBeDigit(chunk[at + 1]);
         return at + 1;
       }
+      if (byte === COLON && this.lastStringBytes > MAX_KEY_LENGTH)
+        refuse(`has a key of more than ${MAX_KEY_LENGTH} bytes`);
       // Setting this bit turns square brackets into curly ones.
       const bracket = byte | 0x20;
       if (bracket === 0x7d) this.members = this.outerMembers.pop() ?? 0;
@@ -105,6 +113,10 @@ function mayBeWide(chunk: Buffer, backslash: number): boolean {
   return (
     (chunk[backslash + 1] ?? LETTER_U) === LETTER_U && (chunk[backslash + 2] !== ZERO || chunk[backslash + 3] !== ZERO)
   );
+}
+
+function mayBeDigit(byte = BACKSLASH): boolean {
+  return byte === BACKSLASH || (byte >= ZERO && byte <= NINE);
 }
 
 function refuse(problem: string): never {

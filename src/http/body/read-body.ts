@@ -1,9 +1,8 @@
 import type { IncomingMessage } from 'node:http';
-import { finished } from 'node:stream/promises';
 import { GatewayError } from '../../core/errors.js';
 import { formatBytes } from '../../core/units.js';
 import { type BodyCost, BodyMeter } from '../admission/body-meter.js';
-import type { Lease } from '../admission/memory-budget.js';
+import type { Lease } from '../admission/lease.js';
 import { ChunkJoiner } from './chunk-joiner.js';
 import { JsonReader } from './json-reader.js';
 
@@ -24,16 +23,8 @@ export async function readJsonBody(request: IncomingMessage, maxBytes: number): 
     return await receiveAndParse(request, memory, maxBytes);
   } catch (error) {
     memory.giveBack(memory.bytes);
-    await skipRest(request);
     throw error;
   }
-}
-
-/** Reads the rest of the body and throws it away, so that a client which is still sending gets the error. */
-export async function skipRest(request: IncomingMessage): Promise<void> {
-  request.unpipe().resume();
-  // Such a connection is closed straight after the reply, which would reset it under the sender.
-  if (request.headers.connection?.toLowerCase() === 'close') await finished(request).catch(() => undefined);
 }
 
 async function receiveAndParse(request: IncomingMessage, memory: Lease, maxBytes: number): Promise<unknown> {
