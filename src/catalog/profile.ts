@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { EFFORTS } from '../core/conversation.js';
 import { mimeOfExtension } from '../core/mime.js';
+import { priceSchema } from './price-schema.js';
 
 /** A limit that is not stated is infinite. */
 const limit = z.number().nonnegative().default(Number.POSITIVE_INFINITY);
@@ -131,6 +132,10 @@ const parameters = z.strictObject({
   maxStopSequences: limit,
   blankStopSequences: flag(true),
   user: flag(false),
+  /** Whether it streams: always, never, or only in a request with no tools. If not, a plain call is made behind the stream. */
+  streams: z.enum(['always', 'never', 'without-tools']).default('always'),
+  /** Optional fields that are taken out of the provider's body, by their paths there: `{ reasoning.summary: true }`. */
+  refusedFields: z.record(z.string(), z.boolean()).default({}),
   /** Sent when the caller sets no output limit and the provider needs one. */
   defaultMaxTokens: z.number().optional(),
   /** How many `cache_control` marks are kept; with 0 the provider caches by itself or not at all. */
@@ -165,6 +170,12 @@ const tools = z.strictObject({
   plainProperties: flag(false),
   /** The kinds of media that may stay inside a tool result. Others move to a user turn after the results. */
   resultMedia: kinds,
+  /** Whether that holds for a result that is an error too. */
+  errorResultMedia: flag(true),
+  /** Whether `strict` may be sent. */
+  strict: flag(true),
+  /** Whether the provider can search the web for it. */
+  webSearch: flag(false),
 });
 
 const turns = z.strictObject({
@@ -188,14 +199,6 @@ const formats = z.strictObject({
   json: z.enum(['native', 'prompt']).default('native'),
   /** Whether the native feature works in a request that has tools. */
   withTools: flag(true),
-});
-
-/** US dollars for a million tokens. */
-const price = z.strictObject({
-  input: z.number().nonnegative(),
-  output: z.number().nonnegative(),
-  cacheRead: z.number().nonnegative().optional(),
-  cacheWrite: z.number().nonnegative().optional(),
 });
 
 /** For a model whose task is transcription. The types and sizes that it takes are under `audio`. */
@@ -233,7 +236,7 @@ export const profileSchema = z.strictObject({
   transcription: transcription.prefault({}),
   /** Switches that only one provider's encoder reads. Each is explained in that provider's catalog file. */
   traits: z.record(z.string(), z.boolean()).default({}),
-  price: price.optional(),
+  price: priceSchema.optional(),
 });
 
 export type ModelProfile = z.output<typeof profileSchema>;

@@ -121,6 +121,16 @@ export interface ProviderId {
   use: 'state' | 'file' | 'reference' | 'hint';
 }
 
+/** Asks the model to search the web with its provider's own tool. */
+export interface WebSearch {
+  /** Where the caller asked for it. */
+  param: string;
+  allowedDomains?: string[];
+  blockedDomains?: string[];
+  maxUses?: number;
+  location?: { city?: string; region?: string; country?: string; timezone?: string };
+}
+
 export interface ChatRequest<M extends Media = MediaPart> extends Annotated {
   dialect: DialectName;
   model: string;
@@ -140,6 +150,8 @@ export interface ChatRequest<M extends Media = MediaPart> extends Annotated {
   bodyValues?: number;
   /** The characters that decoding has added by repeating the caller's text. */
   repeatedChars?: number;
+  /** Once a request is prepared, it is set only for a model with `tools.webSearch` that does not speak the dialect. */
+  webSearch?: WebSearch;
   toolChoice?: ToolChoice;
   parallelToolCalls?: boolean;
   format?: OutputFormat;

@@ -45,6 +45,8 @@ export interface ErrorDetails {
   /** Whether a client should not retry: it cannot help, or the gateway has done so already. */
   isFinal?: boolean;
   reason?: OverloadReason;
+  /** Further members of the envelope's `error`, which take the place of ours of the same name. */
+  fields?: Record<string, unknown>;
   cause?: unknown;
 }
 
@@ -54,6 +56,7 @@ export class GatewayError extends Error {
   readonly param?: string;
   readonly retryAfterMs?: number;
   readonly reason?: OverloadReason;
+  readonly fields?: Record<string, unknown>;
   isFinal?: boolean;
 
   constructor(
@@ -66,6 +69,7 @@ export class GatewayError extends Error {
     this.param = details.param;
     this.retryAfterMs = details.retryAfterMs;
     this.reason = details.reason;
+    this.fields = details.fields;
     this.isFinal = details.isFinal;
   }
 

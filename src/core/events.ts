@@ -4,15 +4,46 @@ import type { JsonObject } from './json.js';
 export type FinishReason = 'stop' | 'length' | 'tool_calls' | 'content_filter';
 
 /** The details are subsets: cached tokens are inside `input`, and reasoning tokens inside `output`. */
-export interface Usage {
+export interface TokenCounts {
   input: number;
   output: number;
   cacheRead?: number;
   cacheWrite?: number;
+  /** The part of `cacheWrite` that is kept for an hour. */
+  cacheWriteHour?: number;
   reasoning?: number;
   audioInput?: number;
   audioOutput?: number;
   imageOutput?: number;
+}
+
+/** The counts are the provider's own: `input` and `output` add up to its total. */
+export interface Usage extends TokenCounts {
+  billing?: Billing;
+}
+
+/** What the provider bills for, where the counts alone do not say. */
+export interface Billing {
+  /** The cost as the provider states it. It takes the place of any price of ours. */
+  statedUsd?: number;
+  /** Billed in place of the counts: each pass that the provider made, with its model if that was another. */
+  passes?: (TokenCounts & { model?: string })[];
+  /** In the provider's own word, such as `flex` or `priority`. */
+  serviceTier?: string;
+  /** Uses of tools that the provider ran, by kind: `web_search`, `file_search`, `code_execution`, `image_generation`... */
+  hostedTools?: Record<string, number>;
+}
+
+/** A source for some of the reply's text. */
+export interface Citation {
+  url?: string;
+  title?: string;
+  /** The source's own words. */
+  quote?: string;
+  /** One of the request's documents, counted from 0, and the place in it. `end` is exclusive. */
+  document?: { index: number; unit?: 'char' | 'page' | 'block'; start?: number; end?: number };
+  /** The text that it supports, in UTF-16 units of all the reply's text. Absent when it stands for the whole reply. */
+  span?: { start: number; end: number };
 }
 
 /**
@@ -22,6 +53,8 @@ export interface Usage {
 export type ReplyEvent =
   | { type: 'start'; id?: string; model?: string }
   | { type: 'text'; text: string }
+  /** It comes after the text that it supports, though not always straight after. */
+  | { type: 'citation'; citation: Citation }
   | { type: 'refusal'; text: string }
   | { type: 'reasoning'; text: string }
   /** Closes the reasoning since the last seal, which may be none at all. */
@@ -40,9 +73,9 @@ export type ReplyEvent =
    */
   | { type: 'relay'; frame: JsonObject };
 
-export function addUsage(first: Usage, second: Usage): Usage {
-  const sum = { ...first };
-  for (const [name, count] of Object.entries(second) as [keyof Usage, number | undefined][]) {
+/** The sum has no `billing`, which belongs to one call. */
+export function addUsage({ billing: _first, ...sum }: Usage, { billing: _second, ...counts }: Usage): Usage {
+  for (const [name, count] of Object.entries(counts) as [keyof TokenCounts, number | undefined][]) {
     if (count !== undefined) sum[name] = (sum[name] ?? 0) + count;
   }
   return sum;

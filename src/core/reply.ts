@@ -1,5 +1,5 @@
 import type { ReasoningPart, TextPart, ToolCall } from './conversation.js';
-import type { FinishReason, ReplyEvent, Usage } from './events.js';
+import type { Citation, FinishReason, ReplyEvent, Usage } from './events.js';
 import type { JsonObject } from './json.js';
 
 type EventOf<Type extends ReplyEvent['type']> = Extract<ReplyEvent, { type: Type }>;
@@ -13,6 +13,7 @@ export class Reply {
   readonly blocks: ReplyBlock[] = [];
   readonly calls: ToolCall[] = [];
   readonly audio: EventOf<'audio'>[] = [];
+  readonly citations: Citation[] = [];
   finish: FinishReason = 'stop';
   stopSequence?: string;
   usage: Usage = { input: 0, output: 0 };
@@ -39,6 +40,9 @@ export class Reply {
       case 'refusal':
         if (last?.type === event.type) last.text += event.text;
         else this.blocks.push({ ...event });
+        break;
+      case 'citation':
+        this.citations.push(event.citation);
         break;
       case 'reasoning':
         if (openReasoning) openReasoning.text += event.text;

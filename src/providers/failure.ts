@@ -1,4 +1,5 @@
 import { GatewayError } from '../core/errors.js';
+import type { JsonObject } from '../core/json.js';
 import type { ReplyHeaders } from './headers.js';
 
 /** Why a provider did not answer, in terms that are the same for all of them. */
@@ -10,6 +11,8 @@ export type FailureKind =
   | 'too-large'
   | 'no-model'
   | 'auth'
+  /** The credential is good, but the account lacks a right, such as access to the model. The operator must act. */
+  | 'forbidden'
   /** Credit or a spending limit has run out, so waiting does not help. */
   | 'billing'
   | 'rate-limit'
@@ -28,6 +31,10 @@ export interface FailureDetails {
   retryAfterMs?: number;
   /** The place in our request body that the provider named, such as `messages.0.content.1`. */
   path?: string;
+  /** For an error inside a stream, its frame. The transport sets it for any other. */
+  body?: JsonObject;
+  /** For a prompt that is too long, the figures, where the provider gives them. */
+  overflow?: { tokens?: number; limit?: number };
 }
 
 const MAX_WORDING_CHARS = 4096;
@@ -38,6 +45,8 @@ export class ProviderFailure extends Error {
   readonly retryable: boolean;
   readonly retryAfterMs?: number;
   readonly path?: string;
+  readonly overflow?: FailureDetails['overflow'];
+  body?: JsonObject;
   /** The HTTP status, set by the transport. */
   status?: number;
   /** The caller's part, when the call was about that alone. */
@@ -52,12 +61,17 @@ export class ProviderFailure extends Error {
     this.retryable = details.retryable ?? RETRYABLE_KINDS.has(kind);
     this.retryAfterMs = details.retryAfterMs;
     this.path = details.path;
+    this.overflow = details.overflow;
+    this.body = details.body;
   }
 }
 
+export const isAboutAccess = ({ kind }: ProviderFailure): boolean => kind === 'auth' || kind === 'forbidden';
+
 /** What a status means when the body says nothing more precise. */
 export function kindOfStatus(status: number): FailureKind {
-  if (status === 401 || status === 403) return 'auth';
+  if (status === 401) return 'auth';
+  if (status === 403) return 'forbidden';
   if (status === 402) return 'billing';
   if (status === 404) return 'no-model';
   if (status === 408 || status === 504) return 'timeout';

@@ -265,7 +265,7 @@ describe('replies', () => {
     [400, 'ValidationException', 'Input is too long for requested model.', 'context-length', false],
     [400, 'ValidationException', 'The provided model identifier is invalid.', 'no-model', false],
     [400, 'ValidationException', 'The PDF specified was not valid', 'media', false],
-    [403, 'AccessDeniedException', 'No.', 'auth', false],
+    [403, 'AccessDeniedException', 'No.', 'forbidden', false],
     [424, 'ModelErrorException', 'No.', 'server', false],
     [424, 'ModelStreamErrorException', 'No.', 'server', true],
     [429, 'ThrottlingException', 'No.', 'rate-limit', true],

@@ -2,7 +2,7 @@ import type { ChatRequest } from '../../core/conversation.js';
 import { type ErrorCode, GatewayError } from '../../core/errors.js';
 import type { MediaPart } from '../../core/media.js';
 import { Splice } from '../../core/spliced-json.js';
-import type { FailureKind, ProviderFailure } from '../../providers/failure.js';
+import { type FailureKind, isAboutAccess, type ProviderFailure } from '../../providers/failure.js';
 import type { Target } from '../routing/target.js';
 
 const MAX_MESSAGE_LENGTH = 600;
@@ -14,6 +14,7 @@ const OUTCOMES: Readonly<Record<FailureKind, [ErrorCode, string]>> = {
   'too-large': ['request_too_large', 'found the request too large'],
   'no-model': ['model_not_found', 'was not found at its provider'],
   auth: ['upstream_error', "refused the gateway's credentials"],
+  forbidden: ['upstream_error', 'refused the gateway access'],
   billing: ['upstream_error', "refused the gateway's account"],
   'rate-limit': ['rate_limit_exceeded', 'is rate limited'],
   overloaded: ['overloaded', 'is overloaded'],
@@ -33,10 +34,10 @@ export interface Sent {
 
 /** A provider's failure as the caller sees it. */
 export function upstreamError(failure: ProviderFailure, target: Target, sent: Sent): GatewayError {
-  const isCallersKey = failure.kind === 'auth' && target.account.callerKey;
+  const isCallersKey = isAboutAccess(failure) && target.account.callerKey;
   const [code, outcome] = isCallersKey ? CALLERS_KEY_REFUSED : OUTCOMES[failure.kind];
   // Providers quote part of a bad key.
-  const words = failure.kind === 'auth' ? '' : cleanMessage(failure.message, secretsOf(target));
+  const words = isAboutAccess(failure) ? '' : cleanMessage(failure.message, secretsOf(target));
   const status = failure.status ? ` (HTTP ${failure.status})` : '';
   const message = `${target.id} ${outcome}${status}${words ? `: ${words}` : '.'}`;
   const error = new GatewayError(code, message, {

@@ -7,6 +7,7 @@ const TARGET_FAULTS: ReadonlySet<FailureKind> = new Set([
   'timeout',
   'server',
   'auth',
+  'forbidden',
   'billing',
   'no-model',
 ]);

@@ -1,7 +1,7 @@
 import type { Config } from '../../config/schema.js';
 import type { Estimate } from '../../core/allowance.js';
 import { type ErrorCode, GatewayError } from '../../core/errors.js';
-import { ProviderFailure } from '../../providers/failure.js';
+import { isAboutAccess, ProviderFailure } from '../../providers/failure.js';
 import type { CallContext } from '../context.js';
 import { Health } from './health.js';
 import { withRetries } from './retry.js';
@@ -66,7 +66,7 @@ export class Router {
           if (isWatched) health.failed(target.id, error, startedAt);
           upstream = work.callerError(error);
           // A caller who brought a key wants to hear that it was refused, and not to spend ours.
-          if (error.kind === 'invalid' || (error.kind === 'auth' && target.account.callerKey)) break;
+          if (error.kind === 'invalid' || (isAboutAccess(error) && target.account.callerKey)) break;
         } else if (error instanceof GatewayError && DEPENDS_ON_TARGET.has(error.code)) {
           refusal ??= error;
         } else {

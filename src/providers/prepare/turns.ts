@@ -30,7 +30,11 @@ function moveMedia({ request, profile }: Draft): Message[] {
   request.messages.forEach((message, index) => {
     const mustMove = (part: AssistantContent): part is MediaPart => {
       if (part.type !== 'media' || message.role === 'user') return false;
-      if (message.role === 'tool') return !profile.tools.resultMedia.includes(part.kind);
+      if (message.role === 'tool')
+        return (
+          !profile.tools.resultMedia.includes(part.kind) ||
+          (message.isError === true && !profile.tools.errorResultMedia)
+        );
       return !(message.role === 'assistant' && part.kind === 'image' && profile.turns.assistantImages);
     };
     if (message.parts.some(mustMove)) {
