@@ -33,7 +33,7 @@ const MODULES = [
 
 const ASSETS = [
   ...['icon.svg', 'base.css', 'controls.css', 'compare.css', 'chat.css', 'files.css'],
-  ...['core/json.js', 'core/units.js'],
+  ...['json', 'json-limits', 'json-meter', 'units'].map((name) => `core/${name}.js`),
   ...MODULES.map((name) => `playground/${name}.js`),
 ];
 
