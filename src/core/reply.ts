@@ -1,10 +1,16 @@
+import { TextRuns } from './citations.js';
 import type { ReasoningPart, TextPart, ToolCall } from './conversation.js';
 import type { Citation, FinishReason, ReplyEvent, Usage } from './events.js';
 import type { JsonObject } from './json.js';
 
 type EventOf<Type extends ReplyEvent['type']> = Extract<ReplyEvent, { type: Type }>;
 
-export type ReplyBlock = TextPart | ReasoningPart | ToolCall | EventOf<'refusal'> | EventOf<'image'>;
+export interface ReplyText extends TextPart {
+  /** Those whose span ends in this block. Their spans are counted from its start. */
+  citations?: Citation[];
+}
+
+export type ReplyBlock = ReplyText | ReasoningPart | ToolCall | EventOf<'refusal'> | EventOf<'image'>;
 
 /** A whole reply: its events, folded. */
 export class Reply {
@@ -19,6 +25,7 @@ export class Reply {
   usage: Usage = { input: 0, output: 0 };
   /** The provider's own reply, when it was relayed. */
   frame?: JsonObject;
+  private readonly texts = new TextRuns<ReplyText>();
 
   constructor(events: readonly ReplyEvent[] = []) {
     for (const event of events) this.add(event);
@@ -26,6 +33,16 @@ export class Reply {
 
   textOf(type: 'text' | 'refusal' | 'reasoning'): string {
     return this.blocks.map((block) => (block.type === type ? block.text : '')).join('');
+  }
+
+  /** Adds a citation, and gives the block that got it. A reply without text has none. */
+  cite(citation: Citation): ReplyText | undefined {
+    this.citations.push(citation);
+    const found = this.texts.find(citation.span);
+    if (!found) return undefined;
+    found.run.citations ??= [];
+    found.run.citations.push({ ...citation, span: found.span });
+    return found.run;
   }
 
   add(event: ReplyEvent): void {
@@ -40,9 +57,10 @@ export class Reply {
       case 'refusal':
         if (last?.type === event.type) last.text += event.text;
         else this.blocks.push({ ...event });
+        if (event.type === 'text') this.texts.extend(this.blocks.at(-1) as ReplyText, event.text.length);
         break;
       case 'citation':
-        this.citations.push(event.citation);
+        this.cite(event.citation);
         break;
       case 'reasoning':
         if (openReasoning) openReasoning.text += event.text;

@@ -1,5 +1,6 @@
+import { chatAnnotation } from '../../core/citations.js';
 import type { ToolCall } from '../../core/conversation.js';
-import type { FinishReason, Usage } from '../../core/events.js';
+import type { Citation, FinishReason, Usage } from '../../core/events.js';
 import { isObject, type JsonObject } from '../../core/json.js';
 import type { Reply } from '../../core/reply.js';
 import type { ReplyHead } from '../dialect.js';
@@ -23,6 +24,7 @@ export function encodeReply(reply: Reply, head: ReplyHead, style: ReplyStyle): o
     role: 'assistant',
     content: text || (calls.length + images.length + reply.audio.length > 0 ? null : ''),
     refusal: reply.textOf('refusal') || null,
+    annotations: encodeAnnotations(reply.citations, text.length),
     reasoning_content: reply.textOf('reasoning') || undefined,
     reasoning_details: encodeReasoningDetails(reply.blocks.filter((block) => block.type === 'reasoning')),
     tool_calls: calls.length > 0 && !style.usesFunctions ? calls : undefined,
@@ -42,6 +44,10 @@ export function encodeReply(reply: Reply, head: ReplyHead, style: ReplyStyle): o
 
 export function encodeFinish(reason: FinishReason, style: ReplyStyle): string {
   return reason === 'tool_calls' && style.usesFunctions ? 'function_call' : reason;
+}
+
+export function encodeAnnotations(citations: readonly Citation[], textLength: number): object[] | undefined {
+  return citations.length > 0 ? citations.map((citation) => chatAnnotation(citation, textLength)) : undefined;
 }
 
 export function encodeToolCall(call: Pick<ToolCall, 'id' | 'name' | 'arguments' | 'signature'>): JsonObject {

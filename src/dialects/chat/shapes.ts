@@ -60,8 +60,17 @@ export const ToolCall = z.object({
   extra_content: jsonObject.optional().describe('Signed reasoning. Replay it as it came.'),
 });
 
+const urlCitation = z.object({
+  url: z.string().describe('A document of the request is named like `document:0#page=3`.'),
+  title: z.string(),
+  start_index: z.int(),
+  end_index: z.int(),
+  content: z.string().optional().describe('The words of the source.'),
+});
+
 const spoken = {
   refusal: z.string().nullish(),
+  annotations: z.array(z.object({ type: z.literal('url_citation'), url_citation: urlCitation })).optional(),
   reasoning_content: z.string().nullish(),
   reasoning_details: z.array(jsonObject).optional().describe('Signed reasoning. Replay it as it came.'),
   tool_calls: z.array(ToolCall).optional(),

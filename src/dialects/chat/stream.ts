@@ -1,10 +1,18 @@
 import type { ReasoningPart } from '../../core/conversation.js';
 import type { GatewayError } from '../../core/errors.js';
-import type { FinishReason, ReplyEvent, Usage } from '../../core/events.js';
+import type { Citation, FinishReason, ReplyEvent, Usage } from '../../core/events.js';
 import type { JsonObject } from '../../core/json.js';
 import type { ReplyHead, StreamWriter } from '../dialect.js';
 import { encodeOpenAiError } from '../openai-error.js';
-import { encodeAudio, encodeFinish, encodeImage, encodeToolCall, encodeUsage, type ReplyStyle } from './encode.js';
+import {
+  encodeAnnotations,
+  encodeAudio,
+  encodeFinish,
+  encodeImage,
+  encodeToolCall,
+  encodeUsage,
+  type ReplyStyle,
+} from './encode.js';
 import { encodeReasoningDetails } from './reasoning.js';
 
 const event = (data: object): string => `data: ${JSON.stringify(data)}\n\n`;
@@ -19,6 +27,8 @@ export class ChunkWriter implements StreamWriter {
   private usage: Usage = { input: 0, output: 0 };
   private reasoning = '';
   private readonly sealed: ReasoningPart[] = [];
+  private readonly citations: Citation[] = [];
+  private textLength = 0;
   private lastFrame: JsonObject = {};
   private relayedUsage: unknown;
 
@@ -38,7 +48,11 @@ export class ChunkWriter implements StreamWriter {
       case 'start':
         this.open(next.model);
         return this.delta({ role: 'assistant', content: '' });
+      case 'citation':
+        this.citations.push(next.citation);
+        return '';
       case 'text':
+        this.textLength += next.text.length;
         return this.chunk(`{"content":${JSON.stringify(next.text)}}`);
       case 'refusal':
         return this.delta({ refusal: next.text });
@@ -71,9 +85,11 @@ export class ChunkWriter implements StreamWriter {
     if (this.relays) {
       if (this.style.includeUsage) text = event({ ...this.lastFrame, choices: [], usage });
     } else {
-      // Sent once and whole, so that clients which join deltas and clients which overwrite them get the same list.
+      // Sent once and whole, so that clients which join deltas and clients which overwrite them get the same lists.
       const details = encodeReasoningDetails(this.sealed);
       if (details) text += this.delta({ reasoning_details: details });
+      const annotations = encodeAnnotations(this.citations, this.textLength);
+      if (annotations) text += this.delta({ annotations });
       text += this.chunk('{}', `"${encodeFinish(this.finish, this.style)}"`);
       if (this.style.includeUsage) text += `${this.opening}[],"usage":${JSON.stringify(usage)}}\n\n`;
     }

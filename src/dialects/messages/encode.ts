@@ -4,6 +4,7 @@ import { MAX_REPLY_DEPTH, MAX_VALUES } from '../../core/json-limits.js';
 import { JsonMeter } from '../../core/json-meter.js';
 import type { Reply, ReplyBlock } from '../../core/reply.js';
 import type { ReplyHead } from '../dialect.js';
+import { citedBlocks } from './citations.js';
 import { encodeCallSignature, encodeReasoning, isSealOfText } from './reasoning.js';
 
 const STOP_REASONS: Readonly<Record<FinishReason, string>> = {
@@ -73,12 +74,13 @@ function encodeBlock(
     case 'image':
       return [imageBlock(block)];
     default:
+      if (block.type === 'text' && block.citations) return citedBlocks(block);
       return block.text ? [textBlock(block.text)] : [];
   }
 }
 
 export function textBlock(text: string): JsonObject {
-  return { type: 'text', text, citations: null };
+  return { type: 'text', text };
 }
 
 /** No Claude draws, so a picture comes back as the block that would send it. */

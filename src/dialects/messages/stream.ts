@@ -1,10 +1,12 @@
+import { TextRuns } from '../../core/citations.js';
 import type { Seal } from '../../core/conversation.js';
 import type { GatewayError } from '../../core/errors.js';
-import type { FinishReason, ReplyEvent, Usage } from '../../core/events.js';
+import type { Citation, FinishReason, ReplyEvent, Usage } from '../../core/events.js';
 import type { JsonObject } from '../../core/json.js';
 import { JsonMeter } from '../../core/json-meter.js';
 import { Queue } from '../../core/queue.js';
 import type { ReplyHead, StreamWriter } from '../dialect.js';
+import { encodeCitation, opensJson } from './citations.js';
 import { AUDIO_NOTE, emptyMessage, encodeStop, encodeUsage, imageBlock, textBlock } from './encode.js';
 import { encodeAnthropicError } from './error.js';
 import { encodeCallSignature, encodeReasoning, isSealOfText, signatureOf } from './reasoning.js';
@@ -29,6 +31,12 @@ export class BlockWriter implements StreamWriter {
   /** The arguments of the calls among those, by index. */
   private readonly waitingArguments = new Map<number, ReplyEvent[]>();
   private finish: { reason: FinishReason; stopSequence?: string } = { reason: 'stop' };
+  /** The indices of the text blocks. */
+  private readonly texts = new TextRuns<number>();
+  /** The first characters of the open text block that are not white space. */
+  private textOpening = '';
+  /** A citation covers its whole block, so words that follow a cited passage start another. */
+  private endsOnCitation = false;
   private isRefusal = false;
   private hasAudio = false;
   private usage: Usage = { input: 0, output: 0 };
@@ -94,8 +102,13 @@ export class BlockWriter implements StreamWriter {
       case 'refusal':
         this.isRefusal = true;
         return this.text(next.text);
-      case 'text':
-        return this.text(next.text);
+      case 'text': {
+        const text = this.text(next.text);
+        this.texts.extend(this.index, next.text.length);
+        return text;
+      }
+      case 'citation':
+        return this.citation(next.citation);
       case 'reasoning':
         return this.thinking() + this.delta(`"thinking_delta","thinking":${JSON.stringify(next.text)}`);
       case 'seal':
@@ -120,8 +133,23 @@ export class BlockWriter implements StreamWriter {
 
   private text(text: string): string {
     if (!text) return '';
-    const opening = this.open === 'text' ? '' : this.start(textBlock(''), 'text');
+    let opening = '';
+    if (this.open !== 'text' || (this.endsOnCitation && text.trim())) {
+      opening = this.start(textBlock(''), 'text');
+      this.textOpening = '';
+      this.endsOnCitation = false;
+    }
+    if (this.textOpening.length < 2) this.textOpening += text.trim();
     return opening + this.delta(`"text_delta","text":${JSON.stringify(text)}`);
+  }
+
+  /** One that comes late names its block, though that has stopped: a block of its own would have no text. */
+  private citation(citation: Citation): string {
+    const index = this.texts.find(citation.span)?.run;
+    if (index === undefined) return '';
+    this.endsOnCitation ||= citation.span?.end === this.texts.length && !opensJson(this.textOpening);
+    const delta = { type: 'citations_delta', citation: encodeCitation(citation) };
+    return event({ type: 'content_block_delta', index, delta });
   }
 
   private thinking(): string {

@@ -1,4 +1,6 @@
+import { urlCitation } from '../../core/citations.js';
 import type { ToolCall } from '../../core/conversation.js';
+import type { Citation } from '../../core/events.js';
 import { type JsonObject, parseObject } from '../../core/json.js';
 import type { ReplyBlock } from '../../core/reply.js';
 import { itemId } from '../../core/response-items.js';
@@ -69,8 +71,19 @@ export class Output {
   }
 }
 
-export function partOf({ type, text }: { type: 'text' | 'refusal' | 'reasoning'; text: string }): JsonObject {
-  if (type === 'text') return { type: 'output_text', text, annotations: [], logprobs: [] };
+interface Words {
+  type: 'text' | 'refusal' | 'reasoning';
+  text: string;
+  citations?: Citation[];
+}
+
+export function annotationOf(citation: Citation, text: string): JsonObject {
+  return { type: 'url_citation', ...urlCitation(citation, text.length) };
+}
+
+export function partOf({ type, text, citations = [] }: Words): JsonObject {
+  const annotations = citations.map((citation) => annotationOf(citation, text));
+  if (type === 'text') return { type: 'output_text', text, annotations, logprobs: [] };
   return type === 'refusal' ? { type, refusal: text } : { type: 'summary_text', text };
 }
 

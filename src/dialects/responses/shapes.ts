@@ -13,7 +13,15 @@ const file = {
 
 export const ResponsePart = z
   .discriminatedUnion('type', [
-    z.object({ type: z.enum(['input_text', 'output_text']), text: z.string(), ...cacheable }),
+    z.object({
+      type: z.enum(['input_text', 'output_text']),
+      text: z.string(),
+      annotations: z
+        .array(z.looseObject({ type: z.string() }))
+        .optional()
+        .describe('The sources of a reply.'),
+      ...cacheable,
+    }),
     z.object({ type: z.literal('refusal'), refusal: z.string() }),
     z.object({ type: z.literal('input_image'), image_url: FileSource.nullish(), ...file }),
     z.object({

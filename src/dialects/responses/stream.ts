@@ -1,12 +1,12 @@
 import type { GatewayError } from '../../core/errors.js';
-import type { ReplyEvent } from '../../core/events.js';
+import type { Citation, ReplyEvent } from '../../core/events.js';
 import type { JsonObject } from '../../core/json.js';
 import { JsonMeter } from '../../core/json-meter.js';
 import { Reply, type ReplyBlock } from '../../core/reply.js';
 import type { ReplyHead, StreamWriter } from '../dialect.js';
 import { cannotCarryAudio, closeResponse, openResponse, type ReplyStyle, statusOf } from './encode.js';
 import { Events } from './events.js';
-import { type ItemStatus, Output, type OutputItem, partOf } from './output.js';
+import { annotationOf, type ItemStatus, Output, type OutputItem, partOf } from './output.js';
 
 /** How each kind of text is streamed: the events of its part, those of its text, and what they all carry. */
 const TEXT_EVENTS = {
@@ -37,6 +37,9 @@ export class EventWriter implements StreamWriter {
   private readonly open = new Map<ReplyBlock, OpenItem>();
   /** The open items that need nothing more. */
   private readonly whole = new Map<ReplyBlock, OpenItem>();
+  /** The messages that have been closed, and those of them that were cited afterwards. */
+  private readonly closed = new Map<ReplyBlock, OpenItem>();
+  private readonly citedLate = new Map<ReplyBlock, OpenItem>();
   private response?: JsonObject;
   private output!: Output;
 
@@ -46,6 +49,7 @@ export class EventWriter implements StreamWriter {
   ) {}
 
   write(next: ReplyEvent): string {
+    if (next.type === 'citation') return this.cite(next.citation);
     const { blocks, calls } = this.reply;
     const count = blocks.length;
     this.reply.add(next);
@@ -66,6 +70,9 @@ export class EventWriter implements StreamWriter {
     for (const [block, item] of this.open) {
       text += this.close(block, item, block === this.reply.blocks.at(-1) ? status : 'completed');
     }
+    for (const [block, { index, place }] of this.citedLate) {
+      this.items[place.output_index] = this.output.item(block, index, 'completed');
+    }
     const response = closeResponse(this.response as JsonObject, this.reply, this.items);
     return text + this.events.write(`response.${status}`, { response });
   }
@@ -81,6 +88,19 @@ export class EventWriter implements StreamWriter {
     return (
       this.events.write('response.created', { response }) + this.events.write('response.in_progress', { response })
     );
+  }
+
+  private cite(citation: Citation): string {
+    const block = this.reply.cite(citation);
+    if (!block?.citations) return '';
+    const item = (this.open.get(block) ?? this.closed.get(block)) as OpenItem;
+    if (this.closed.has(block)) this.citedLate.set(block, item);
+    return this.events.write('response.output_text.annotation.added', {
+      ...item.place,
+      content_index: 0,
+      annotation_index: block.citations.length - 1,
+      annotation: annotationOf(block.citations.at(-1) as Citation, block.text),
+    });
   }
 
   private add(block: ReplyBlock, index: number): string {
@@ -121,6 +141,7 @@ export class EventWriter implements StreamWriter {
     const item = this.output.item(block, index, status);
     this.items[place.output_index] = item;
     this.open.delete(block);
+    if (block.type === 'text') this.closed.set(block, { index, place });
     let text = '';
     if (item.type === 'function_call') {
       text = events.write('response.function_call_arguments.done', {
