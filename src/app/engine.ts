@@ -3,6 +3,7 @@ import type { Config } from '../config/schema.js';
 import type { RemoteFiles } from '../core/remote-files.js';
 import { Transport } from '../gateway/call/transport.js';
 import { Gateway } from '../gateway/gateway.js';
+import { MendMemory } from '../gateway/mending/mend-memory.js';
 import type { GatewayParts } from '../gateway/parts.js';
 import { ModelDirectory } from '../gateway/routing/models.js';
 import { Router } from '../gateway/routing/router.js';
@@ -38,6 +39,7 @@ export function createEngine(config: Config, storage?: StorageServices, env?: En
   const partsFor = (current: Config): GatewayParts => ({
     models: new ModelDirectory(current),
     router: new Router(current.routing),
+    mends: new MendMemory(),
     media,
     transport,
     copies: storage?.copies,

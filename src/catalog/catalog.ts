@@ -53,12 +53,12 @@ function builtIn(type: string): Vendor {
 }
 
 /** Objects merge and anything else replaces. `null` takes a fact back, and a token formula is replaced whole. */
-function merge(base: JsonObject, change: JsonObject): JsonObject {
+export function mergeFacts(base: JsonObject, change: JsonObject): JsonObject {
   const merged = { ...base };
   for (const [key, value] of Object.entries(change)) {
     const old = merged[key];
     if (value === null) delete merged[key];
-    else merged[key] = isObject(value) && !('formula' in value) ? merge(isObject(old) ? old : {}, value) : value;
+    else merged[key] = isObject(value) && !('formula' in value) ? mergeFacts(isObject(old) ? old : {}, value) : value;
   }
   return merged;
 }
@@ -82,7 +82,7 @@ export class Catalog {
       const vendor = builtIn(type);
       const family = vendor.ownIds.test(named) ? named : (vendor.fallback ?? named);
       const rules = [...vendor.rules.filter((rule) => rule.pattern.test(family)), ...overrides];
-      const { like: _, ...facts } = rules.reduce<JsonObject>((merged, rule) => merge(merged, rule.facts), {});
+      const { like: _, ...facts } = rules.reduce<JsonObject>((merged, rule) => mergeFacts(merged, rule.facts), {});
       profile = profileSchema.parse(facts);
       if (this.remembered.size >= MAX_REMEMBERED) this.remembered.clear();
       this.remembered.set(id, profile);

@@ -47,6 +47,10 @@ export interface ErrorDetails {
   reason?: OverloadReason;
   /** Further members of the envelope's `error`, which take the place of ours of the same name. */
   fields?: Record<string, unknown>;
+  /** Further members of the envelope itself. */
+  envelope?: Record<string, unknown>;
+  /** Only for a provider's refusal that is relayed. */
+  status?: number;
   cause?: unknown;
 }
 
@@ -57,6 +61,7 @@ export class GatewayError extends Error {
   readonly retryAfterMs?: number;
   readonly reason?: OverloadReason;
   readonly fields?: Record<string, unknown>;
+  readonly envelope?: Record<string, unknown>;
   isFinal?: boolean;
 
   constructor(
@@ -65,11 +70,12 @@ export class GatewayError extends Error {
     details: ErrorDetails = {},
   ) {
     super(message, { cause: details.cause });
-    this.status = STATUS_BY_CODE[code];
+    this.status = details.status ?? STATUS_BY_CODE[code];
     this.param = details.param;
     this.retryAfterMs = details.retryAfterMs;
     this.reason = details.reason;
     this.fields = details.fields;
+    this.envelope = details.envelope;
     this.isFinal = details.isFinal;
   }
 

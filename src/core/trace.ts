@@ -9,8 +9,16 @@ export interface ProviderCall {
   startedAt: number;
   /** Absent if the caller left first. */
   endedAt?: number;
-  /** The provider's own words are left out, since they may echo the prompt. */
-  failure?: { kind: string; status?: number };
+  /** The provider's words may echo the prompt, so `reason` has them, cleaned, only when they are about the account. */
+  failure?: { kind: string; status?: number; reason?: string };
+  /** For a call that was answered, the mends that shaped it. */
+  mends?: AppliedMend[];
+}
+
+export interface AppliedMend {
+  kind: string;
+  /** Set on the request that found it: the config's `catalog` entry that would make it permanent. */
+  catalog?: Record<string, object>;
 }
 
 /** What one call to a model used. */

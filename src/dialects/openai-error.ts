@@ -7,7 +7,7 @@ const TYPES: Readonly<Record<number, string>> = {
 };
 
 /** The error envelope that all of OpenAI's APIs share. */
-export function encodeOpenAiError({ message, status, param, code, fields }: GatewayError): { error: object } {
+export function encodeOpenAiError({ message, status, param, code, fields, envelope }: GatewayError): { error: object } {
   const type = TYPES[status] ?? (status < 500 ? 'invalid_request_error' : 'server_error');
-  return { error: { message, type, param: param ?? null, code, ...fields } };
+  return { ...envelope, error: { message, type, param: param ?? null, code, ...fields } };
 }

@@ -2,6 +2,7 @@ import type { Copies } from '../files/copies.js';
 import type { MediaPipeline } from '../media/pipeline.js';
 import type { RecordStore } from '../storage/expiring/record-store.js';
 import type { Transport } from './call/transport.js';
+import type { MendMemory } from './mending/mend-memory.js';
 import type { ModelDirectory } from './routing/models.js';
 import type { Router } from './routing/router.js';
 
@@ -9,6 +10,7 @@ import type { Router } from './routing/router.js';
 export interface GatewayParts {
   models: ModelDirectory;
   router: Router;
+  mends: MendMemory;
   media: MediaPipeline;
   transport: Transport;
   copies?: Copies;

@@ -1,5 +1,5 @@
 import { GatewayError } from '../core/errors.js';
-import type { JsonObject } from '../core/json.js';
+import { isObject, type JsonObject } from '../core/json.js';
 import type { ReplyHeaders } from './headers.js';
 
 /** Why a provider did not answer, in terms that are the same for all of them. */
@@ -67,6 +67,11 @@ export class ProviderFailure extends Error {
 }
 
 export const isAboutAccess = ({ kind }: ProviderFailure): boolean => kind === 'auth' || kind === 'forbidden';
+
+/** The provider's own error object, which some put under `error` and some at the top of the body. */
+export function errorObjectOf({ body = {} }: ProviderFailure): JsonObject {
+  return isObject(body.error) ? body.error : body;
+}
 
 /** What a status means when the body says nothing more precise. */
 export function kindOfStatus(status: number): FailureKind {

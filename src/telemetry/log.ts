@@ -17,6 +17,10 @@ export function logRequest(logger: Logger, record: RequestRecord, summary: Summa
   const { trace, error } = record;
   const { usage, firstTokenMs } = summary;
   const failures = trace.calls.filter((call) => call.failure).map(({ model, failure }) => ({ model, ...failure }));
+  const mends = trace.calls.flatMap(({ model, mends = [] }) => mends.map((mend) => ({ model, ...mend })));
+  for (const { model, kind, catalog } of mends) {
+    if (catalog) logger.warn({ request_id: record.id, tenant: record.tenant, model, mend: kind, catalog }, 'mended');
+  }
   logger[record.status >= 500 ? 'error' : 'info'](
     {
       request_id: record.id,
@@ -37,6 +41,7 @@ export function logRequest(logger: Logger, record: RequestRecord, summary: Summa
       usage_estimated: summary.charges.some((charge) => charge.isEstimate) || undefined,
       attempts: trace.calls.length || undefined,
       failures: failures.length > 0 ? failures : undefined,
+      mends: mends.length > 0 ? mends.map(({ kind }) => kind) : undefined,
       media: trace.parts.length > 0 ? trace.parts.map(describePart) : undefined,
       error: error?.code,
       reason: error?.reason,

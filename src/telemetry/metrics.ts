@@ -50,6 +50,11 @@ export class Metrics {
     'model',
     'kind',
   ]);
+  private readonly mends = new Counter('modalgate_mends_total', 'Answered calls that a mend shaped.', [
+    'provider',
+    'model',
+    'kind',
+  ]);
   private readonly parts = new Counter('modalgate_media_parts_total', 'Attached files.', [
     'request_type',
     'type',
@@ -99,7 +104,8 @@ export class Metrics {
       }
       if (costUsd !== undefined) this.cost.add([type, provider, label, tenant], costUsd);
     }
-    for (const { model, failure } of trace.calls) {
+    for (const { model, failure, mends } of trace.calls) {
+      for (const { kind } of mends ?? []) this.mends.add([...labelsOf(model, record), kind]);
       if (failure) this.failures.add([...labelsOf(model, record), failure.kind]);
     }
     for (const { detected, delivery, steps, cache } of trace.parts) {
@@ -136,6 +142,7 @@ export class Metrics {
       this.cost,
       this.unpriced,
       this.failures,
+      this.mends,
       this.parts,
       this.conversions,
       this.cache,

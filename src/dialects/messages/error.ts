@@ -13,9 +13,14 @@ const TYPES: Readonly<Record<number, string>> = {
 
 /** Anthropic's error envelope, with our `code` and `param` beside its own fields. */
 export function encodeAnthropicError(
-  { message, status, param, code, fields }: GatewayError,
+  { message, status, param, code, fields, envelope }: GatewayError,
   requestId: string,
 ): object {
   const type = TYPES[status] ?? (status < 500 ? 'invalid_request_error' : 'api_error');
-  return { type: 'error', error: { type, message, code, param: param ?? null, ...fields }, request_id: requestId };
+  return {
+    ...envelope,
+    type: 'error',
+    error: { type, message, code, param: param ?? null, ...fields },
+    request_id: requestId,
+  };
 }

@@ -9,6 +9,7 @@ import { ProviderFailure } from '../../providers/failure.js';
 import type { Answer, CallContext } from '../context.js';
 import type { Target } from '../routing/target.js';
 import { estimateChat } from './call-estimate.js';
+import { loggedFailure } from './clean-failure.js';
 import { encodeFor, type Outbound, withoutReasoning } from './outbound.js';
 import { placeUploads, type UploadSite } from './place-uploads.js';
 import { ReplyReader, type ReplyWatcher } from './reply-reader.js';
@@ -57,7 +58,7 @@ export class Attempt {
       }
       return await this.call(call, context);
     } catch (error) {
-      end(call, error);
+      this.end(call, error);
       if (!(error instanceof ProviderFailure) || this.mended.includes(error.kind)) throw error;
       this.mended.push(error.kind);
       if (error.kind === 'stale-file' && uploads) return this.send(context, error);
@@ -76,7 +77,9 @@ export class Attempt {
   /** Words a provider's failure for the caller. Any other error is left as it is. */
   callerError(error: unknown): unknown {
     const { request, wire } = this.outbound;
-    return error instanceof ProviderFailure ? upstreamError(error, this.target, { request, body: wire.body }) : error;
+    return error instanceof ProviderFailure
+      ? upstreamError(error, this.target, { request, body: wire.body, isSameDialect: wire.relays })
+      : error;
   }
 
   private async call(call: ProviderCall, { trace, cancellation, memory }: CallContext): Promise<Answer> {
@@ -96,7 +99,7 @@ export class Attempt {
         }
       },
       end: (error) => {
-        end(call, error);
+        this.end(call, error);
         return this.callerError(error);
       },
     };
@@ -123,9 +126,9 @@ export class Attempt {
       throw error;
     }
   }
-}
 
-function end(call: ProviderCall, error?: unknown): void {
-  call.endedAt = performance.now();
-  if (error instanceof ProviderFailure) call.failure = { kind: error.kind, status: error.status };
+  private end(call: ProviderCall, error?: unknown): void {
+    call.endedAt = performance.now();
+    if (error instanceof ProviderFailure) call.failure = loggedFailure(error, this.target);
+  }
 }

@@ -4,6 +4,7 @@ import { prepare } from '../../providers/prepare/prepare.js';
 import { type Substitutions, showsInFrames } from '../../providers/prepare/restore.js';
 import type { WireRequest } from '../../providers/provider.js';
 import type { Target } from '../routing/target.js';
+import { withoutRefusedFields } from './refused-fields.js';
 
 /** A request made ready for one target. */
 export interface Outbound {
@@ -19,14 +20,21 @@ export interface Outbound {
 export function encodeFor(target: Target, request: ChatRequest, warnings: Warnings): Outbound {
   const { model, profile, account } = target;
   const isSameDialect = target.speaks(request.dialect);
-  const draft = prepare(request, profile, warnings, isSameDialect);
+  const { streams } = profile.parameters;
+  const hasTools = request.tools.length > 0 || request.nativeTools !== undefined;
+  const isPlainCall = request.stream && (streams === 'never' || (streams === 'without-tools' && hasTools));
+  if (isPlainCall) warnings.changed('stream', 'the model does not stream this, so the reply comes all at once');
+  const draft = prepare(isPlainCall ? { ...request, stream: false } : request, profile, warnings, isSameDialect);
   const wire = account.provider.encode({ model, profile, request: draft.request, warnings, isSameDialect });
+  wire.body = withoutRefusedFields(wire.body, profile, warnings);
+  if (isPlainCall) wire.body = { ...wire.body, stream: undefined, stream_options: undefined };
   return {
     target,
     request,
     wire,
     substitutions: draft.substitutions,
-    relays: wire.relays === true && !showsInFrames(draft.substitutions),
+    // A whole reply is no frame of a stream.
+    relays: wire.relays === true && !isPlainCall && !showsInFrames(draft.substitutions),
   };
 }
 

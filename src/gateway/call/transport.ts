@@ -1,6 +1,6 @@
 import { Agent, type Dispatcher, Pool } from 'undici';
 import type { Cancellation } from '../../core/cancellation.js';
-import type { JsonObject } from '../../core/json.js';
+import { type JsonObject, parseObject } from '../../core/json.js';
 import type { RemoteFiles } from '../../core/remote-files.js';
 import type { JsonBody } from '../../core/spliced-json.js';
 import { KB } from '../../core/units.js';
@@ -67,7 +67,7 @@ export class Transport {
     const { status, headers } = response;
     if (status < 300) return response;
     const text = await response.text(MAX_ERROR_BYTES).catch(() => '');
-    throw Object.assign(provider.decodeError(status, headers, text), { status });
+    throw Object.assign(provider.decodeError(status, headers, text), { status, body: parseObject(text) });
   }
 
   /** Posts a body, and reads the JSON that comes back. */

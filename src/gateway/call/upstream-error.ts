@@ -1,11 +1,11 @@
 import type { ChatRequest } from '../../core/conversation.js';
-import { type ErrorCode, GatewayError } from '../../core/errors.js';
+import { type ErrorCode, type ErrorDetails, GatewayError } from '../../core/errors.js';
+import { isObject } from '../../core/json.js';
 import type { MediaPart } from '../../core/media.js';
 import { Splice } from '../../core/spliced-json.js';
-import { type FailureKind, isAboutAccess, type ProviderFailure } from '../../providers/failure.js';
+import { errorObjectOf, type FailureKind, isAboutAccess, type ProviderFailure } from '../../providers/failure.js';
 import type { Target } from '../routing/target.js';
-
-const MAX_MESSAGE_LENGTH = 600;
+import { cleanFields, cleanWords } from './clean-failure.js';
 
 const OUTCOMES: Readonly<Record<FailureKind, [ErrorCode, string]>> = {
   invalid: ['invalid_request', 'refused the request'],
@@ -24,50 +24,64 @@ const OUTCOMES: Readonly<Record<FailureKind, [ErrorCode, string]>> = {
   'stale-reasoning': ['invalid_request', 'refused the replayed reasoning'],
 };
 
+/** Clients recover on these, and ours would say only `invalid_request`. */
+const RELAYED_CODES: ReadonlySet<unknown> = new Set(['content_filter', 'content_policy_violation', 'invalid_prompt', 'json_validate_failed', 'previous_response_not_found', 'tool_use_failed']);
+
 const CALLERS_KEY_REFUSED: [ErrorCode, string] = ['invalid_api_key', 'refused the key in x-modalgate-provider-key'];
 
 /** What was sent, to find the caller's part from the provider's complaint. */
 export interface Sent {
   request: ChatRequest;
   body: object;
+  /** Whether the provider answered in the caller's dialect. */
+  isSameDialect?: boolean;
 }
 
 /** A provider's failure as the caller sees it. */
 export function upstreamError(failure: ProviderFailure, target: Target, sent: Sent): GatewayError {
   const isCallersKey = isAboutAccess(failure) && target.account.callerKey;
   const [code, outcome] = isCallersKey ? CALLERS_KEY_REFUSED : OUTCOMES[failure.kind];
-  // Providers quote part of a bad key.
-  const words = isAboutAccess(failure) ? '' : cleanMessage(failure.message, secretsOf(target));
+  // What is wrong with the gateway's own account is for its operator.
+  const isOperators = isAboutAccess(failure) && !isCallersKey;
+  const words = isOperators ? '' : cleanWords(failure, target);
   const status = failure.status ? ` (HTTP ${failure.status})` : '';
-  const message = `${target.id} ${outcome}${status}${words ? `: ${words}` : '.'}`;
+  let message = `${target.id} ${outcome}${status}${words ? `: ${words}` : '.'}`;
+  if (isOperators) message += " The gateway's log has the provider's reason.";
+  if (failure.kind === 'context-length' && sent.request.dialect === 'messages')
+    message = asClaudeSaysIt(failure, message);
   const error = new GatewayError(code, message, {
     retryAfterMs: failure.retryAfterMs,
     isFinal: !failure.retryable,
     cause: failure,
+    ...(isAboutAccess(failure) || failure.kind === 'billing' ? undefined : providerFields(failure, target, sent)),
   });
   const param = failure.param ?? blamedPart(failure, sent)?.param;
-  return param ? error.at(param) : error;
+  if (!param) return error;
+  // The provider's place is in the body that it got, and ours is in the caller's.
+  delete error.fields?.param;
+  return error.at(param);
 }
 
-function secretsOf({ account }: Target): string[] {
-  const isSecret = (name: string): boolean => /key|token/i.test(name);
-  const { headers = {}, ...settings } = account.settings;
-  const values = Object.entries(settings).flatMap(([name, value]) => (isSecret(name) ? String(value) : []));
-  return [...values, ...Object.values(headers), account.callerKey ?? ''].filter((secret) => secret.length >= 4);
+/** Claude Code compacts its conversation on these words, and reads the figures from them. */
+function asClaudeSaysIt({ overflow = {} }: ProviderFailure, message: string): string {
+  const figures = overflow.tokens && overflow.limit ? `: ${overflow.tokens} tokens > ${overflow.limit} maximum` : '';
+  return `prompt is too long${figures}. ${message}`;
 }
 
-/** A provider may echo the request: its media, its signed URLs and our key. */
-function cleanMessage(message: string, secrets: string[]): string {
-  let text = secrets
-    .reduce((rest, secret) => rest.replaceAll(secret, '[key]'), message)
-    .slice(0, 8 * MAX_MESSAGE_LENGTH);
-  if (/^\s*<(!doctype|html)/i.test(text)) text = /<title>([^<]*)/i.exec(text)?.[1] ?? 'an HTML page';
-  text = text
-    .replace(/(https?:\/\/[^\s?"']+)\?[^\s"']*/g, '$1')
-    .replace(/[A-Za-z0-9+/\\]{48,}={0,2}|(?<=base64,)[\w+/\\=-]+/g, '[data]')
-    .replace(/[\s\p{Cc}]+/gu, ' ')
-    .trim();
-  return text.length > MAX_MESSAGE_LENGTH ? `${text.slice(0, MAX_MESSAGE_LENGTH)}...` : text;
+/** The members of the provider's error. Those that ours has too get the prefix `provider_`, unless they are relayed. */
+function providerFields(failure: ProviderFailure, target: Target, { isSameDialect }: Sent): ErrorDetails {
+  if (!failure.body) return {};
+  const { message: _, error: _text, code, type, param, ...fields } = cleanFields(errorObjectOf(failure), target);
+  const isRelayed = isSameDialect && failure.kind === 'invalid';
+  if (code != null) fields[isRelayed && RELAYED_CODES.has(code) ? 'code' : 'provider_code'] = code;
+  if (param != null) fields[isRelayed && typeof param === 'string' ? 'param' : 'provider_param'] = param;
+  if (type != null) fields.provider_type = type;
+  const { error, ...beside } = failure.body;
+  return {
+    fields,
+    envelope: isSameDialect && isObject(error) ? cleanFields(beside, target) : undefined,
+    status: isRelayed && failure.status === 404 ? 404 : undefined,
+  };
 }
 
 function blamedPart({ kind, path }: ProviderFailure, { request, body }: Sent): MediaPart | undefined {

@@ -3,6 +3,7 @@ import type { Attachment } from '../../core/media.js';
 import type { Answer, CallContext } from '../context.js';
 import { Continuations } from '../conversations/continuations.js';
 import { ChatFitter } from '../fitting/chat-fitter.js';
+import { MendingCall } from '../mending/mending-call.js';
 import type { GatewayParts } from '../parts.js';
 import { notConfigured } from '../routing/models.js';
 import { rankTargets } from '../routing/rank-targets.js';
@@ -37,11 +38,12 @@ async function ask(
     return { answer: { model: `preview/${explanation.model}`, relays: false, events: previewEvents(explanation) } };
   }
   const fitter = new ChatFitter(request, route, 'send', context, parts);
-  let lastTried: Target | undefined;
-  const answer = await parts.router.run(await rankTargets(route.targets, fitter), context, (target) => {
+  const targets = await rankTargets(parts.mends.recall(context.tenant, route.targets), fitter);
+  let call: MendingCall | undefined;
+  const answer = await parts.router.run(targets, context, async (target) => {
     if (!target.account.isConfigured) throw notConfigured(target);
-    lastTried = target;
-    return fitter.fit(target);
+    call = await MendingCall.to(target, (mended) => fitter.fit(mended), parts.mends);
+    return call;
   });
-  return { answer, target: lastTried };
+  return { answer, target: call?.target };
 }

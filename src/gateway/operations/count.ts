@@ -17,7 +17,7 @@ export async function countTokens(
   const { cancellation, trace } = context;
   const route = routeFor(request.model, parts.models, context);
   const fitter = new ChatFitter(request, route, 'count', context, parts);
-  const [target] = await rankTargets(route.targets, fitter);
+  const [target] = await rankTargets(parts.mends.recall(context.tenant, route.targets), fitter);
   const attempt = await fitter.fit(target);
   const { transport, warnings, estimateInput } = attempt.parts;
   const counter = attempt.outbound.wire.counter?.();

@@ -4,6 +4,7 @@ import type { Transcript, TranscriptionOptions } from '../../core/transcript.js'
 import { clipSeconds } from '../../media/plan/tokens.js';
 import { ProviderFailure } from '../../providers/failure.js';
 import { estimateTranscription } from '../call/call-estimate.js';
+import { loggedFailure } from '../call/clean-failure.js';
 import type { CallContext } from '../context.js';
 import type { GatewayParts } from '../parts.js';
 import { notConfigured } from '../routing/models.js';
@@ -65,9 +66,9 @@ export async function transcribe(
           worded = error;
           if (!(error instanceof GatewayError && error.cause instanceof ProviderFailure)) throw error;
           // Each piece has had its retries, so what is left for the router is to fall back.
-          const { kind, message, status, retryAfterMs } = error.cause;
+          const { kind, message, retryAfterMs } = error.cause;
           error.isFinal = true;
-          Object.assign(call, { failure: { kind, status } });
+          Object.assign(call, { failure: loggedFailure(error.cause, target) });
           throw new ProviderFailure(kind, message, { retryable: false, retryAfterMs });
         } finally {
           Object.assign(call, { endedAt: performance.now() });
