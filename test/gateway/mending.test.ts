@@ -1,4 +1,5 @@
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { countPdfPages } from '../mocks/media.js';
 import { dataUrl, pdf, png } from '../support/fixtures.js';
 import { readMetric, startGateway } from '../support/gateway.js';
 import { useProviders } from '../support/providers.js';
@@ -254,6 +255,8 @@ test.each([
 describe('files are planned again', () => {
   const images = (request) => request.seen.media.filter(({ kind }) => kind === 'image');
 
+  const widthOf = (request) => images(request)[0].bytes.readUInt32BE(16);
+
   test('for a count of images, unless converting is off', async () => {
     refuse(LOCAL, (_body, request) => images(request).length > 2, 'At most 2 image(s) may be provided in one request.');
     const fields = asking(...(await Promise.all([61, 62, 63, 64].map((width) => image({ width })))));
@@ -273,14 +276,16 @@ describe('files are planned again', () => {
 
   test('for the side of an image', async () => {
     const details = { error_code: 'image_dimensions_too_large', max_side_length_pixels: 500 };
-    refuse(CLAUDE, (_body, request) => images(request)[0].width > 500, 'The image is too large.', 400, { details });
+    refuse(CLAUDE, (_body, request) => widthOf(request) > 500, 'The image is too large.', 400, { details });
     expect((await newTenant()(CLAUDE, asking(await image({ width: 900, height: 600 })))).status).toBe(200);
-    expect(providers.mockOf(CLAUDE).requests.map((request) => images(request)[0].width)).toEqual([900, 500]);
+    expect(providers.mockOf(CLAUDE).requests.map(widthOf)).toEqual([900, 500]);
   });
 
   test('for a number of pages, with the rest as text', async () => {
     const wording = 'messages.0.content.0.pdf.source.base64.data: A maximum of 2 PDF pages may be provided.';
-    refuse(CLAUDE, (_body, { seen }) => seen.media[0].pages > 2, wording);
+    providers
+      .mockOf(CLAUDE)
+      .replyAlways(async ({ seen }) => ((await countPdfPages(seen.media[0].bytes)) > 2 ? refusal(wording) : {}));
     expect((await newTenant()(CLAUDE, asking(await file(3)))).status).toBe(200);
     expect(JSON.stringify(sent(CLAUDE)[1])).toContain('Page 3');
   });

@@ -25,7 +25,14 @@ const OUTCOMES: Readonly<Record<FailureKind, [ErrorCode, string]>> = {
 };
 
 /** Clients recover on these, and ours would say only `invalid_request`. */
-const RELAYED_CODES: ReadonlySet<unknown> = new Set(['content_filter', 'content_policy_violation', 'invalid_prompt', 'json_validate_failed', 'previous_response_not_found', 'tool_use_failed']);
+const RELAYED_CODES: ReadonlySet<unknown> = new Set([
+  'content_filter',
+  'content_policy_violation',
+  'invalid_prompt',
+  'json_validate_failed',
+  'previous_response_not_found',
+  'tool_use_failed',
+]);
 
 const CALLERS_KEY_REFUSED: [ErrorCode, string] = ['invalid_api_key', 'refused the key in x-modalgate-provider-key'];
 
