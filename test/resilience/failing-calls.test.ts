@@ -5,6 +5,7 @@ import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 
 import { openCounters } from '../../src/access/counters.js';
 import { overloaded } from '../../src/core/errors.js';
 import { DiskStore } from '../../src/storage/objects/disk-store.js';
+import { FallbackCache } from '../../src/storage/shared-state/fallback-cache.js';
 import { RedisConnection } from '../../src/storage/shared-state/redis-connection.js';
 import { type Mock, startMock } from '../mocks/index.js';
 import { scratchDirectory } from '../support/cli.js';
@@ -16,7 +17,7 @@ const GPT = 'openai/gpt-5.5';
 const CLAUDE = 'anthropic/claude-sonnet-5-5';
 const BUDGET = { usd: 100, per: 'month' } as const;
 const CALL_USD = 0.01;
-const PATIENT = { timeout: 20_000 };
+const PATIENT = { timeout: 20_000, interval: 10 };
 
 /** Too wide for the model, and new each time, so that each chat converts and stores. */
 let widthOfNextPicture = 9000;
@@ -45,6 +46,20 @@ function failCall(service: keyof typeof SERVICES, number: number, takesEffect: b
   return () => {
     for (const spy of spies) spy.mockRestore();
     return calls >= number;
+  };
+}
+
+/** A replica that has lost Redis tries it again after a second. The function that this returns skips that wait. */
+function watchOutages() {
+  const scheduled = vi.spyOn(FallbackCache.prototype, 'probeLater');
+  onTestFinished(() => scheduled.mockRestore());
+  return async function probeNow() {
+    const caches = new Set(scheduled.mock.contexts);
+    scheduled.mockClear();
+    for (const cache of caches) {
+      clearTimeout(cache.probeTimer);
+      if (!cache.isUp) await cache.probe();
+    }
   };
 }
 
@@ -117,13 +132,15 @@ describe.skipIf(!hasRedis)('when one call fails, money held is money spent and e
     }
     const { id: earlier } = await second.openai.responses.create({ model: GPT, input: 'Hi' });
 
+    const requestsLogged = () => first.logs.filter(({ msg }) => msg === 'request').length;
+    const probeNow = watchOutages();
     let failed = 0;
     for (const takesEffect of [false, true]) {
       for (let number = 1, wasReached = true; wasReached; number++) {
-        const logged = first.logs.filter(({ msg }) => msg === 'request').length;
+        const logged = requestsLogged();
         const undo = failCall(service, number, takesEffect);
         const outcome = await SCENARIOS[name](first.openai, earlier).catch((error) => error);
-        await vi.waitFor(() => expect(first.logs.filter(({ msg }) => msg === 'request').length).toBe(logged + 1));
+        await vi.waitFor(() => expect(requestsLogged()).toBe(logged + 1), PATIENT);
         wasReached = undo();
         failed += Number(wasReached);
 
@@ -133,6 +150,7 @@ describe.skipIf(!hasRedis)('when one call fails, money held is money spent and e
           expect(outcome).toBeInstanceOf(OpenAI.APIError);
           expect(outcome.code).toBe('overloaded');
         }
+        await probeNow();
         await vi.waitFor(async () => expect(await readMetric(first.url, 'modalgate_redis_up')).toBe(1), PATIENT);
         const calls = mocks.reduce((sum, mock) => sum + mock.requests.length, 0);
         await vi.waitFor(async () => {
