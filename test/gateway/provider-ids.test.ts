@@ -26,6 +26,7 @@ beforeAll(async () => {
     keys: ['ada', 'bob'].map((name) => ({ name, tenant: name, key: keyOf(name) })),
     providers: { anthropic: anthropic.settings, other: anthropic.settings, openai: openai.settings },
     models: { any: { targets: [GPT, 'other/claude-haiku-4-5', CLAUDE] } },
+    catalog: { [GPT]: { traits: { toolsOnResponses: true } } },
     storage: { dir: scratchDirectory() },
   };
   first = await startGateway(config);
@@ -173,6 +174,52 @@ test.each([
   const { status, text } = await post(first, 'bob', path, body);
   expect([status, text]).toEqual([400, expect.stringContaining('names nothing that is stored for you')]);
   expect(reached('foreign')).toBe(false);
+});
+
+describe('encrypted reasoning', () => {
+  const ANSWER = { role: 'assistant', content: 'Hello' };
+  const replays = (id) => {
+    const input = [HI, { type: 'reasoning', id, summary: [], encrypted_content: 'junk' }, ANSWER, HI];
+    const details = [{ type: 'reasoning.encrypted', format: 'openai-responses-v1', id, data: 'junk' }];
+    return [
+      [RESPONSES, { input }],
+      [RESPONSES, { input, store: false }],
+      [
+        CHAT,
+        {
+          tools: [{ type: 'function', function: { name: 'f' } }],
+          reasoning_effort: 'low',
+          messages: [HI, { ...ANSWER, reasoning_details: details }, HI],
+        },
+      ],
+    ];
+  };
+  const passes = async (tenant, id, [path, body]) => {
+    openai.reset();
+    await post(second, tenant, path, body);
+    expect(openai.requests).not.toEqual([]);
+    return reached(id);
+  };
+
+  test.each([false, true])("cannot bring another tenant's stored id (stream: %s)", async (stream) => {
+    const id = `rs_${crypto.randomUUID()}`;
+    openai.reply(response(stream, { type: 'reasoning', id, summary: [] }));
+    await post(first, 'ada', RESPONSES, { stream });
+    for (const replay of replays(id)) {
+      expect([await passes('bob', id, replay), await passes('ada', id, replay)]).toEqual([false, true]);
+    }
+  });
+
+  test('keeps an id that has no record, which is looked up once', async () => {
+    const get = vi.spyOn(StoredRecords.prototype, 'get');
+    for (const replay of replays('rs_elsewhere')) expect(await passes('bob', 'rs_elsewhere', replay)).toBe(true);
+    expect(get).toHaveBeenCalledTimes(1);
+  });
+
+  test('is left out while it cannot be checked', async () => {
+    vi.spyOn(StoredRecords.prototype, 'get').mockRejectedValue(overloaded('storage', 'The store is down.'));
+    expect(await passes('bob', 'rs_unchecked', replays('rs_unchecked')[1])).toBe(false);
+  });
 });
 
 test('an id that a provider would never get does not stop the request', async () => {

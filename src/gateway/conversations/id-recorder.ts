@@ -2,7 +2,7 @@ import type { ChatRequest, Media } from '../../core/conversation.js';
 import type { ReplyEvent } from '../../core/events.js';
 import { GIVEN_IN_REPLIES, type GivingPlace } from '../../core/id-places.js';
 import { isObject } from '../../core/json.js';
-import type { JsonPath } from '../../core/json-paths.js';
+import { type JsonPath, pathsUnder } from '../../core/json-paths.js';
 import { isStored } from '../../core/response-items.js';
 import type { Target } from '../routing/target.js';
 import type { TenantRecords } from './tenant-records.js';
@@ -16,9 +16,20 @@ export const ASKS_FOR: Readonly<Record<Condition, (request: ChatRequest<Media>) 
     native?.diagnostics != null || nativeHeaders?.['anthropic-beta']?.includes('cache-diagnosis') === true,
 };
 
+/** The ids of reasoning that the provider stores. They are owned as any item's are, and marked as well. */
+const STORED_REASONING: GivingPlace = {
+  paths: pathsUnder(['output', 'response.output', 'item'], ['[reasoning].id']),
+  given: 'store',
+};
+/** Reasoning comes first, since an id is noted only at the first place that has it. */
+const PLACES: typeof GIVEN_IN_REPLIES = {
+  ...GIVEN_IN_REPLIES,
+  responses: [STORED_REASONING, ...GIVEN_IN_REPLIES.responses],
+};
+
 /** Every frame of a stream is looked at, and most have no field in which any path starts. */
 const PATHS_BY_FIELD = new Map<string | undefined, { path: JsonPath; place: GivingPlace }[]>();
-for (const place of Object.values(GIVEN_IN_REPLIES).flat()) {
+for (const place of Object.values(PLACES).flat()) {
   for (const path of place.paths) {
     PATHS_BY_FIELD.set(path.firstField, [...(PATHS_BY_FIELD.get(path.firstField) ?? []), { path, place }]);
   }
@@ -36,7 +47,7 @@ export class IdRecorder {
     private readonly target: Target,
   ) {
     const isHeld = (given: Condition): boolean => target.speaks(request.dialect) && ASKS_FOR[given](request);
-    this.places = GIVEN_IN_REPLIES[request.dialect].filter(({ given }) => !given || isHeld(given));
+    this.places = PLACES[request.dialect].filter(({ given }) => !given || isHeld(given));
   }
 
   note(event: ReplyEvent): void {
@@ -54,7 +65,8 @@ export class IdRecorder {
       const ids = found.flatMap(({ id, place }) => (Boolean(place.isHint) === isHint ? id : []));
       return this.records.own(ids, this.target.account.name);
     };
-    return Promise.all([own(false), own(true).catch(() => undefined)]);
+    const reasoning = found.flatMap(({ id, place }) => (place === STORED_REASONING ? id : []));
+    return Promise.all([own(false), own(true).catch(() => undefined), this.records.markStoredReasoning(reasoning)]);
   }
 
   private read(frame: Record<string, unknown>): void {

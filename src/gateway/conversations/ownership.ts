@@ -6,6 +6,7 @@ import { isOwnItemId, isStored } from '../../core/response-items.js';
 import type { Warnings } from '../../core/warnings.js';
 import type { Outbound } from '../call/outbound.js';
 import type { Target } from '../routing/target.js';
+import { encryptedReasoningIds, withoutForeignReasoning } from './encrypted-reasoning.js';
 import { ASKS_FOR, IdRecorder } from './id-recorder.js';
 import { replayedIds, withOwnedIds, withoutOriginals } from './replayed-items.js';
 import { STORE_CALLS_AT_ONCE, type TenantRecords } from './tenant-records.js';
@@ -16,6 +17,7 @@ import { STORE_CALLS_AT_ONCE, type TenantRecords } from './tenant-records.js';
  */
 export class Ownership {
   private readonly named: ProviderId[];
+  private readonly namesReasoning: boolean;
   private holders?: Map<string, Promise<string | undefined>>;
 
   constructor(
@@ -23,11 +25,12 @@ export class Ownership {
     private readonly request: ChatRequest<Media>,
   ) {
     this.named = [...(request.continuesFrom ?? []), ...(request.otherIds ?? [])];
+    this.namesReasoning = encryptedReasoningIds(request).length > 0;
   }
 
   /** Most requests name no id, and wait for nothing. */
   get namesIds(): boolean {
-    return this.named.length > 0;
+    return this.named.length > 0 || this.namesReasoning;
   }
 
   /** Those of the targets that hold what the request names, or all of them if it can be served without that. */
@@ -50,7 +53,8 @@ export class Ownership {
   }
 
   /** The request without the ids that it can do without, unless this target gave them to this tenant. */
-  async addressedTo(target: Target, request: ChatRequest, warnings: Warnings): Promise<ChatRequest> {
+  async addressedTo(target: Target, fitted: ChatRequest, warnings: Warnings): Promise<ChatRequest> {
+    const request = this.namesReasoning ? await withoutForeignReasoning(fitted, this.records, warnings) : fitted;
     const isResponses = request.dialect === 'responses';
     if (!target.speaks(request.dialect)) return isResponses ? withoutOriginals(request) : request;
     let { native } = request;

@@ -2,7 +2,7 @@ import type { AssistantContent, ChatRequest, Message } from '../../core/conversa
 import type { JsonObject } from '../../core/json.js';
 import { originalOf } from '../../core/response-items.js';
 
-/** The id by which a provider could look a replayed item up. Encrypted reasoning proves itself, and needs its id. */
+/** The id by which a provider could look a replayed item up. For encrypted reasoning, see `encrypted-reasoning.ts`. */
 function idOf(part: AssistantContent): unknown {
   if (part.type === 'reasoning') return part.seal?.value ? undefined : part.seal?.id;
   const block = part.type === 'text' ? part.block?.value : undefined;

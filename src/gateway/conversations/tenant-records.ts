@@ -10,8 +10,14 @@ export const STORE_CALLS_AT_ONCE = 16;
 /** The stores whose last write failed. */
 const failing = new WeakSet<RecordStore>();
 
+/** No key has this tenant. Its records are read on behalf of all. */
+const ALL_TENANTS = '';
+/** An id is marked before anyone sees it, so one that was found unmarked stays so. Clients replay them every turn. */
+const unmarked = new WeakMap<RecordStore, Set<string>>();
+const MAX_UNMARKED = 50_000;
+
 /** Owners of every kind of id are under `response`, where replicas of earlier releases look for them. */
-const keyOf = (kind: 'response' | 'item', id: string): string =>
+const keyOf = (kind: 'response' | 'item' | 'reasoning', id: string): string =>
   `${kind}-${createHash('sha256').update(id).digest('hex')}`;
 
 /** What is recorded of one tenant's replies. Every call throws a 503 when the store cannot be used. */
@@ -33,6 +39,24 @@ export class TenantRecords {
     );
   }
 
+  /** Notes that a provider has stored these reasoning items, without saying for whom. */
+  async markStoredReasoning(ids: readonly string[]): Promise<void> {
+    await mapConcurrently(ids, STORE_CALLS_AT_ONCE, (id) =>
+      this.write(keyOf('reasoning', id), { meta: null, blobs: [] }, OWNERSHIP_MS, ALL_TENANTS),
+    );
+  }
+
+  async isStoredReasoning(id: string): Promise<boolean> {
+    const key = keyOf('reasoning', id);
+    const known = unmarked.get(this.store) ?? new Set();
+    unmarked.set(this.store, known);
+    if (known.has(key)) return false;
+    if (await this.store.get(ALL_TENANTS, key)) return true;
+    if (known.size >= MAX_UNMARKED) known.clear();
+    known.add(key);
+    return false;
+  }
+
   async item(id: string): Promise<Buffer | undefined> {
     return (await this.store.get(this.tenant, keyOf('item', id)))?.blobs[0];
   }
@@ -49,8 +73,13 @@ export class TenantRecords {
   }
 
   /** The reply has been paid for by now, which makes a second try worth its wait. */
-  private async write(key: string, entry: Parameters<RecordStore['set']>[2], ttlMs: number): Promise<void> {
-    const set = (): Promise<void> => this.store.set(this.tenant, key, entry, ttlMs);
+  private async write(
+    key: string,
+    entry: Parameters<RecordStore['set']>[2],
+    ttlMs: number,
+    tenant = this.tenant,
+  ): Promise<void> {
+    const set = (): Promise<void> => this.store.set(tenant, key, entry, ttlMs);
     try {
       await set().catch(set);
       failing.delete(this.store);
