@@ -8,6 +8,8 @@ const LEASE_MS = 15_000;
 const RENEWAL_MS = 3000;
 /** A request that began in a period is charged to it, however late it ends. */
 const LATE_CHARGES_MS = 3_600_000;
+/** An update tries this many of the blocked claims again, so that its size does not grow with the queue. */
+const RETRIES_AT_ONCE = 64;
 
 export interface Verdict {
   /** Absent when the claim was granted. */
@@ -17,6 +19,7 @@ export interface Verdict {
 
 interface Waiter {
   claim: Claim;
+  keepsWaiting?(): boolean;
   resolve(verdict: Verdict): void;
   reject(error: unknown): void;
 }
@@ -34,6 +37,9 @@ export class KeyAccount {
   /** The most that the cache has ever said of other holders' spend. It outlasts an outage. */
   private othersSpent = 0;
   private waiters: Waiter[] = [];
+  /** The claims that only other calls' holds keep out, oldest first. They go ahead of new ones in each update. */
+  private blocked: (Waiter & { verdict: Verdict })[] = [];
+  private isClosed = false;
   private sequence = 0;
   private sentAt = 0;
   /** Whether anything has changed since the last update was sent. */
@@ -52,7 +58,7 @@ export class KeyAccount {
   }
 
   get isHolding(): boolean {
-    return this.inFlight > 0 || this.held > 0 || this.waiters.length > 0;
+    return this.inFlight > 0 || this.held > 0 || this.waiters.length > 0 || this.blocked.length > 0;
   }
 
   /** Whether nothing more can be charged to it. */
@@ -60,11 +66,11 @@ export class KeyAccount {
     return this.period !== undefined && Date.now() > this.period.endsAt + LATE_CHARGES_MS && !this.isHolding;
   }
 
-  /** What is granted stays held until it is released. */
-  async claim(claim: Claim): Promise<Verdict> {
+  /** What is granted stays held until it is released. A claim that only holds keep out waits while `keepsWaiting`. */
+  async claim(claim: Claim, keepsWaiting?: () => boolean): Promise<Verdict> {
     if (claim.money) await this.ledger?.refresh();
     return new Promise((resolve, reject) => {
-      this.waiters.push({ claim, resolve, reject });
+      this.waiters.push({ claim, keepsWaiting, resolve, reject });
       this.isUnpublished = true;
       void this.publish();
     });
@@ -78,6 +84,7 @@ export class KeyAccount {
     this.tokenChange += tokenChange;
     this.ledger?.add(spent);
     this.isUnpublished = true;
+    if (held && this.blocked.length > 0) void this.publish();
   }
 
   /** Resolves once the cache has been sent every change so far. It never rejects: `tick` makes up for a failure. */
@@ -96,10 +103,10 @@ export class KeyAccount {
     return this.next;
   }
 
-  /** Renews the lease when it is due, and sends what the cache has missed. */
+  /** Renews the lease when it is due, sends what the cache has missed, and looks for what other replicas have let go. */
   tick(): void {
     const isDue = this.isHolding && performance.now() - this.sentAt > RENEWAL_MS;
-    if (isDue || this.wasMissed || this.ledger?.hasNews) this.isUnpublished = true;
+    if (isDue || this.wasMissed || this.ledger?.hasNews || this.blocked.length > 0) this.isUnpublished = true;
     if (this.isUnpublished) void this.publish();
   }
 
@@ -111,6 +118,8 @@ export class KeyAccount {
   }
 
   async close(): Promise<void> {
+    this.isClosed = true;
+    this.dropImpatient();
     await Promise.all([this.publish(), this.ledger?.close()]);
   }
 
@@ -118,8 +127,19 @@ export class KeyAccount {
     return this.ledger ? this.ledger.own + Math.max(this.ledger.others, this.othersSpent) : 0;
   }
 
+  private dropImpatient(): void {
+    this.blocked = this.blocked.filter(({ keepsWaiting, resolve, verdict }) => {
+      const stays = !this.isClosed && keepsWaiting?.();
+      if (!stays) resolve(verdict);
+      return stays;
+    });
+  }
+
   private async update(): Promise<void> {
-    const { id, holder, inFlight, held, tokenChange, waiters, ledger, period } = this;
+    const { id, holder, inFlight, held, tokenChange, ledger, period } = this;
+    if (this.blocked.length > 0) this.dropImpatient();
+    const retried = this.blocked.splice(0, RETRIES_AT_ONCE);
+    const waiters = [...retried, ...this.waiters];
     this.waiters = [];
     this.tokenChange = 0;
     this.isUnpublished = false;
@@ -142,13 +162,24 @@ export class KeyAccount {
       if (!tally.isFallback && (this.wasMissed || tally.spent < own + others)) ledger?.repeatNews();
       this.wasMissed = tally.isFallback === true;
       const refusals = tally.refusals.slice(claims.length - waiters.length);
-      for (const [index, { claim, resolve }] of waiters.entries()) {
+      let stillBlocked = 0;
+      for (const [index, waiter] of waiters.entries()) {
+        const { claim, resolve } = waiter;
         const refusal = refusals[index];
+        if (refusal === 'held' && !this.isClosed && waiter.keepsWaiting?.()) {
+          const place = index < retried.length ? stillBlocked++ : this.blocked.length;
+          this.blocked.splice(place, 0, { ...waiter, verdict: { refusal, tally } });
+          continue;
+        }
         if (!refusal) {
           this.inFlight += claim.inFlight?.amount ?? 0;
           this.held += claim.money?.amount ?? 0;
         }
         resolve({ refusal, tally });
+      }
+      if (retried.length > 0 && stillBlocked === 0 && this.blocked.length > 0) {
+        this.isUnpublished = true;
+        void this.publish();
       }
     } catch (error) {
       this.wasMissed = true;

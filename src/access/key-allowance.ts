@@ -1,15 +1,18 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Allowance, type Estimate, type Hold, NO_HOLD } from '../core/allowance.js';
+import type { Cancellation } from '../core/cancellation.js';
 import type { Charge, Trace } from '../core/trace.js';
 import type { Claim, Demand, Tally } from '../storage/shared-state/tally.js';
 import type { Counters } from './counters.js';
-import type { KeyAccount } from './key-account.js';
+import type { KeyAccount, Verdict } from './key-account.js';
 import type { Caller } from './keyring.js';
 import { toUnits } from './money.js';
 import { refusalError, refuseImpossible } from './refusals.js';
 
 /** A caller may have its reply, and be back with the next request, a moment before the last one is settled. */
 const SETTLING_MS = 50;
+/** How long one request waits, in all, for money that other calls hold. Proxies commonly give up after a minute. */
+const MAX_WAIT_MS = 45_000;
 
 interface Held {
   tokens: number;
@@ -27,6 +30,7 @@ export class KeyAllowance implements Allowance {
   private reserved = NOTHING;
   private isInFlight = false;
   private isSettled = false;
+  private waitedMs = 0;
   /** Each resolves when one of this request's calls to a second model is settled. */
   private holds?: Set<Promise<void>>;
   /** The end of the queue for `hold`. */
@@ -49,28 +53,36 @@ export class KeyAllowance implements Allowance {
   async admit(callsModel: boolean): Promise<void> {
     const { rpm, tpm, maxRequestsInFlight } = this.caller;
     if (!rpm && !maxRequestsInFlight && !(callsModel && this.isMetered)) return;
-    await this.claim({
+    const claim = {
       requests: demand(1, 1, rpm),
       inFlight: demand(1, 1, maxRequestsInFlight),
       tokens: callsModel ? demand(0, 1, tpm) : undefined,
       money: callsModel ? demand(0, 1, this.budget) : undefined,
-    });
+    };
+    let verdict = await this.account.claim(claim);
+    if (verdict.refusal === 'inFlight') verdict = await sleep(SETTLING_MS).then(() => this.account.claim(claim));
+    // Money that is only held is waited for later, when the call's cost is known.
+    if (verdict.refusal === 'held') verdict = await this.account.claim({ ...claim, money: undefined });
+    this.granted(verdict);
     this.isInFlight = maxRequestsInFlight !== undefined;
     if (this.isSettled) await this.letGo([]);
   }
 
   async reserve(estimate: Estimate): Promise<void> {
     refuseImpossible(estimate, this.caller);
-    this.reserved = await this.holdAnew(estimate);
+    this.reserved = await this.holdAnew(estimate, () => this.isSettled);
     // The caller has left meanwhile, and nothing will be sent.
     if (this.isSettled) await this.letGo([]);
   }
 
-  async hold(estimate: Estimate): Promise<Hold> {
+  async hold(estimate: Estimate, cancellation?: Cancellation): Promise<Hold> {
     if (!this.isMetered) return NO_HOLD;
     refuseImpossible(estimate, this.caller);
     // One at a time, so that each knows of those before it, and can wait for them.
-    const take = async (): Promise<Hold> => this.asHold(this.takeReserved(estimate) ?? (await this.holdAnew(estimate)));
+    const take = async (): Promise<Hold> =>
+      this.asHold(
+        this.takeReserved(estimate) ?? (await this.holdAnew(estimate, () => cancellation?.reason !== undefined)),
+      );
     const turn = this.lastHold ? this.lastHold.then(take, take) : take();
     this.lastHold = turn;
     return turn;
@@ -94,21 +106,22 @@ export class KeyAllowance implements Allowance {
 
   private amountsOf({ inputTokens, cost }: Estimate): Pick<Held, 'tokens' | 'money'> {
     const { tpm, budget } = this.caller;
-    return { tokens: tpm ? inputTokens : 0, money: budget ? toUnits(cost?.worstUsd ?? 0) : 0 };
+    return { tokens: tpm ? inputTokens : 0, money: budget ? toUnits(Math.min(cost?.worstUsd ?? 0, budget.usd)) : 0 };
   }
 
   /**
    * Only the input must fit, but the worst case is held. So the last call to be let in is the only one that can
    * take a key past its budget, and no call is refused for its own `max_tokens`.
    */
-  private async holdAnew(estimate: Estimate): Promise<Held> {
+  private async holdAnew(estimate: Estimate, isAbandoned: () => boolean): Promise<Held> {
     this.release(this.reserved, []);
     this.reserved = NOTHING;
     const { tokens, money } = this.amountsOf(estimate);
-    const { tokensResetMs } = await this.claim({
+    const claim = {
       tokens: demand(tokens, tokens, this.caller.tpm),
       money: demand(money, Math.max(toUnits(estimate.cost?.inputUsd ?? 0), 1), this.budget),
-    });
+    };
+    const { tokensResetMs } = this.granted(await this.claimInTurn(claim, isAbandoned));
     return { tokens, money, minuteEndsAt: Date.now() + tokensResetMs };
   }
 
@@ -139,21 +152,26 @@ export class KeyAllowance implements Allowance {
     };
   }
 
-  private async claim(claim: Claim): Promise<Tally> {
-    for (let hasWaited = false; ; ) {
-      const ownCalls = this.holds?.size ? Promise.race(this.holds) : undefined;
-      const { refusal, tally } = await this.account.claim(claim);
-      if (!refusal) return tally;
-      if (refusal === 'held' && ownCalls) {
-        // A request is never refused for what it holds itself.
-        await ownCalls;
-      } else if ((refusal === 'held' || refusal === 'inFlight') && !hasWaited) {
-        hasWaited = true;
-        await sleep(SETTLING_MS);
-      } else {
-        throw refusalError(refusal, tally, this.caller, this.account.period);
-      }
+  private async claimInTurn(claim: Claim, isAbandoned: () => boolean): Promise<Verdict> {
+    // A request is never refused for what it holds itself, so this wait has no deadline.
+    while (this.holds?.size) {
+      const ownCalls = Promise.race(this.holds);
+      const verdict = await this.account.claim(claim);
+      if (verdict.refusal !== 'held') return verdict;
+      await ownCalls;
     }
+    const startedAt = performance.now() - this.waitedMs;
+    const verdict = await this.account.claim(
+      claim,
+      () => !isAbandoned() && performance.now() - startedAt < MAX_WAIT_MS,
+    );
+    this.waitedMs = performance.now() - startedAt;
+    return verdict;
+  }
+
+  private granted({ refusal, tally }: Verdict): Tally {
+    if (refusal) throw refusalError(refusal, tally, this.caller, this.account.period);
+    return tally;
   }
 
   private async letGo(charges: readonly Charge[]): Promise<void> {

@@ -19,7 +19,7 @@ export function refusalError(refusal: Refusal, tally: Tally, caller: Caller, per
       return new GatewayError('rate_limit_exceeded', message, { retryAfterMs: RETRY_SOON_MS });
     }
     case 'held': {
-      const message = `${budget} is not spent, but what is left is held for its calls in flight. Try again when one has ended. A call with a lower max_tokens holds less.`;
+      const message = `${budget} is not spent, but what is left is held for its calls in flight, and this one's turn did not come in time. Try again when one has ended. A call with a lower max_tokens holds less.`;
       return new GatewayError('budget_exceeded', message, { retryAfterMs: RETRY_SOON_MS });
     }
     case 'spent': {

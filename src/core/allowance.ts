@@ -1,3 +1,4 @@
+import type { Cancellation } from './cancellation.js';
 import type { Charge } from './trace.js';
 
 /** What a call is expected to use, before it is made. */
@@ -9,7 +10,7 @@ export interface Estimate {
   cost?: {
     /** The likely cost of the input. This much must be left for the call to be made. */
     inputUsd: number;
-    /** The most that the whole call can cost. This much is held while it lasts. */
+    /** The most that the whole call can cost. This much is held while it lasts. Infinite when there is no telling. */
     worstUsd: number;
   };
 }
@@ -26,10 +27,16 @@ export interface Allowance {
   readonly isMetered: boolean;
   /** `model` is an alias or `provider/model`. */
   permits(model: string): boolean;
-  /** Holds the estimate until the request ends, in place of any earlier one. Throws if it does not fit. */
+  /**
+   * Holds the estimate until the request ends, in place of any earlier one. It waits while other calls hold the money,
+   * and throws if the estimate does not fit.
+   */
   reserve(estimate: Estimate): Promise<void>;
-  /** Holds the estimate for one of several calls, out of what `reserve` holds if that is enough. Throws as it does. */
-  hold(estimate: Estimate): Promise<Hold>;
+  /**
+   * Holds the estimate for one of several calls, out of what `reserve` holds if that is enough. Waits and throws as it
+   * does. Such a call may be shared and outlive the request, so only its own `cancellation` cuts the wait short.
+   */
+  hold(estimate: Estimate, cancellation?: Cancellation): Promise<Hold>;
 }
 
 export const NO_HOLD: Hold = { settle() {} };

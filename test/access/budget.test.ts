@@ -1,8 +1,10 @@
 import { writeFileSync } from 'node:fs';
+import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { toFile } from 'openai';
 import { afterAll, afterEach, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { openCounters } from '../../src/access/counters.js';
+import { KeyAccount } from '../../src/access/key-account.js';
 import { DiskStore } from '../../src/storage/objects/disk-store.js';
 import { type Mock, startMock } from '../mocks/index.js';
 import type { Script } from '../mocks/types.js';
@@ -35,6 +37,7 @@ beforeAll(async () => {
 });
 afterEach(() => {
   for (const mock of [anthropic, openai]) mock.reset();
+  vi.restoreAllMocks();
 });
 afterAll(() => Promise.all([anthropic.close(), openai.close()]));
 
@@ -85,7 +88,18 @@ async function ask(
   return { status: response.status, headers: response.headers, ...error };
 }
 
-/** How many get through, when none is answered until each has been refused or has reached the provider. */
+/** The claims that are waiting for held money, in any gateway of this process. */
+function watchWaiting() {
+  const waiting = new Set();
+  const { claim } = KeyAccount.prototype;
+  vi.spyOn(KeyAccount.prototype, 'claim').mockImplementation(function (this: KeyAccount, asked, keepsWaiting) {
+    const noting = keepsWaiting && (() => waiting.add(asked) && keepsWaiting());
+    return claim.call(this, asked, noting).finally(() => waiting.delete(asked));
+  });
+  return waiting;
+}
+
+/** How many reach the provider together, when none is answered until each is there, is waiting or has been refused. */
 async function passing(
   mock: Mock,
   script: Script,
@@ -93,17 +107,21 @@ async function passing(
   send: (index: number) => Promise<{ status: number }>,
 ) {
   const open = delay(mock, script);
+  const waiting = watchWaiting();
   let refused = 0;
   const statuses = Array.from({ length: count }, async (_, index) => {
     const { status } = await send(index);
     refused++;
     return status;
   });
-  await expect.poll(() => refused + mock.requests.length, PATIENT).toBeGreaterThanOrEqual(count);
+  await expect.poll(() => refused + waiting.size + mock.requests.length, PATIENT).toBeGreaterThanOrEqual(count);
+  const together = mock.requests.length;
   open();
   const all = await Promise.all(statuses);
   expect(all.filter((status) => status !== 200 && status !== 429)).toEqual([]);
-  return all.filter((status) => status === 200).length;
+  // Those that waited find the money spent, unless the answers were cheap.
+  if (script === LONG_ANSWER) expect(mock.requests).toHaveLength(together);
+  return together;
 }
 
 const about = (...content: object[]) => ({ model: 'openai/gpt-4o-mini', messages: [{ role: 'user', content }] });
@@ -165,6 +183,7 @@ describe('calls made together end within one call of the budget', () => {
   test('of /v1/audio/transcriptions', async () => {
     const gateway = await start(DOLLAR);
     expect(await passing(openai, {}, 8, () => transcribe(gateway))).toBe(2);
+    expect(openai.requests).toHaveLength(2);
   });
 });
 
@@ -173,16 +192,114 @@ test('a key with plenty left is not refused for a large max_tokens', async () =>
   expect(await passing(anthropic, {}, 30, () => ask(gateway, { max_tokens: 128_000 }))).toBe(30);
 });
 
-test('a lone call may hold more than is left, and those that it keeps out are told to come back soon', async () => {
-  const gateway = await start({ budget: { usd: 0.1 } });
-  const open = delay(anthropic, {});
-  const lone = ask(gateway);
-  await expect.poll(() => anthropic.requests.length, PATIENT).toBe(1);
-  const { code, message, headers } = await ask(gateway);
-  expect([code, headers.get('retry-after'), headers.get('x-should-retry')]).toEqual(['budget_exceeded', '1', null]);
-  expect(message).toContain('held for its calls in flight');
-  open();
-  expect([(await lone).status, (await ask(gateway)).status]).toEqual([200, 200]);
+describe('a call that only holds keep out', () => {
+  async function behindLoneCall(script: Script = {}) {
+    const gateway = await start({ budget: { usd: 0.1 } });
+    const [open, waiting] = [delay(anthropic, script), watchWaiting()];
+    const lone = ask(gateway);
+    await expect.poll(() => anthropic.requests.length, PATIENT).toBe(1);
+    return { gateway, open, lone, queued: (count: number) => expect.poll(() => waiting.size, PATIENT).toBe(count) };
+  }
+
+  test('waits its turn, in the order of arrival', async () => {
+    const { gateway, open, lone, queued } = await behindLoneCall();
+    const calls = [lone];
+    for (const index of [1, 2, 3]) {
+      calls.push(ask(gateway, { max_tokens: 32_000 + index }));
+      await queued(index);
+    }
+    calls.push(...Array.from({ length: 70 }, () => ask(gateway, { max_tokens: undefined })));
+    await queued(73);
+    open();
+    expect((await Promise.all(calls)).filter(({ status }) => status !== 200)).toEqual([]);
+    expect(anthropic.requests.slice(1, 4).map(({ body }) => body.max_tokens)).toEqual([32_001, 32_002, 32_003]);
+  });
+
+  test('is told to come back soon after 45 seconds', async () => {
+    const { gateway, open, lone, queued } = await behindLoneCall();
+    const late = ask(gateway);
+    await queued(1);
+    const now = performance.now.bind(performance);
+    vi.spyOn(performance, 'now').mockImplementation(() => now() + 45_000);
+    const { code, message, headers } = await late;
+    expect([code, headers.get('retry-after'), headers.get('x-should-retry')]).toEqual(['budget_exceeded', '1', null]);
+    expect(message).toContain('held for its calls in flight');
+    open();
+    expect([(await lone).status, (await ask(gateway)).status]).toEqual([200, 200]);
+  });
+
+  test('is refused for good once the money is spent', async () => {
+    const { gateway, open, queued } = await behindLoneCall(LONG_ANSWER);
+    const late = ask(gateway);
+    await queued(1);
+    open();
+    expect((await late).headers.get('x-should-retry')).toBe('false');
+  });
+
+  test('leaves the queue with its caller', async () => {
+    const { gateway, open, lone, queued } = await behindLoneCall();
+    const caller = new AbortController();
+    const leaving = ask(gateway, {}, { signal: caller.signal }).catch(() => undefined);
+    await queued(1);
+    caller.abort();
+    await Promise.all([leaving, queued(0)]);
+    open();
+    expect([(await lone).status, (await ask(gateway)).status, anthropic.requests.length]).toEqual([200, 200, 2]);
+  });
+});
+
+describe('what is passed on unread', () => {
+  const HI = [{ role: 'user', content: 'Hi' }];
+  const [HAIKU, GPT] = ['anthropic/claude-haiku-4-5', 'openai/gpt-5.5'];
+  const DOORS = {
+    messages: { model: HAIKU, max_tokens: 16, messages: HI },
+    responses: { model: GPT, max_output_tokens: 16, input: HI, store: false },
+    'chat/completions': { model: 'openai/gpt-4o', max_tokens: 16, messages: HI },
+  };
+  /** How many of four reach a provider that answers nothing. The mocks would refuse some of these fields at once. */
+  async function together(door: keyof typeof DOORS, fields: object, usd: number) {
+    let reached = 0;
+    const silent = createServer(() => reached++);
+    await new Promise<void>((resolve) => silent.listen(0, '127.0.0.1', resolve));
+    onTestFinished(() => void silent.close().closeAllConnections());
+    const settings = { apiKey: 'unused', baseUrl: `http://127.0.0.1:${silent.address().port}` };
+    const { url } = await start({ budget: { usd } }, { providers: { anthropic: settings, openai: settings } });
+    const [waiting, caller] = [watchWaiting(), new AbortController()];
+    const body = JSON.stringify({ ...DOORS[door], ...fields });
+    const request = { method: 'POST', headers: { authorization: 'Bearer k' }, body, signal: caller.signal };
+    const calls = Promise.allSettled([1, 2, 3, 4].map(() => fetch(`${url}/v1/${door}`, request)));
+    await expect.poll(() => reached + waiting.size, PATIENT).toBe(4);
+    const count = reached;
+    caller.abort();
+    await calls;
+    return count;
+  }
+
+  test.each([
+    ['responses', { prompt: { id: 'pmpt_1' } }],
+    ['responses', { tools: [{ type: 'shell', environment: { type: 'container_auto' } }] }],
+    ['messages', { mcp_servers: [{ type: 'url', url: 'https://example.invalid', name: 'm' }] }],
+    ['messages', { fallbacks: [{ model: 'claude-sonnet-5-5', max_tokens: 32_000 }] }],
+    ['messages', { fallbacks: 'default' }],
+    ['chat/completions', { web_search_options: {} }],
+    ['chat/completions', { models: ['no such model'] }],
+  ] as const)('is held for: %s %j', async (door, fields) => {
+    expect(await together(door, fields, 0.2)).toBe(1);
+  });
+
+  test.each([
+    [
+      'messages',
+      [
+        { type: 'bash_20250124', name: 'bash' },
+        { name: 'f', input_schema: { type: 'object' } },
+      ],
+    ],
+    ['messages', [{ type: 'memory_20250818', name: 'memory' }]],
+    ['responses', [{ type: 'local_shell' }, { type: 'apply_patch' }, { type: 'custom', name: 'f' }]],
+  ] as const)('holds no whole window for tools that the client runs: %s %j', async (door, tools) => {
+    expect(await together(door, { tools }, 5)).toBe(4);
+  });
 });
 
 describe('second models', () => {
@@ -364,9 +481,11 @@ describe.skipIf(!hasRedis)('with Redis', () => {
     await comesTo(0, 1.32, 2);
     await doomed.stop('SIGKILL');
     await lost;
-    expect((await ask(living)).status).toBe(429);
-    await comesTo(0, 0.32, 1);
+    const waiting = watchWaiting();
+    const next = ask(living);
+    await expect.poll(() => waiting.size, PATIENT).toBe(1);
+    await comesTo(0, 0.64, 2);
     open();
-    expect([(await lasting).status, (await ask(living)).status]).toEqual([200, 200]);
+    expect([(await lasting).status, (await next).status]).toEqual([200, 200]);
   });
 });

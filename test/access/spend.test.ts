@@ -4,7 +4,7 @@ import { dirname, join } from 'node:path';
 import fc from 'fast-check';
 import { afterAll, afterEach, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { type Counters, openCounters } from '../../src/access/counters.js';
-import { Tab } from '../../src/access/key-allowance.js';
+import { KeyAllowance } from '../../src/access/key-allowance.js';
 import { periodAt } from '../../src/access/period.js';
 import { Trace } from '../../src/core/trace.js';
 import { DiskStore } from '../../src/storage/objects/disk-store.js';
@@ -41,12 +41,12 @@ function replica(dir: string, cache: Cache = new MemoryCache()) {
 }
 
 async function spend(counters: Counters, costUsd: number) {
-  const tab = new Tab(caller, counters);
-  await tab.admit(true);
-  await tab.reserve({ model: 'm', inputTokens: 5, cost: { inputUsd: 0.1, worstUsd: 3 } });
+  const allowance = new KeyAllowance(caller, counters);
+  await allowance.admit(true);
+  await allowance.reserve({ model: 'm', inputTokens: 5, cost: { inputUsd: 0.1, worstUsd: 3 } });
   const trace = new Trace();
   trace.charges.push({ model: 'm', usage: { input: 5, output: 5 }, costUsd });
-  await tab.settle(trace);
+  await allowance.settle(trace);
 }
 
 /** An object that was last written an hour ago. */

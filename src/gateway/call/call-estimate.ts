@@ -4,25 +4,60 @@ import type { Estimate } from '../../core/allowance.js';
 import type { ChatRequest } from '../../core/conversation.js';
 import type { JsonObject } from '../../core/json.js';
 import { writeJson } from '../../core/spliced-json.js';
+import { type FallbackModel, fallbackModelsIn } from '../routing/fallback-models.js';
+import type { ModelDirectory } from '../routing/models.js';
 import type { Target } from '../routing/target.js';
 import type { Outbound } from './outbound.js';
+import { addsProviderInput } from './provider-input.js';
 
 /** The estimate takes four bytes for a token, and no token is shorter than one. */
 const INPUT_MARGIN = 4;
 /** What a provider adds to the prompt to explain tools or a schema. */
 const PREAMBLE_TOKENS = 1000;
+/** What a provider adds to define one of its own types of tool, such as a set of browser actions. */
+const TOOL_DEFINITION_TOKENS = 8000;
+/** No provider takes this many, and each costs a search of the catalog. */
+const MAX_PRICED_FALLBACKS = 16;
 /** Well above the fastest speech, in any script. */
 const MAX_TOKENS_PER_SPOKEN_SECOND = 25;
 
-export async function estimateChat({ target, request, wire }: Outbound, inputTokens: number): Promise<Estimate> {
+type OutputLimits = Pick<ChatRequest, 'maxTokens' | 'thinkingBudget'>;
+
+/** `models` prices the provider's own fallbacks. One that cannot be priced makes the worst case infinite. */
+export async function estimateChat(
+  { target, request, wire }: Outbound,
+  inputTokens: number,
+  models?: ModelDirectory,
+): Promise<Estimate> {
   const tariff = await target.tariff();
   if (!tariff) return { model: target.id, inputTokens };
-  const { profile } = target;
-  const { n: choices } = wire.body as JsonObject;
-  const input = Math.max(Math.min(mostInput(request, inputTokens), profile.contextTokens), inputTokens);
-  const output = mostOutput(request, profile) * (typeof choices === 'number' && choices > 1 ? choices : 1);
-  const worstUsd = dearest(tariff, input, output, profile);
+  const body = wire.body as JsonObject;
+  const choices = typeof body.n === 'number' && body.n > 1 ? body.n : 1;
+  const most = addsProviderInput(request, body) ? Number.POSITIVE_INFINITY : mostInput(request, inputTokens);
+  const worstAt = ({ profile }: Target, price: Tariff, limits: OutputLimits): number => {
+    const input = Math.max(Math.min(most, profile.contextTokens), inputTokens);
+    return dearest(price, input, mostOutput(limits, profile) * choices, profile);
+  };
+
+  let worstUsd = worstAt(target, tariff, request);
+  // Each may be billed, since a model can decline after it has begun to answer.
+  for (const [index, fallback] of fallbackModelsIn(body).entries()) {
+    const other = models && index < MAX_PRICED_FALLBACKS ? findFallback(fallback, target, models) : undefined;
+    const price = await other?.tariff();
+    const { maxTokens = request.maxTokens, thinkingBudget = request.thinkingBudget } = fallback;
+    worstUsd += other && price ? worstAt(other, price, { maxTokens, thinkingBudget }) : Number.POSITIVE_INFINITY;
+    if (!Number.isFinite(worstUsd)) break;
+  }
   return { model: target.id, inputTokens, cost: { inputUsd: tariff({ input: inputTokens, output: 0 }), worstUsd } };
+}
+
+function findFallback({ model }: FallbackModel, { account }: Target, models: ModelDirectory): Target | undefined {
+  try {
+    return model === undefined ? undefined : models.target(`${account.name}/${model}`);
+  } catch {
+    // It is for the provider to refuse a name that we cannot read.
+    return undefined;
+  }
 }
 
 /** For some seconds of audio, sent in `calls` pieces to a transcription model or to a chat model that can hear. */
@@ -42,13 +77,13 @@ export async function estimateTranscription(target: Target, seconds: number, cal
   return { model, inputTokens, cost: { inputUsd, worstUsd: dearest(tariff, input, output, profile) } };
 }
 
-/** Infinite when the provider adds input that we never see: a stored conversation, a link, or its own tools' results. */
+/** Infinite when the provider reads a link. */
 function mostInput(request: ChatRequest, estimate: number): number {
-  const { tools, format, nativeTools, native, continuesFrom, messages } = request;
-  if (continuesFrom?.length || nativeTools?.length) return Number.POSITIVE_INFINITY;
+  const { tools, format, nativeTools, native, messages } = request;
   let most = estimate * INPUT_MARGIN + (tools.length > 0 || format ? PREAMBLE_TOKENS : 0);
+  for (const { type } of nativeTools ?? []) if (type && type !== 'custom') most += TOOL_DEFINITION_TOKENS;
   // What the estimate leaves out counts a token for each byte.
-  for (const extra of [format, native]) if (extra) most += writeJson(extra).byteLength;
+  for (const extra of [format, native, nativeTools]) if (extra) most += writeJson(extra).byteLength;
   for (const { parts } of messages) {
     for (const part of parts) {
       if (part.type === 'media' && 'uri' in part.delivery) return Number.POSITIVE_INFINITY;
@@ -61,7 +96,7 @@ function mostInput(request: ChatRequest, estimate: number): number {
 
 /** A thinking budget is added, since thinking between tool calls may go beyond `max_tokens`. */
 function mostOutput(
-  { maxTokens, thinkingBudget = 0 }: Pick<ChatRequest, 'maxTokens' | 'thinkingBudget'>,
+  { maxTokens, thinkingBudget = 0 }: OutputLimits,
   { maxOutputTokens, contextTokens, parameters }: ModelProfile,
 ): number {
   const most = Number.isFinite(maxOutputTokens) ? maxOutputTokens : contextTokens;
