@@ -28,7 +28,10 @@ rules:
       maxRequestBytes: 128000000
       url: { kinds: [image, document], httpsOnly: true }
       upload: { kinds: [image, document], maxBytes: 500000000, maxBytesByKind: { image: 7864320 } }
-    parameters: { user: true }
+    # `Metadata.user_id` in Anthropic's OpenAPI file, 2026-05.
+    parameters: { user: true, maxUserLength: 512 }
+    # `WebSearchTool20250305` in @anthropic-ai/sdk 1.23.0, 2026-12.
+    tools: { webSearch: true }
 
   - match: ["claude-opus-4-8*", "claude-opus-5*", "claude-fable-*", "claude-mythos-*", "claude-*-5-5*"]
     turns: { lateSystem: after-user }

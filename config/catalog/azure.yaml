@@ -3,9 +3,7 @@
 include: [openai]
 rules:
   - match: "*"
+    # GPT-5 and 6 included: Azure/azure-rest-api-specs#46145, as of 2026-12.
     image: { maxCount: 50 }
     # Media always goes in the request itself.
     delivery: { upload: null }
-
-  - match: ["gpt-5*", "gpt-6*", "gpt-7*"]
-    image: { maxCount: 1500 }

@@ -26,6 +26,8 @@ rules:
         serial: true,
         plainProperties: true,
         resultMedia: [image, document],
+        # An image in a result with `is_error` is a 400: can1357/oh-my-pi#12809, as of 2026-12.
+        errorResultMedia: false,
       }
     turns: { prefill: never }
     formats: { schema: native, json: prompt }
@@ -43,7 +45,7 @@ rules:
   - match: "*claude-*-4-*"
     reasoning: { byDefault: false }
 
-  - match: ["*claude-*-4-6*", "*claude-*-4-5*"]
+  - match: ["*claude-*-4-6*", "*claude-*-4-5*", "*claude-*-4-1*", "*claude-*-4-0*", "*claude-*-4-2025*"]
     image: { tokens: { formula: patches, patch: 28, maxSide: 1568, maxPatches: 1568 } }
     parameters:
       temperature: [0, 1]
@@ -53,7 +55,7 @@ rules:
       notWhileReasoning: [temperature, topP, topK]
     reasoning: { efforts: [none, low, medium, high, max] }
 
-  - match: "*claude-*-4-5*"
+  - match: ["*claude-*-4-5*", "*claude-*-4-1*", "*claude-*-4-0*", "*claude-*-4-2025*"]
     contextTokens: 200000
     maxOutputTokens: 64000
     image: { maxCount: 100 }
@@ -61,3 +63,11 @@ rules:
     reasoning: { style: budget, efforts: [none, minimal, low, medium, high, xhigh, max] }
     tools: { forced: without-reasoning }
     turns: { prefill: without-reasoning }
+
+  # Opus 4.1 takes a thinking budget and a temperature, and no `outputConfig`: the Converse probes in
+  # stdapi-ai/stdapi.ai, as of 2026-12. The 4.0 models are older still.
+  - match: ["*claude-*-4-1*", "*claude-*-4-0*", "*claude-*-4-2025*"]
+    formats: { schema: tool }
+
+  - match: ["*claude-opus-4-1*", "*claude-opus-4-0*", "*claude-opus-4-2025*"]
+    maxOutputTokens: 32000

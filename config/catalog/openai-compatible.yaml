@@ -20,7 +20,7 @@ rules:
     reasoning: { efforts: [none, minimal, low, medium, high, xhigh, max] }
     tools: { serial: true, ids: any }
     turns: { userFirst: false, lateSystem: anywhere, blankText: true }
-    traits: { replaysReasoning: true }
+    traits: { replaysReasoning: true, anyFields: true }
 
   # Mistral's chat templates keep its rules wherever they run.
   - match: ["*stral*", "*xtral*"]

@@ -3,12 +3,18 @@
 #   developerRole         the role `developer` is known
 #   closedSchemas         a strict schema must be closed, with every property required
 #   responses             a caller of the Responses API is served through the provider's own
+#   responsesOnly         every request goes to the Responses API
+#   chatOnly              none does, whatever the other traits say
 #   customTools           there, custom tools and namespaces are known; otherwise functions stand in for them
 #   itemReferences        there, a stored item can be named by its id; otherwise the gateway keeps it for an hour
 #   resultMediaOnResponses  there, a tool's result may hold images and documents
 #   toolsOnResponses      function tools with reasoning need the Responses API
+#   toolsWithEffortOnResponses  so do function tools in a request that names an effort
 #   maxEffortOnResponses  so does the effort `max`
 #   documentsOnResponses  so does any document
+#   searchOnChat          `web_search_options` is known on Chat Completions; `tools.webSearch` is for the Responses API
+#   searchSettings        the search tool takes a location and a list of domains
+#   anyFields             nothing is known of what the server refuses, so a relayed request keeps every field
 #   oneChoice             `n` is refused
 #   noLogprobs            `logprobs` is refused or ignored
 #   needsAudio            a request must have audio in or out
@@ -46,7 +52,7 @@ models:
     gpt-4,
     gpt-3.5-turbo,
   ]
-bareIds: ["gpt-*", "chatgpt-*", "ft:*", "o1*", "o3*", "o4*", "whisper-1"]
+bareIds: ["gpt-*", "chatgpt-*", "ft:*", "o1*", "o3*", "o4*", "codex-*", "computer-use-*", "whisper-1"]
 rules:
   # A name of no known family, such as an Azure deployment's, gets what the caller sent.
   - match: "*"
@@ -75,6 +81,8 @@ rules:
       notWhileReasoning: [temperature, topP, presencePenalty, frequencyPenalty]
       maxStopSequences: 4
       user: true
+      # The limit that openai 7.74.1 (2026-12) states for `safety_identifier`, its successor, holds for `user` too.
+      maxUserLength: 64
     reasoning: { efforts: [none, minimal, low, medium, high, xhigh] }
     tools: { maxCount: 128, serial: true, ids: any, maxIdLength: 40 }
     turns: { userFirst: false, lateSystem: anywhere, blankText: true }
@@ -85,6 +93,7 @@ rules:
       responses: true
       itemReferences: true
       resultMediaOnResponses: true
+      searchSettings: true
 
   - match: ["gpt-5*", "gpt-6*", "gpt-7*"]
     traits: { customTools: true }
@@ -117,6 +126,10 @@ rules:
 
   - match: "gpt-5.4*"
     image: { details: [low, high, original], tokensByDetail: { original: *original } }
+
+  # openai/openai-openapi#541 and charmbracelet/crush#2913, 2026-05.
+  - match: ["gpt-5.4*", "gpt-5.5*"]
+    traits: { toolsWithEffortOnResponses: true }
 
   - match: ["gpt-5.1*", "gpt-5.2*", "gpt-5.4*"]
     reasoning: { byDefault: false }
@@ -197,6 +210,22 @@ rules:
 
   - match: "*gpt-3*"
     contextTokens: 16385
+
+  # `ResponsesModel` in openai 7.74.1, 2026-12.
+  - match: ["gpt-*-pro", "gpt-*-pro-*", "o*-pro", "o*-pro-2*", "*codex*", "*-deep-research*", "computer-use-*"]
+    traits: { responsesOnly: true }
+
+  # `WebSearchTool` in openai 7.74.1, 2026-12. On Chat Completions gpt-4o answers "Web search options not supported
+  # with this model", as recorded in pydantic/pydantic-ai.
+  - match: ["gpt-4o*", "gpt-4.1*", "gpt-5*", "gpt-6*", "gpt-7*", "o3*", "o4*"]
+    tools: { webSearch: true }
+
+  - match: ["gpt-4.1-nano*", "o3-mini*", "gpt-*audio*"]
+    tools: { webSearch: false }
+
+  - match: "gpt-*-search-*"
+    tools: { webSearch: false }
+    traits: { searchOnChat: true, chatOnly: true }
 
   - match: ["whisper*", "gpt-*transcribe*"]
     task: transcription

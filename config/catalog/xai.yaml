@@ -46,6 +46,10 @@ rules:
     turns: { userFirst: false, lateSystem: anywhere }
     traits: { maxCompletionTokens: true, responses: true, documentsOnResponses: true, noLogprobs: true }
 
+  # A recorded call of grok-4.3 with `{ type: web_search }` in crmne/ruby_llm, 2026-08.
+  - match: ["grok-4*", "grok-5*"]
+    tools: { webSearch: true }
+
   - match: ["grok-4.5*", "grok-4.3*"]
     reasoning: { efforts: [low, medium, high] }
 

@@ -132,6 +132,8 @@ const parameters = z.strictObject({
   maxStopSequences: limit,
   blankStopSequences: flag(true),
   user: flag(false),
+  /** A longer `user` is hashed. */
+  maxUserLength: limit,
   /** Whether it streams: always, never, or only in a request with no tools. If not, a plain call is made behind the stream. */
   streams: z.enum(['always', 'never', 'without-tools']).default('always'),
   /** Optional fields that are taken out of the provider's body, by their paths there: `{ reasoning.summary: true }`. */

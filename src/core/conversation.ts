@@ -125,6 +125,8 @@ export interface ProviderId {
 export interface WebSearch {
   /** Where the caller asked for it. */
   param: string;
+  /** The tool choice leaves the model nothing else to do, so a model with no search cannot serve the request. */
+  isForced?: boolean;
   allowedDomains?: string[];
   blockedDomains?: string[];
   maxUses?: number;
@@ -142,7 +144,7 @@ export interface ChatRequest<M extends Media = MediaPart> extends Annotated {
   /** The caller's headers that belong to its dialect. They reach only a provider that speaks it. */
   nativeHeaders?: Record<string, string>;
   /** Set when only a provider that speaks the dialect can serve the request. `problem` is the error for any other. */
-  needsDialect?: { param: string; problem: string };
+  needsDialect?: { param: string; problem: string; fields?: JsonObject };
   /** The ids whose `use` is `state`. These and `otherIds` must have been given to the caller's tenant. */
   continuesFrom?: ProviderId[];
   otherIds?: ProviderId[];
@@ -167,6 +169,11 @@ export interface ChatRequest<M extends Media = MediaPart> extends Annotated {
   imageOutput?: { aspectRatio?: string; size?: string };
   /** Asks for speech in the reply. */
   audioOutput?: { voice: unknown; format: string };
+}
+
+/** Whether one of `nativeTools` is what `webSearch` was read from. Every dialect gives it a type that starts so. */
+export function isWebSearchTool({ type }: JsonObject): boolean {
+  return typeof type === 'string' && type.startsWith('web_search');
 }
 
 /** The arguments of a call in a prepared request, as an object. */

@@ -6,6 +6,10 @@ export function unownedFile(param: string): GatewayError {
   return new GatewayError('file_not_found', message, { param });
 }
 
+export function namesThread({ param }: ProviderId): boolean {
+  return param === 'thread.previous_message_id';
+}
+
 /** Another tenant's id gets the same answer as an unknown one. `holder` is the provider that gave it to this tenant. */
 export function unusableId({ param, use }: ProviderId, dialect: DialectName, holder?: string): GatewayError {
   if (use === 'file' && !holder) return unownedFile(param);

@@ -237,7 +237,7 @@ describe('ownership', () => {
 test.each([
   [CLAUDE, { previous_response_id: 'resp_1' }, 'previous_response_id', 'Send the whole conversation'],
   ['openai/gpt-audio', { previous_response_id: 'resp_1' }, 'previous_response_id', 'Send the whole conversation'],
-  ['openai-compatible/my-model', { tools: [{ type: 'web_search' }] }, 'tools[0]', 'function tool'],
+  ['openai-compatible/my-model', { tools: [{ type: 'file_search' }] }, 'tools[0]', 'function tool'],
   [CLAUDE, { input: [{ type: 'compaction' }] }, 'input[0]', 'Send it as a message'],
   [GPT, { background: true }, 'background', 'stream'],
   [GPT, { conversation: 'conv_1' }, 'conversation', 'earlier items'],

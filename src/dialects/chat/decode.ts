@@ -3,6 +3,7 @@ import {
   type ChatRequest,
   type Effort,
   effortOfBudget,
+  isWebSearchTool,
   type OutputFormat,
   type Tool,
 } from '../../core/conversation.js';
@@ -11,6 +12,7 @@ import { isObject } from '../../core/json.js';
 import type { Attachment } from '../../core/media.js';
 import { bodyValuesOf, cacheMark, listAt, objectAt, parseFields, quoted, stringAt, unmodelled } from '../fields.js';
 import { noteIdsInFields, noteIdsInMessage, noteIdsInPart } from '../provider-ids.js';
+import { decodeWebSearch, noteForcedSearch } from '../web-search.js';
 import { decodeMessages } from './messages.js';
 import { type ChatFields, chatRequestSchema, functionSchema } from './schema.js';
 
@@ -59,9 +61,13 @@ export function decodeRequest(fields: ChatFields): Request {
     if (!fields.audio) throw invalidRequest('audio', 'must give a voice and a format when modalities has "audio".');
     request.audioOutput = fields.audio;
   }
+  if (fields.web_search_options != null) {
+    request.webSearch = decodeWebSearch(fields.web_search_options, 'web_search_options');
+  }
   request.bodyValues = bodyValuesOf(fields, request.messages);
   decodeTools(fields, request);
   decodeToolChoice(fields, request);
+  noteForcedSearch(request, isObject(fields.tool_choice) && isWebSearchTool(fields.tool_choice));
   return request;
 }
 
@@ -88,6 +94,7 @@ function decodeTools(fields: ChatFields, request: Request): void {
       request.tools.push(decodeFunction(declared, tool.cache_control));
     } else {
       noteIdsInPart(tool, `tools[${index}]`, request);
+      if (isWebSearchTool(tool)) request.webSearch ??= decodeWebSearch(tool, `tools[${index}]`);
       request.nativeTools ??= [];
       request.nativeTools.push(tool);
     }

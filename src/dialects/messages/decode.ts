@@ -1,9 +1,11 @@
-import { type ChatRequest, type Effort, effortOfBudget, type Tool } from '../../core/conversation.js';
+import { type ChatRequest, type Effort, effortOfBudget, isWebSearchTool, type Tool } from '../../core/conversation.js';
 import { invalidRequest } from '../../core/errors.js';
+import { namesThread } from '../../core/id-errors.js';
 import type { JsonObject } from '../../core/json.js';
 import type { Attachment } from '../../core/media.js';
 import { cacheMark, parseFields, quoted, unmodelled } from '../fields.js';
 import { noteIdsInFields, noteIdsInPart } from '../provider-ids.js';
+import { decodeWebSearch, noteForcedSearch } from '../web-search.js';
 import { decodeMessages } from './messages.js';
 import { type MessagesFields, messagesRequestSchema, toolSchema } from './schema.js';
 import { annotations, withoutMedia } from './unread.js';
@@ -55,6 +57,11 @@ export function decodeRequest(fields: MessagesFields, nativeHeaders: Record<stri
   noteIds(request);
   decodeTools(fields, request);
   decodeToolChoice(fields, request);
+  const chosen = fields.tool_choice?.type === 'tool' ? fields.tool_choice.name : undefined;
+  noteForcedSearch(
+    request,
+    fields.tools?.some((tool) => isWebSearchTool(tool) && chosen && tool.name === chosen) === true,
+  );
   return request;
 }
 
@@ -66,6 +73,12 @@ function noteIds(request: Request): void {
   }
   const state = request.continuesFrom?.[0];
   if (state) request.needsDialect = { param: state.param, problem: 'needs a model at Anthropic, which holds it.' };
+  if (request.continuesFrom?.some(namesThread)) {
+    // On this code Anthropic's SDK sends the whole conversation again.
+    const fields = { details: { error_code: 'thread_unsupported_request' } };
+    const problem = 'needs a model at Anthropic, which holds it. Send the whole conversation, without thread.';
+    request.needsDialect = { param: 'thread.previous_message_id', problem, fields };
+  }
 }
 
 function decodeEffort({ thinking, output_config: config }: MessagesFields): Effort | undefined {
@@ -84,6 +97,10 @@ function decodeTools({ tools }: MessagesFields, request: Request): void {
     // Only Anthropic will get this request, and the order of tools is part of its prompt, so the whole list is kept.
     request.nativeTools = tools;
     noteIdsInPart(withoutMedia(tool, param), param, request);
+    if (isWebSearchTool(tool)) {
+      request.webSearch ??= decodeWebSearch(tool, param);
+      return;
+    }
     const wayOut = 'Use a model at Anthropic, or give the tool an input_schema and run it yourself.';
     const problem = `has the type ${quoted(tool.type)}, which only Anthropic runs or defines. ${wayOut}`;
     request.needsDialect ??= { param, problem };

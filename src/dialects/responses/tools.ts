@@ -1,11 +1,12 @@
 import { createHash } from 'node:crypto';
 import type { z } from 'zod';
-import type { ChatRequest, Tool } from '../../core/conversation.js';
+import { type ChatRequest, isWebSearchTool, type Tool } from '../../core/conversation.js';
 import { invalidRequest } from '../../core/errors.js';
-import type { JsonObject } from '../../core/json.js';
+import { isObject, type JsonObject } from '../../core/json.js';
 import type { Attachment } from '../../core/media.js';
 import { cacheMark, listAt, objectAt, parseFields, quoted, stringAt, unmodelled } from '../fields.js';
 import { noteIdsInPart } from '../provider-ids.js';
+import { decodeWebSearch, noteForcedSearch } from '../web-search.js';
 import { callableSchema, namespaceSchema, type ResponsesFields } from './schema.js';
 import { unread, withoutMedia } from './unread.js';
 
@@ -98,11 +99,15 @@ function paragraphs(...texts: (string | null | undefined)[]): string | undefined
 function addHostedTool(tool: JsonObject, param: string, request: Request): void {
   request.nativeTools ??= [];
   request.nativeTools.push(tool);
+  noteIdsInPart(tool, param, request);
+  if (isWebSearchTool(tool)) {
+    request.webSearch ??= decodeWebSearch(tool, param);
+    return;
+  }
   request.needsDialect ??= {
     param,
     problem: `has the type ${quoted(tool.type)}, which only a model served through the Responses API can run. Leave it out, or offer it as a function tool.`,
   };
-  noteIdsInPart(tool, param, request);
 }
 
 export function decodeToolChoice({ tool_choice: choice }: ResponsesFields, request: Request): void {
@@ -120,8 +125,10 @@ export function decodeToolChoice({ tool_choice: choice }: ResponsesFields, reque
     const listed = listAt(choice.tools, 'tool_choice.tools').map((tool) => objectAt(tool, 'tool_choice.tools'));
     const allowed = new Set(listed.filter(isCallable).map(nameOf));
     request.tools = request.tools.filter((tool) => allowed.has(tool.name));
+    if (!listed.some(isWebSearchTool)) request.webSearch = undefined;
     request.toolChoice = choice.mode === 'required' ? 'required' : 'auto';
   } else if (!request.nativeTools) {
     throw invalidRequest('tool_choice', `has the type ${quoted(choice.type)}, which is not one of the tools.`);
   }
+  noteForcedSearch(request, isObject(choice) && isWebSearchTool(choice));
 }

@@ -1,17 +1,14 @@
 import type Anthropic from '@anthropic-ai/sdk';
-import type { ChatRequest, Tool } from '../../core/conversation.js';
+import type { ChatRequest, Tool, WebSearch } from '../../core/conversation.js';
 import type { JsonObject } from '../../core/json.js';
 import type { Headers } from '../headers.js';
 import { nativeFields } from '../native-fields.js';
 import { askForFormat } from '../prepare/format.js';
-import { fingerprint } from '../prepare/stable-name.js';
 import type { ModelCall } from '../provider.js';
 import { splitSystem } from '../split-system.js';
 import { annotations, cacheControl, encodeMessages, encodeParts } from './messages.js';
 import { StrictSchemas } from './strict-schemas.js';
 import { type ThinkingFields, thinkingFields } from './thinking.js';
-
-const MAX_USER_LENGTH = 512;
 
 /** Only the older version of the API takes these. */
 type SamplingFields = { temperature?: number; top_p?: number; top_k?: number };
@@ -34,9 +31,12 @@ export function encode(call: ModelCall): Anthropic.MessageCreateParams & Samplin
   const { thinking: ownThinking, output_config: ownConfig, metadata: ownMetadata, ...others } = native;
   const { thinking, effort } = chooseThinking(ownThinking as ThinkingFields['thinking'], call);
   const format = schema && ({ type: 'json_schema', schema } as const);
-  const tools =
+  const tools: Anthropic.ToolUnion[] =
     (isSameDialect && (request.nativeTools as Anthropic.ToolUnion[] | undefined)) ||
     request.tools.map((tool) => encodeTool(tool, schemas, isSameDialect));
+  if (request.webSearch && request.tools.some(({ name }) => name === 'web_search')) {
+    warnings.dropped(request.webSearch.param, "one of the tools has the name of the model's own search");
+  } else if (request.webSearch) tools.push(searchTool(request.webSearch, call));
   return {
     model,
     max_tokens: request.maxTokens as number,
@@ -50,7 +50,7 @@ export function encode(call: ModelCall): Anthropic.MessageCreateParams & Samplin
     top_p: request.sampling.topP,
     top_k: request.sampling.topK,
     stop_sequences: request.stop,
-    metadata: ownMetadata ? { ...ownMetadata, ...encodeMetadata(call) } : encodeMetadata(call),
+    metadata: ownMetadata || request.user ? { ...(ownMetadata as JsonObject), user_id: request.user } : undefined,
     cache_control: cacheControl(request.cache),
     stream: request.stream || undefined,
     ...others,
@@ -63,11 +63,20 @@ function chooseThinking(own: ThinkingFields['thinking'], call: ModelCall): Think
   return own && !isOverruled ? { thinking: own } : thinkingFields(call);
 }
 
-function encodeMetadata({ request: { user }, warnings }: ModelCall): Anthropic.Metadata | undefined {
-  if (!user) return undefined;
-  if (user.length <= MAX_USER_LENGTH) return { user_id: user };
-  warnings.changed('user', `the model takes ${MAX_USER_LENGTH} characters, so a hash was sent`);
-  return { user_id: fingerprint(user, 32) };
+/** Claude takes a list of domains to allow or one to block, and not both. */
+function searchTool(search: WebSearch, { warnings }: ModelCall): Anthropic.WebSearchTool20250305 {
+  const { allowedDomains, blockedDomains, maxUses, location } = search;
+  if (allowedDomains && blockedDomains) {
+    warnings.dropped('web_search.blocked_domains', 'the model does not take it together with allowed_domains');
+  }
+  return {
+    type: 'web_search_20250305',
+    name: 'web_search',
+    allowed_domains: allowedDomains,
+    blocked_domains: allowedDomains ? undefined : blockedDomains,
+    max_uses: maxUses,
+    user_location: location && Object.values(location).some(Boolean) ? { type: 'approximate', ...location } : undefined,
+  };
 }
 
 function encodeTool(tool: Tool, schemas: StrictSchemas, isSameDialect: boolean): Anthropic.Tool {

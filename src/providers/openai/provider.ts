@@ -1,20 +1,21 @@
 import type { SettingsOf } from '../../config/provider-settings.js';
 import type { Headers } from '../headers.js';
+import { needsResponses, speaksOpenAi } from '../prepare/endpoint.js';
 import type { Provider } from '../provider.js';
 import { bearer } from './bearer.js';
 import { chatRequest } from './chat/encode.js';
 import { decodeError } from './errors.js';
 import { openAiFiles } from './files.js';
-import { needsResponses, responsesRequest, speaksResponses } from './responses/encode.js';
+import { responsesRequest } from './responses/encode.js';
 import { transcriptionRequest } from './transcription.js';
 
 type Settings = SettingsOf<'openai' | 'azure' | 'openai-compatible'>;
 
 export function createOpenAi(settings: Settings): Provider {
   return {
-    speaks: speaksResponses,
+    speaks: (dialect, profile) => dialect !== 'chat' && speaksOpenAi(dialect, profile),
     encode: (call) =>
-      needsResponses(call)
+      needsResponses(call.request, call.profile)
         ? responsesRequest(urlOf(settings, 'responses'), call, 'openai')
         : chatRequest(urlOf(settings, 'chat/completions', call.model), call),
     encodeTranscription: (call) => transcriptionRequest(urlOf(settings, 'audio/transcriptions', call.model), call),

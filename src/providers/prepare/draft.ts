@@ -9,6 +9,8 @@ export interface Draft {
   profile: ModelProfile;
   warnings: Warnings;
   substitutions: Substitutions;
+  /** The request goes out in the dialect that it came in. */
+  isRelayed: boolean;
   /** A Messages request on its way to Anthropic. If it is valid it must not change, or caches and signatures break. */
   isVerbatim: boolean;
 }

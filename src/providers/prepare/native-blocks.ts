@@ -1,11 +1,14 @@
 import type { AssistantContent, Message } from '../../core/conversation.js';
-import { invalidRequest } from '../../core/errors.js';
+import { GatewayError, invalidRequest } from '../../core/errors.js';
 import { isObject } from '../../core/json.js';
 import type { Draft } from './draft.js';
 
 /** For a provider that does not speak the caller's dialect: what only that dialect can say becomes text, or an error. */
 export function translateNativeBlocks({ request, warnings }: Draft): void {
-  if (request.needsDialect) throw invalidRequest(request.needsDialect.param, request.needsDialect.problem);
+  if (request.needsDialect) {
+    const { param, problem, fields } = request.needsDialect;
+    throw new GatewayError('invalid_request', `${param} ${problem}`, { param, fields });
+  }
   const translate = (part: AssistantContent, role: Message['role']): AssistantContent | [] => {
     if (part.type !== 'text' || !part.block) return part;
     const { param, value } = part.block;

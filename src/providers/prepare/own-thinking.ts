@@ -6,15 +6,15 @@ import { isUnsignedToolLoop, MIN_BUDGET } from './thinking-budget.js';
 
 /**
  * A Messages request has `thinking` and `output_config` among its native fields, beside the `effort` read from them.
- * They stay there only as far as the model takes them as they are.
+ * They stay there only as far as the model takes them as they are: at Anthropic, or with the trait `ownThinking`.
  */
 export function fitOwnThinking(draft: Draft): void {
-  const { request, warnings, isVerbatim } = draft;
+  const { request, profile, warnings, isRelayed } = draft;
   const { thinking: given, output_config: config, ...native } = request.native ?? {};
   const thinking = given as JsonObject | undefined;
   const { effort, ...rest } = (config ?? {}) as { effort?: Effort };
   request.native = native;
-  if (!isVerbatim) {
+  if (!isRelayed && !profile.traits.ownThinking) {
     for (const name in rest) warnings.dropped(`output_config.${name}`);
     return;
   }

@@ -1,6 +1,7 @@
 import type { ModelProfile } from '../../catalog/profile.js';
 import { type ChatRequest, EFFORTS, type Effort, type Sampling } from '../../core/conversation.js';
 import type { Draft } from './draft.js';
+import { fingerprint } from './stable-name.js';
 
 const CALLER_NAMES: Readonly<Record<keyof Sampling, string>> = {
   temperature: 'temperature',
@@ -12,7 +13,7 @@ const CALLER_NAMES: Readonly<Record<keyof Sampling, string>> = {
 };
 const SAMPLING_NAMES = Object.keys(CALLER_NAMES) as (keyof Sampling)[];
 
-export function isReasoning(request: ChatRequest, profile: ModelProfile): boolean {
+export function isReasoning(request: Pick<ChatRequest, 'effort'>, profile: ModelProfile): boolean {
   return request.effort ? request.effort !== 'none' : profile.reasoning.byDefault;
 }
 
@@ -32,6 +33,11 @@ export function fitParameters(draft: Draft): void {
     request.user = undefined;
     warnings.dropped('user');
   }
+  const { maxUserLength } = profile.parameters;
+  if (request.user !== undefined && request.user.length > maxUserLength) {
+    request.user = fingerprint(request.user, 32);
+    warnings.changed('user', `the model takes ${maxUserLength} characters, so a hash was sent`);
+  }
   if (request.imageOutput && !profile.output.includes('image')) {
     request.imageOutput = undefined;
     warnings.dropped('modalities', 'the model makes no images');
@@ -43,13 +49,15 @@ export function fitParameters(draft: Draft): void {
 }
 
 function fitEffort({ request, profile, warnings }: Draft): void {
-  const { efforts, byDefault } = profile.reasoning;
   const wanted = request.effort;
-  if (wanted === undefined || efforts.includes(wanted)) return;
-
-  request.effort = nearestEffort(wanted, efforts);
+  request.effort = fittedEffort(wanted, profile);
+  if (request.effort === wanted) return;
   if (request.effort) warnings.changed('reasoning_effort', `the model's nearest level is ${request.effort}`);
-  else if (wanted !== 'none' || byDefault) warnings.dropped('reasoning_effort');
+  else if (wanted !== 'none' || profile.reasoning.byDefault) warnings.dropped('reasoning_effort');
+}
+
+export function fittedEffort(wanted: Effort | undefined, { reasoning: { efforts } }: ModelProfile): Effort | undefined {
+  return wanted === undefined || efforts.includes(wanted) ? wanted : nearestEffort(wanted, efforts);
 }
 
 /** Asking for some reasoning never switches it off. A tie goes to the higher level. */

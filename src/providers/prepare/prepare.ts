@@ -12,6 +12,7 @@ import { pairToolCalls } from './tool-history.js';
 import { fitToolNames } from './tool-names.js';
 import { objectSchema } from './tool-schema.js';
 import { fitTurns } from './turns.js';
+import { fitWebSearch } from './web-search.js';
 
 /**
  * Repairs a request for one model, by the data in its profile, so that an encoder only has to spell it. Afterwards:
@@ -27,8 +28,13 @@ export function prepare(
   const tools = request.tools.map((tool) => ({ ...tool, parameters: objectSchema(tool.parameters, warnings) }));
   const isMessages = request.dialect === 'messages';
   const isVerbatim = isMessages && isSameDialect;
-  const draft: Draft = { request: { ...request, tools }, profile, warnings, substitutions: {}, isVerbatim };
+  const isRelayed =
+    request.dialect === 'chat'
+      ? profile.traits.anyFields === true || profile.traits.searchOnChat === true
+      : isSameDialect;
+  const draft: Draft = { request: { ...request, tools }, profile, warnings, substitutions: {}, isRelayed, isVerbatim };
   if (!isSameDialect) translateNativeBlocks(draft);
+  if (request.webSearch || request.nativeTools) fitWebSearch(draft);
   const usesTools = tools.length > 0 || request.messages.some(isToolTurn);
   // The provider holds the calls that these results answer.
   if (usesTools && !request.continuesFrom?.length) pairToolCalls(draft);

@@ -1,7 +1,5 @@
-import type { ModelProfile } from '../../../catalog/profile.js';
-import type { DialectName, Seal } from '../../../core/conversation.js';
+import type { Seal } from '../../../core/conversation.js';
 import { isObject, type JsonObject } from '../../../core/json.js';
-import type { MediaPart } from '../../../core/media.js';
 import { originalOf } from '../../../core/response-items.js';
 import { nativeFields } from '../../native-fields.js';
 import { isReasoning } from '../../prepare/parameters.js';
@@ -9,6 +7,7 @@ import type { ModelCall, WireRequest } from '../../provider.js';
 import { functionFields, messagesForFormat, schemaFields } from '../schemas.js';
 import { decodeReply } from './decode.js';
 import { encodeInput, splitInstructions } from './input.js';
+import { searchTool } from './search.js';
 import { decodeStream } from './stream.js';
 
 const MIN_OUTPUT_TOKENS = 16;
@@ -26,21 +25,6 @@ const SHARED_FIELDS = [
   'store',
   'verbosity',
 ];
-
-export function speaksResponses(dialect: DialectName, profile: ModelProfile): boolean {
-  return dialect === 'responses' && profile.traits.responses === true;
-}
-
-/** Whether the caller used this API, or asks for something that the model does not offer on Chat Completions. */
-export function needsResponses({ request, profile, isSameDialect }: ModelCall): boolean {
-  if (isSameDialect) return true;
-  const { traits } = profile;
-  if (traits.toolsOnResponses && request.tools.length > 0 && isReasoning(request, profile)) return true;
-  if (traits.maxEffortOnResponses && request.effort === 'max') return true;
-  const hasNoChatPart = ({ kind, delivery: { via } }: MediaPart): boolean =>
-    kind === 'document' && (traits.documentsOnResponses || via === 'url');
-  return request.messages.some(({ parts }) => parts.some((part) => part.type === 'media' && hasNoChatPart(part)));
-}
 
 /** `format` names the vendor whose encrypted reasoning goes both ways. */
 export function responsesRequest(url: string, call: ModelCall, format: Seal['format']): WireRequest {
@@ -137,6 +121,7 @@ function toolFields(call: ModelCall): JsonObject | undefined {
   });
   // The members of a namespace share one original.
   const tools = [...new Set(declared), ...(isSameDialect ? nativeTools : [])];
+  if (request.webSearch) tools.push(searchTool(request.webSearch, call));
   if (tools.length === 0) return undefined;
   return {
     tools,
