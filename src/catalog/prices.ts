@@ -1,33 +1,59 @@
-import type { ModelPrice } from '@pydantic/genai-prices';
-import type { Usage } from '../core/events.js';
+import type { TokenCounts, Usage } from '../core/events.js';
+import type { Price, TokenKind } from './price-schema.js';
 import type { ModelProfile } from './profile.js';
+import { findRateCard, listedPrices, type PriceList, type RateCard, rateOf } from './rate-card.js';
 
-/** US dollars for some usage of one model. */
-export type Tariff = (usage: Usage) => number;
+export interface Cost {
+  /** US dollars for all that has a price. */
+  usd: number;
+  /** Whether something was used that has none, so that the whole is not known. */
+  isPartial: boolean;
+}
 
-/** The price list's names for our types of provider, where they differ. */
-const VENDOR_IDS: Readonly<Record<string, string>> = {
-  gemini: 'google',
-  vertex: 'google',
-  bedrock: 'aws',
-  xai: 'x-ai',
-};
+/** One model's prices. Called, it gives the US dollars for as much of some usage as has a price. */
+export interface Tariff {
+  (usage: Usage): number;
+  costOf(usage: Usage): Cost;
+}
 
-export const loadPriceList = (): Promise<typeof import('@pydantic/genai-prices')> => import('@pydantic/genai-prices');
+/** The providers' words for their ordinary tier. Vertex writes the others as `ON_DEMAND_FLEX` and the like. */
+const ORDINARY_TIER = /^(|default|standard|auto|on_demand|\w*unspecified)$/;
+const TIER_PREFIX = /^(on_demand|service_tier)_/;
+/** A reply names the models of its passes, so the memory of them is bounded. */
+const MAX_OTHER_MODELS = 32;
 
-/** Undefined when the price is not known, which is not the same as free. */
-export async function findTariff(type: string, model: string, profile: ModelProfile): Promise<Tariff | undefined> {
-  if (profile.price) {
-    const { input, output, cacheRead, cacheWrite } = profile.price;
-    return tariffOf({
-      input_mtok: input,
-      output_mtok: output,
-      cache_read_mtok: cacheRead,
-      cache_write_mtok: cacheWrite,
-    });
-  }
-  const prices = await listedPrices(type, model);
-  return prices?.input_mtok === undefined ? undefined : tariffOf(prices);
+export const loadPriceList = (): Promise<PriceList> => import('@pydantic/genai-prices');
+
+/**
+ * Undefined when the price is not known, which is not the same as free. `priceOf` gives the operator's price for
+ * another model of the same provider, which a call may consult or fall back to.
+ */
+export async function findTariff(
+  type: string,
+  model: string,
+  profile: ModelProfile,
+  priceOf?: (model: string) => Price | undefined,
+): Promise<Tariff | undefined> {
+  const list = await loadPriceList();
+  const card = findRateCard(list, type, model, profile.price);
+  if (!card) return undefined;
+  const others = new Map<string, RateCard | undefined>();
+  const cardOf = (other = model): RateCard | undefined => {
+    if (other === model) return card;
+    if (!others.has(other)) {
+      if (others.size >= MAX_OTHER_MODELS) others.clear();
+      others.set(other, findRateCard(list, type, other, priceOf?.(other)));
+    }
+    return others.get(other);
+  };
+  const costOf = (usage: Usage): Cost => statedCost(usage) ?? addUp(usage, cardOf);
+  return Object.assign((usage: Usage) => costOf(usage).usd, { costOf });
+}
+
+/** The cost as the provider gives it, which needs no price of ours. */
+export function statedCost({ billing }: Usage): Cost | undefined {
+  const usd = billing?.statedUsd;
+  return usd !== undefined && Number.isFinite(usd) && usd >= 0 ? { usd, isPartial: false } : undefined;
 }
 
 /** US dollars for some seconds of audio. Undefined unless the model is known to charge by time. */
@@ -36,38 +62,45 @@ export async function findAudioTariff(
   model: string,
   profile: ModelProfile,
 ): Promise<((seconds: number) => number) | undefined> {
-  const listed = profile.price ? undefined : await listedPrices(type, model);
-  const perHour = profile.transcription.pricePerHour ?? listed?.input_audio_hours;
+  const listed = profile.price?.input === undefined ? listedPrices(await loadPriceList(), type, model) : undefined;
+  const perHour = profile.transcription.pricePerHour ?? listed?.rates.input_audio_hours;
   return typeof perHour === 'number' ? (seconds) => Math.round((seconds / 3600) * perHour * 1e9) / 1e9 : undefined;
 }
 
-async function listedPrices(type: string, model: string): Promise<ModelPrice | undefined> {
-  // A server of one's own does not charge what the model's maker does.
-  if (type === 'openai-compatible') return undefined;
-  const { calcPrice } = await loadPriceList();
-  return calcPrice({}, model, { providerId: VENDOR_IDS[type] ?? type })?.model_price;
+function addUp(usage: Usage, cardOf: (model?: string) => RateCard | undefined): Cost {
+  const { passes, serviceTier, hostedTools = {} } = usage.billing ?? {};
+  const parts = (passes?.length ? passes : [{ ...usage, model: undefined }]).map((pass) =>
+    tokenCost(pass, cardOf(pass.model), serviceTier),
+  );
+  for (const [tool, uses] of Object.entries(hostedTools)) {
+    const rate = cardOf()?.hostedTools.get(tool);
+    if (uses > 0) parts.push({ usd: (uses * (rate ?? 0)) / 1000, isPartial: rate === undefined });
+  }
+  const usd = parts.reduce((sum, part) => sum + part.usd, 0);
+  return { usd: Math.round(usd * 1e9) / 1e9, isPartial: parts.some((part) => part.isPartial) };
 }
 
-/** The list's own calculation searches for the model on every call, so only its rates are used. */
-function tariffOf(prices: ModelPrice): Tariff {
-  return (usage) => {
-    const rate = (name: string, otherwise = 0): number => {
-      const price = prices[name] ?? otherwise;
-      if (typeof price === 'number') return price;
-      return price.tiers.findLast((tier) => usage.input > tier.start)?.price ?? price.base;
-    };
-    const input = rate('input_mtok');
-    const output = rate('output_mtok');
-    const surcharge = (tokens: number | undefined, name: string, base: number): number =>
-      tokens ? tokens * (rate(name, base) - base) : 0;
-    const millionths =
-      usage.input * input +
-      usage.output * output +
-      surcharge(usage.cacheRead, 'cache_read_mtok', input) +
-      surcharge(usage.cacheWrite, 'cache_write_mtok', input) +
-      surcharge(usage.audioInput, 'input_audio_mtok', input) +
-      surcharge(usage.audioOutput, 'output_audio_mtok', output) +
-      surcharge(usage.imageOutput, 'output_image_mtok', output);
-    return Math.round(millionths * 1000) / 1e9;
+/** A tier or an hour-long write with no rate of its own is counted at the ordinary one, and the cost is partial. */
+function tokenCost(counts: TokenCounts, card: RateCard | undefined, serviceTier = ''): Cost {
+  if (!card) return { usd: 0, isPartial: counts.input + counts.output > 0 };
+  const tierName = serviceTier.toLowerCase().replace(TIER_PREFIX, '');
+  const tier = card.serviceTiers.get(tierName);
+  const { rates, factor } = tier ?? { rates: card.tokens, factor: 1 };
+  const rate = (kind: TokenKind, otherwise: number): number => {
+    const own = rateOf(rates, kind, counts.input);
+    return Number.isNaN(own) ? otherwise : own;
   };
+  const surcharge = (kind: TokenKind, base: number): number => (counts[kind] ?? 0) * (rate(kind, base) - base);
+  const [input, output] = [rate('input', 0), rate('output', 0)];
+  const millionths =
+    counts.input * input +
+    counts.output * output +
+    surcharge('cacheRead', input) +
+    surcharge('cacheWrite', input) +
+    surcharge('cacheWriteHour', rate('cacheWrite', input)) +
+    surcharge('audioInput', input) +
+    surcharge('audioOutput', output) +
+    surcharge('imageOutput', output);
+  const lacksHourRate = Boolean(counts.cacheWriteHour) && Number.isNaN(rateOf(rates, 'cacheWriteHour'));
+  return { usd: (millionths * factor) / 1e6, isPartial: lacksHourRate || !(tier || ORDINARY_TIER.test(tierName)) };
 }

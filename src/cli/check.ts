@@ -1,8 +1,10 @@
 import { spawnSync } from 'node:child_process';
 import { readConfig } from '../app/read-config.js';
+import { findAudioTariff } from '../catalog/prices.js';
 import type { ProviderSettings } from '../config/provider-settings.js';
 import type { Config } from '../config/schema.js';
 import { ConfigError, GatewayError } from '../core/errors.js';
+import { ModelDirectory } from '../gateway/routing/models.js';
 import { readFormat } from '../storage/objects/format.js';
 import { openStore } from '../storage/objects/open-store.js';
 import { RedisConnection } from '../storage/shared-state/redis-connection.js';
@@ -11,7 +13,7 @@ import { CONFIG_HELP, CONFIG_OPTION, type Command, parseCommandLine } from './co
 export const check: Command = {
   usage: `Usage: modalgate check [--config FILE]
 
-Validates the config and says what is usable. It calls no provider and creates nothing.
+Validates the config and says what is usable, and which models have no price. It calls no provider and creates nothing.
 The exit code is 1 if something is wrong.
 
 ${CONFIG_HELP}`,
@@ -25,6 +27,7 @@ ${CONFIG_HELP}`,
       ['keys', config.keys.length > 0 ? String(config.keys.length) : 'none, so only this machine can call'],
       ...providers.map(([name, settings]) => [`provider ${name}`, describeCredential(settings)]),
       ...(providers.length > 0 ? [] : [['providers', 'none, so only preview/ models answer']]),
+      ...(providers.length > 0 ? [['prices', await describePrices(config)]] : []),
       ['storage', storage.state],
       ['redis', redis.state],
       [
@@ -45,6 +48,22 @@ function describeCredential(settings: ProviderSettings): string {
   if (settings.type === 'bedrock')
     return `configured, with ${settings.accessKeyId ? 'AWS keys' : 'the AWS credential chain'}`;
   return settings.type === 'vertex' ? 'configured, with Google credentials' : 'configured, with no key';
+}
+
+/** Covers the configured providers' listed models, and those that the config names. */
+async function describePrices(config: Config): Promise<string> {
+  const models = new ModelDirectory(config);
+  const { transcriber, describer } = config.media;
+  const secondModels = [transcriber, describer].flatMap((name) => (name ? models.target(name) : []));
+  const named = Object.values(config.models).flatMap(({ targets }) => targets.map((name) => models.target(name)));
+  const unpriced = new Set<string>();
+  for (const target of [...models.alternatives(), ...named, ...secondModels]) {
+    const { account, model, profile } = target;
+    const byTime = profile.task !== 'chat' && (await findAudioTariff(account.settings.type, model, profile));
+    if (account.isConfigured && !byTime && !(await target.tariff())) unpriced.add(target.id);
+  }
+  if (unpriced.size === 0) return 'known for every listed model';
+  return `not known for ${[...unpriced].join(', ')}. A key with a budget cannot use a model until it has a \`price\` in the catalog`;
 }
 
 async function examine(description: Promise<string>): Promise<{ isUsable: boolean; state: string }> {

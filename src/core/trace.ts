@@ -28,6 +28,8 @@ export interface Charge {
   readonly usage: Usage;
   /** Absent when the price is not known. */
   readonly costUsd?: number;
+  /** Whether a part has no price. A budget is still charged `costUsd`, but the cost is shown as unknown. */
+  readonly isCostPartial?: boolean;
   /** Whether the provider never gave its count, as when the caller left. */
   readonly isEstimate?: boolean;
   /** A second model's call is settled by its own `Hold`, since it may outlast the request. */
@@ -80,7 +82,16 @@ export class Trace {
 
   /** Absent when any price is not known. */
   get costUsd(): number | undefined {
-    const total = this.charges.reduce((sum, charge) => sum + (charge.costUsd ?? Number.NaN), 0);
-    return Number.isNaN(total) ? undefined : total;
+    return totalCost(this.charges);
   }
+}
+
+/** Undefined when any price is not known. */
+export function totalCost(charges: readonly Charge[]): number | undefined {
+  let total = 0;
+  for (const { costUsd, isCostPartial } of charges) {
+    if (costUsd === undefined || isCostPartial) return undefined;
+    total += costUsd;
+  }
+  return total;
 }

@@ -1,5 +1,5 @@
 import { addUsage, type Usage } from '../core/events.js';
-import type { Charge } from '../core/trace.js';
+import { type Charge, totalCost } from '../core/trace.js';
 import type { RequestRecord } from './record.js';
 
 /** The figures that the log, the metrics and the traces share, worked out once so that they agree. */
@@ -19,20 +19,22 @@ export function summarize({ startedAt, receivedAt = startedAt, endedAt, trace }:
   let overheadMs = endedAt - receivedAt - trace.backoffMs;
   for (const call of trace.calls) overheadMs -= (call.endedAt ?? endedAt) - call.startedAt;
 
-  const charges = trace.charges.map(({ model, usage, costUsd, isEstimate }) => ({ model, usage, costUsd, isEstimate }));
+  const charges = trace.charges.map(({ model, usage, costUsd, isCostPartial, isEstimate }) => ({
+    model,
+    usage,
+    costUsd,
+    isCostPartial,
+    isEstimate,
+  }));
   let usage: Summary['usage'];
-  let costUsd: Summary['costUsd'];
-  for (const charge of charges) {
-    usage = usage ? addUsage(usage, charge.usage) : charge.usage;
-    costUsd = costUsd === null || charge.costUsd === undefined ? null : (costUsd ?? 0) + charge.costUsd;
-  }
+  for (const charge of charges) usage = usage ? addUsage(usage, charge.usage) : charge.usage;
   return {
     latencyMs: endedAt - startedAt,
     overheadMs: Math.max(0, overheadMs),
     firstTokenMs: trace.firstTokenAt && trace.firstTokenAt - startedAt,
     charges,
     usage,
-    costUsd,
+    costUsd: charges.length > 0 ? (totalCost(charges) ?? null) : undefined,
   };
 }
 

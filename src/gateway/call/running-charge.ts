@@ -1,4 +1,4 @@
-import type { Tariff } from '../../catalog/prices.js';
+import { type Cost, statedCost, type Tariff } from '../../catalog/prices.js';
 import type { ReplyEvent, Usage } from '../../core/events.js';
 import type { Charge } from '../../core/trace.js';
 
@@ -28,7 +28,21 @@ export class RunningCharge implements Charge {
   }
 
   get costUsd(): number | undefined {
-    return this.tariff?.(this.usage);
+    return this.cost?.usd;
+  }
+
+  get isCostPartial(): boolean {
+    return this.cost?.isPartial ?? false;
+  }
+
+  private get cost(): Cost | undefined {
+    const { usage, tariff } = this;
+    if (!tariff) return this.isFinished ? statedCost(usage) : undefined;
+    const billed = tariff.costOf(usage);
+    if (this.isFinished || !usage.billing) return billed;
+    // What the provider has billed so far leaves out the text that came after it.
+    const counted = tariff({ ...usage, billing: { ...usage.billing, statedUsd: undefined, passes: undefined } });
+    return { ...billed, usd: Math.max(billed.usd, counted) };
   }
 
   note(event: ReplyEvent): void {

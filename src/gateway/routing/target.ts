@@ -13,14 +13,19 @@ export interface Account {
   provider: Provider;
   /** Takes the place of the configured credential, for one request. */
   callerKey?: string;
+  /** The facts about any of its models. A call may be billed in part for a model other than its own. */
+  profileOf?(model: string): ModelProfile;
 }
+
+const DAY_MS = 86_400_000;
 
 /** One model at one provider. */
 export class Target {
   /** `provider/model`. */
   readonly id: string;
   readonly traced: TracedTarget;
-  #tariff?: Promise<Tariff | undefined>;
+  /** Prices change on set dates, so one is kept only for the day. */
+  #priced?: { day: number; tariff: Promise<Tariff | undefined> };
 
   constructor(
     readonly account: Account,
@@ -37,8 +42,13 @@ export class Target {
   }
 
   tariff(): Promise<Tariff | undefined> {
-    this.#tariff ??= findTariff(this.account.settings.type, this.model, this.profile);
-    return this.#tariff;
+    const day = Math.floor(Date.now() / DAY_MS);
+    if (this.#priced?.day !== day) {
+      const { account, model, profile } = this;
+      const tariff = findTariff(account.settings.type, model, profile, (other) => account.profileOf?.(other).price);
+      this.#priced = { day, tariff };
+    }
+    return this.#priced.tariff;
   }
 
   /** A key is enough to reach a vendor that has no entry, if the vendor has an address of its own. */
@@ -50,7 +60,8 @@ export class Target {
       this.profile,
       this.traced.isListed,
     );
-    keyed.#tariff = this.tariff();
+    void this.tariff();
+    keyed.#priced = this.#priced;
     return keyed;
   }
 }
