@@ -14,7 +14,7 @@ import { type LoadContext, Loader, type Sources } from './inspect/loader.js';
 import { ChildMemory } from './run/children/child-memory.js';
 import { type ConvertContext, Converters } from './run/converters.js';
 import { ConverterPool } from './run/pool/pool.js';
-import { type HeavyRunner, readsByRanges, type TaskResult } from './run/pool/tasks.js';
+import { type ChildRunner, readsByRanges, type TaskResult } from './run/pool/tasks.js';
 import { WorkCache } from './run/work-cache.js';
 import type { WorkContext } from './run/work-context.js';
 import { MediaSession, type SessionContext } from './session.js';
@@ -81,7 +81,7 @@ export class MediaPipeline {
 
   open(request: ChatRequest<Attachment>, context: MediaContext): MediaSession {
     const { tenant, signal, secondModels, memory } = context;
-    const { policy, heavy, loader } = this.toolsFor(context);
+    const { policy, runInChild, loader } = this.toolsFor(context);
     const { converters, settings } = this;
     return new MediaSession(request, {
       tenant,
@@ -92,14 +92,14 @@ export class MediaPipeline {
       limits: settings.limits,
       loader,
       converters,
-      heavy,
+      runInChild,
     });
   }
 
   async openRecording(audio: Attachment, context: ReadingContext): Promise<OpenRecording> {
     try {
-      const subject = await this.toolsFor(context).loader.load(audio);
-      return asRecording(subject, {
+      const inspected = await this.toolsFor(context).loader.load(audio);
+      return asRecording(inspected, {
         ffmpeg: this.converters.ffmpeg,
         mask: this.settings.maskTranscripts,
         context,
@@ -125,16 +125,20 @@ export class MediaPipeline {
     signal,
     memory,
     policy: changes,
-  }: ReadingContext): Pick<SessionContext, 'policy' | 'heavy' | 'loader'> {
+  }: ReadingContext): Pick<SessionContext, 'policy' | 'runInChild' | 'loader'> {
     const policy = { ...this.settings, ...changes };
     const context = { tenant, signal, memory };
-    const heavy = this.inspectorFor(context);
+    const runInChild = this.inspectorFor(context);
     const remember: LoadContext['remember'] = (payload, labels, find) =>
       this.remember(context, payload, labels, (shared) => find(this.inspectorFor(shared)));
-    return { policy, heavy, loader: new Loader(this.sources, { tenant, signal, policy, heavy, remember, memory }) };
+    return {
+      policy,
+      runInChild,
+      loader: new Loader(this.sources, { tenant, signal, policy, runInChild, remember, memory }),
+    };
   }
 
-  private inspectorFor(context: WorkContext): HeavyRunner {
+  private inspectorFor(context: WorkContext): ChildRunner {
     return (name, input, options) => {
       const run = (shared: WorkContext): Promise<TaskResult<typeof name>> =>
         this.inspectors.run(name, input, options, shared);

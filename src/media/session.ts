@@ -5,19 +5,19 @@ import { GatewayError } from '../core/errors.js';
 import type { Attachment, MediaPolicy, PartReport } from '../core/media.js';
 import type { Warnings } from '../core/warnings.js';
 import type { UploadRules } from './capacity/uploads.js';
-import { type PendingUpload, type Unpacked, unpack } from './deliver/conversation-parts.js';
-import { copyOf, type Parcel } from './deliver/fitted-attachment.js';
+import { type ConversationParts, type PendingUpload, toConversationParts } from './deliver/conversation-parts.js';
+import { copyOf, type FittedAttachment } from './deliver/fitted-attachment.js';
 import { meteredConverter } from './deliver/metered.js';
-import { perform, type Workshop } from './deliver/perform.js';
+import { perform, type TaskContext } from './deliver/perform.js';
 import { Previews } from './deliver/previews.js';
-import { Crowd } from './deliver/request-image-fitter.js';
+import { RequestImageFitter } from './deliver/request-image-fitter.js';
 import type { InputLimits, PartPlan, PlanContext } from './formats/part-plan.js';
-import type { Subject } from './inspect/inspected-file.js';
+import type { InspectedFile } from './inspect/inspected-file.js';
 import type { Loader } from './inspect/loader.js';
 import { plan } from './plan/plan.js';
 import { isUndeliverable, type MediaTarget, placeholder, refusalError } from './plan/refusal.js';
 import type { ConvertContext, Converters } from './run/converters.js';
-import type { HeavyRunner } from './run/pool/tasks.js';
+import type { ChildRunner } from './run/pool/tasks.js';
 import { ReusableLease } from './run/reusable-lease.js';
 import { bodyBytesOf, jsonBytesOf } from './run/text-size.js';
 
@@ -31,7 +31,7 @@ export interface SessionContext extends ConvertContext {
   limits: InputLimits;
   loader: Loader;
   converters: Converters;
-  heavy: HeavyRunner;
+  runInChild: ChildRunner;
 }
 
 export interface FitOptions {
@@ -45,7 +45,7 @@ export interface FitOptions {
   uploads?: UploadRules;
 }
 
-export interface Fitted {
+export interface FittedRequest {
   request: ChatRequest;
   reports: PartReport[];
   uploads: PendingUpload[];
@@ -77,83 +77,86 @@ export class MediaSession {
   async fit(
     target: MediaTarget,
     { warnings, alternatives, isDryRun, withPreviews, uploads }: FitOptions,
-  ): Promise<Fitted> {
+  ): Promise<FittedRequest> {
     const { profile } = target;
-    const parcels = new Map<Attachment, Parcel>();
+    const results = new Map<Attachment, FittedAttachment>();
     /** Work on one part. Its failure names the part, or under the policy leaves a placeholder. */
     const attempt = async <T>(
       attachment: Attachment,
       work: () => T,
-      subject?: Subject,
+      inspected?: InspectedFile,
     ): Promise<Awaited<T> | undefined> => {
       try {
-        return parcels.has(attachment) ? undefined : await work();
+        return results.has(attachment) ? undefined : await work();
       } catch (error) {
         if (!isUndeliverable(error)) throw error;
         if (this.context.policy.onError === 'reject') throw error.at(attachment.param);
-        parcels.set(attachment, placeholder(attachment, subject, error));
+        results.set(attachment, placeholder(attachment, inspected, error));
         return undefined;
       }
     };
 
     // Each stage ends for all parts before the next begins, so that nothing costly is done for a request that must fail.
-    const { loader, converters, heavy } = this.context;
+    const { loader, converters, runInChild } = this.context;
     for (const attachment of this.attachments) await attempt(attachment, () => loader.locate(attachment));
     const loaded = await mapConcurrently(this.attachments, PARALLEL_LOADS, async (attachment) => {
-      const subject = await attempt(attachment, () => loader.load(attachment, profile));
-      if (isDryRun) await subject?.payload?.sha256();
-      return subject ? { attachment, subject } : [];
+      const inspected = await attempt(attachment, () => loader.load(attachment, profile));
+      if (isDryRun) await inspected?.payload?.sha256();
+      return inspected ? { attachment, inspected } : [];
     });
     const parts = loaded.flat();
 
     const context = { ...this.planContext(profile), uploads };
     const plans = plan(
-      parts.map((part) => part.subject),
+      parts.map((part) => part.inspected),
       context,
     );
-    for (const [index, { attachment, subject }] of parts.entries()) {
+    for (const [index, { attachment, inspected }] of parts.entries()) {
       const refused = plans[index] as PartPlan;
       if ('tasks' in refused) continue;
-      const error = refusalError(subject, refused, { refusing: target.id, others: alternatives() }, context);
-      await attempt(attachment, () => Promise.reject(error), subject);
+      const error = refusalError(inspected, refused, { refusing: target.id, others: alternatives() }, context);
+      await attempt(attachment, () => Promise.reject(error), inspected);
     }
 
     const { memory } = this;
     memory.reuse();
-    const workshop: Workshop = {
+    const taskContext: TaskContext = {
       convert: meteredConverter(converters, { ...this.context, memory }),
       memory,
       describes: !profile.input.includes('image'),
       isDryRun,
     };
-    await mapConcurrently(parts, PARALLEL_CONVERSIONS, async ({ attachment, subject }, index) => {
+    await mapConcurrently(parts, PARALLEL_CONVERSIONS, async ({ attachment, inspected }, index) => {
       const work = plans[index] as PartPlan;
-      const parcel = 'tasks' in work && (await attempt(attachment, () => perform(subject, work, workshop), subject));
-      if (!parcel) return;
-      parcels.set(attachment, parcel);
-      if (parcel.cache === 'miss') await loader.forgetIfDeleted(subject);
+      const fitted =
+        'tasks' in work && (await attempt(attachment, () => perform(inspected, work, taskContext), inspected));
+      if (!fitted) return;
+      results.set(attachment, fitted);
+      if (fitted.cache === 'miss') await loader.forgetIfDeleted(inspected);
     });
-    const parcelOf = (attachment: Attachment): Parcel => parcels.get(attachment) as Parcel;
-    await this.fitTogether(parcels, (turns) => new Crowd(turns, context, workshop, heavy).fit());
+    const fittedOf = (attachment: Attachment): FittedAttachment => results.get(attachment) as FittedAttachment;
+    await this.fitTogether(results, (turns) => new RequestImageFitter(turns, context, taskContext, runInChild).fit());
 
-    const unpacked = new Map(this.attachments.map((each) => [each, unpack(parcelOf(each), profile, warnings)]));
-    for (const part of [...unpacked.values()].flatMap((each) => each.parts)) {
+    const delivered = new Map(
+      this.attachments.map((each) => [each, toConversationParts(fittedOf(each), profile, warnings)]),
+    );
+    for (const part of [...delivered.values()].flatMap((each) => each.parts)) {
       if (part.type === 'text') memory.take(bodyBytesOf(part.text));
     }
     if (withPreviews) {
-      const previews = new Previews(workshop, heavy);
-      for (const [attachment, { report }] of unpacked) await previews.add(report, parcelOf(attachment));
+      const previews = new Previews(taskContext, runInChild);
+      for (const [attachment, { report }] of delivered) await previews.add(report, fittedOf(attachment));
     }
     const messages = this.request.messages.map((message) => ({
       ...message,
       parts: [...message.parts].flatMap((part): object | object[] =>
-        part.type === 'attachment' ? (unpacked.get(part) as Unpacked).parts : part,
+        part.type === 'attachment' ? (delivered.get(part) as ConversationParts).parts : part,
       ),
     }));
     return {
       request: { ...this.request, messages: messages as Message[] },
-      reports: [...unpacked.values()].map(({ report }) => report),
-      uploads: [...unpacked.values()].flatMap((each) => each.uploads),
+      reports: [...delivered.values()].map(({ report }) => report),
+      uploads: [...delivered.values()].flatMap((each) => each.uploads),
     };
   }
 
@@ -169,22 +172,22 @@ export class MediaSession {
 
   /** Damage deep in a picture may show only here. Under the policy it is left out, and the rest are fitted again. */
   private async fitTogether(
-    parcels: Map<Attachment, Parcel>,
-    fit: (turns: Parcel[][]) => Promise<void>,
+    results: Map<Attachment, FittedAttachment>,
+    fit: (turns: FittedAttachment[][]) => Promise<void>,
   ): Promise<void> {
-    const turns = this.turns.map((turn) => turn.map((each) => copyOf(parcels.get(each) as Parcel)));
+    const turns = this.turns.map((turn) => turn.map((each) => copyOf(results.get(each) as FittedAttachment)));
     try {
       await fit(turns);
     } catch (error) {
       const mayLeaveOut = this.context.policy.onError === 'placeholder';
       if (!mayLeaveOut || !isUndeliverable(error) || error.code !== 'invalid_media') throw error;
-      const [damaged, parcel] =
-        [...parcels].find(([{ param }, each]) => param === error.param && !each.isPlaceholder) ?? [];
+      const [damaged, fitted] =
+        [...results].find(([{ param }, each]) => param === error.param && !each.isPlaceholder) ?? [];
       if (!damaged) throw error;
-      parcels.set(damaged, placeholder(damaged, parcel?.subject, error));
-      return this.fitTogether(parcels, fit);
+      results.set(damaged, placeholder(damaged, fitted?.inspected, error));
+      return this.fitTogether(results, fit);
     }
-    for (const [index, parcel] of turns.flat().entries()) parcels.set(this.attachments[index] as Attachment, parcel);
+    for (const [index, fitted] of turns.flat().entries()) results.set(this.attachments[index] as Attachment, fitted);
   }
 
   private planContext(profile: ModelProfile): PlanContext {

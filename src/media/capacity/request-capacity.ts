@@ -5,8 +5,8 @@ import { formatBytes, MB } from '../../core/units.js';
 import type { ImageLimits, PictureBudget } from '../convert/recipes.js';
 import type { PlanContext } from '../formats/part-plan.js';
 import { imageTokens, tokenRuleFor } from './image-tokens.js';
-import { type Misfit, maxBytesOf, tooLarge } from './mismatch.js';
-import { fairShare, steadied } from './shares.js';
+import { type Mismatch, maxBytesOf, tooLarge } from './mismatch.js';
+import { fairShare, roundedDown } from './shares.js';
 import { type UploadRules, uploadCap } from './uploads.js';
 
 /** A letter page at 150 dpi. */
@@ -25,7 +25,7 @@ export function imageLimits(profile: ModelProfile, detail?: Detail): ImageLimits
  * What is left of a model's limits on a whole request. Parts take from it in order, so an earlier one never depends
  * on a later one. Pictures are the exception: they can always be made smaller or fewer, so they are shared out last.
  */
-export class Room {
+export class RequestCapacity {
   /** The model that looks at pictures: the one that is asked, or else the describer. */
   readonly viewer?: ModelProfile;
   youtubeLinks = 0;
@@ -58,11 +58,11 @@ export class Room {
   /** The most that a converter may make of one more file. */
   bytesFor(kind: MediaKind, mime: string): number {
     const shared = Math.min(this.profile[kind].maxTotalBytes - this.bytes[kind], this.requestRoom(kind) * 0.9);
-    return Math.min(maxBytesOf(this.profile, kind, mime), steadied(shared), MAX_CONVERTED_BYTES);
+    return Math.min(maxBytesOf(this.profile, kind, mime), roundedDown(shared), MAX_CONVERTED_BYTES);
   }
 
   /** Why one more file does not fit beside those before it, if it does not. */
-  overflow(kind: MediaKind, bytes: number, pages = 0): Misfit | undefined {
+  overflow(kind: MediaKind, bytes: number, pages = 0): Mismatch | undefined {
     const { maxCount, maxTotalBytes } = this.profile[kind];
     if (!this.hasSlot(kind))
       return tooLarge(`the model takes ${maxCount} ${kind} file${maxCount === 1 ? '' : 's'} in a request`);

@@ -11,6 +11,6 @@ export function fairShare(sizes: readonly number[], total: number): number {
 }
 
 /** Rounds a byte budget down to a step of about 9%, so that the text of a new turn seldom changes it. */
-export function steadied(bytes: number): number {
+export function roundedDown(bytes: number): number {
   return bytes < 1 ? 0 : Math.floor(2 ** (Math.floor(Math.log2(bytes) * 8) / 8));
 }

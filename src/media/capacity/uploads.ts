@@ -19,7 +19,7 @@ export function uploadCap(profile: ModelProfile, kind: MediaKind, rules: UploadR
 }
 
 /** The profile as it is when files can be uploaded: they may be as large as the store allows. */
-export function widened(profile: ModelProfile, rules: UploadRules | undefined): ModelProfile {
+export function withUploadLimits(profile: ModelProfile, rules: UploadRules | undefined): ModelProfile {
   if (!rules) return profile;
   const widen = <Kind extends MediaKind>(kind: Kind): ModelProfile[Kind] => ({
     ...profile[kind],

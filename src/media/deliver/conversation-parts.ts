@@ -7,7 +7,7 @@ import { estimateTextTokens } from '../../core/text-tokens.js';
 import type { Warnings } from '../../core/warnings.js';
 import { escapeClosingTags, quoteName } from '../../core/wrapper-text.js';
 import { fileTokens } from '../plan/tokens.js';
-import type { FileItem, Item, Parcel } from './fitted-attachment.js';
+import type { FittedAttachment, OutgoingFile, OutgoingPiece } from './fitted-attachment.js';
 import { fitHints } from './hints.js';
 
 /** A part whose delivery waits for a copy at the provider. */
@@ -20,7 +20,7 @@ export interface PendingUpload {
   report: PartReport;
 }
 
-export interface Unpacked {
+export interface ConversationParts {
   /** What stands in the conversation where the attachment was. */
   parts: Content[];
   report: PartReport;
@@ -32,14 +32,18 @@ const ESCAPE_STEP: Step = {
   reason: 'the text holds a tag that would end its wrapper, so a backslash was put inside that tag',
 };
 
-export function unpack(parcel: Parcel, profile: ModelProfile, warnings: Warnings): Unpacked {
-  const report = reportOf(parcel, profile);
+export function toConversationParts(
+  fitted: FittedAttachment,
+  profile: ModelProfile,
+  warnings: Warnings,
+): ConversationParts {
+  const report = reportOf(fitted, profile);
   const uploads: PendingUpload[] = [];
-  const { param, filename, cache, native, source } = parcel.attachment;
-  const mediaPart = ({ mime, delivery, toUpload: payload }: FileItem): MediaPart => {
+  const { param, filename, cache, native, source } = fitted.attachment;
+  const mediaPart = ({ mime, delivery, toUpload: payload }: OutgoingFile): MediaPart => {
     const kind = kindOfMime(mime);
-    const hints = fitHints(parcel.hints, kind, profile, warnings);
-    const isOriginalType = mime === parcel.subject?.facts.mime;
+    const hints = fitHints(fitted.hints, kind, profile, warnings);
+    const isOriginalType = mime === fitted.inspected?.facts.mime;
     const part: MediaPart = {
       type: 'media',
       param,
@@ -53,7 +57,7 @@ export function unpack(parcel: Parcel, profile: ModelProfile, warnings: Warnings
       uploads.push({
         part,
         payload,
-        origin: parcel.subject?.payload ?? payload,
+        origin: fitted.inspected?.payload ?? payload,
         isStored: source.type === 'file',
         report,
       });
@@ -61,13 +65,13 @@ export function unpack(parcel: Parcel, profile: ModelProfile, warnings: Warnings
   };
 
   const parts: Content[] = [];
-  const { items, isEscaped } = withoutClosingTags(parcel);
+  const { pieces, isEscaped } = withoutClosingTags(fitted);
   if (isEscaped) report.steps = [...report.steps, ESCAPE_STEP];
-  for (const item of framed({ ...parcel, items })) {
+  for (const piece of framed({ ...fitted, pieces })) {
     const last = parts.at(-1);
-    if (item.type === 'file') parts.push(mediaPart(item));
-    else if (last?.type === 'text') last.text += `\n${item.text}`;
-    else parts.push({ type: 'text', text: item.text });
+    if (piece.type === 'file') parts.push(mediaPart(piece));
+    else if (last?.type === 'text') last.text += `\n${piece.text}`;
+    else parts.push({ type: 'text', text: piece.text });
   }
   const last = parts.at(-1);
   if (last) last.cache = cache;
@@ -75,52 +79,52 @@ export function unpack(parcel: Parcel, profile: ModelProfile, warnings: Warnings
 }
 
 /** Neighbouring texts are joined first, since a tag could start in one and end in the next. */
-function withoutClosingTags(parcel: Parcel): { items: Item[]; isEscaped: boolean } {
-  const items: Item[] = [];
-  for (const item of parcel.items) {
-    const last = items.at(-1);
-    if (item.type === 'text' && last?.type === 'text') last.text += `\n${item.text}`;
-    else items.push({ ...item });
+function withoutClosingTags(fitted: FittedAttachment): { pieces: OutgoingPiece[]; isEscaped: boolean } {
+  const pieces: OutgoingPiece[] = [];
+  for (const piece of fitted.pieces) {
+    const last = pieces.at(-1);
+    if (piece.type === 'text' && last?.type === 'text') last.text += `\n${piece.text}`;
+    else pieces.push({ ...piece });
   }
-  const { enclosingTag } = parcel.attachment;
+  const { enclosingTag } = fitted.attachment;
   let isEscaped = false;
-  for (const item of items) {
-    if (item.type !== 'text') continue;
-    const escaped = escapeClosingTags(item.text, enclosingTag ? ['file', enclosingTag] : ['file']);
-    isEscaped ||= escaped.length > item.text.length;
-    item.text = escaped;
+  for (const piece of pieces) {
+    if (piece.type !== 'text') continue;
+    const escaped = escapeClosingTags(piece.text, enclosingTag ? ['file', enclosingTag] : ['file']);
+    isEscaped ||= escaped.length > piece.text.length;
+    piece.text = escaped;
   }
-  return { items, isEscaped };
+  return { pieces, isEscaped };
 }
 
 /** Text that came from a file is marked off from the caller's own words. */
-function framed({ items, attachment: { filename }, isPlaceholder }: Parcel): Item[] {
-  if (items[0]?.type !== 'text' || isPlaceholder) return items;
+function framed({ pieces, attachment: { filename }, isPlaceholder }: FittedAttachment): OutgoingPiece[] {
+  if (pieces[0]?.type !== 'text' || isPlaceholder) return pieces;
   const name = filename ? ` name=${quoteName(filename.slice(0, 255))}` : '';
-  return [{ type: 'text', text: `<file${name}>` }, ...items, { type: 'text', text: '</file>' }];
+  return [{ type: 'text', text: `<file${name}>` }, ...pieces, { type: 'text', text: '</file>' }];
 }
 
-function reportOf(parcel: Parcel, profile: ModelProfile): PartReport {
-  const { attachment, subject, items, steps, hints, cache } = parcel;
-  const facts = subject?.facts;
-  const tokensOf = (item: Item): number =>
-    item.type === 'text' ? (item.tokens ?? estimateTextTokens(item.text)) : fileTokens(item, hints, profile);
+function reportOf(fitted: FittedAttachment, profile: ModelProfile): PartReport {
+  const { attachment, inspected, pieces, steps, hints, cache } = fitted;
+  const facts = inspected?.facts;
+  const tokensOf = (piece: OutgoingPiece): number =>
+    piece.type === 'text' ? (piece.tokens ?? estimateTextTokens(piece.text)) : fileTokens(piece, hints, profile);
   return {
     param: attachment.param,
     detected:
       !facts || facts.kind === 'link'
         ? { mime: facts?.mime ?? 'unknown' }
-        : { ...facts, sha256: subject.payload?.knownSha256 },
+        : { ...facts, sha256: inspected.payload?.knownSha256 },
     steps,
-    delivery: parcel.isPlaceholder
+    delivery: fitted.isPlaceholder
       ? 'placeholder'
-      : (items.find((item) => item.type === 'file')?.delivery.via ?? 'text'),
-    outputs: items.map((item) => {
-      if (item.type === 'text') return { mime: 'text/plain', bytes: Buffer.byteLength(item.text) };
-      const { mime, width, height, delivery } = item;
-      return { mime, bytes: delivery.via === 'inline' ? delivery.payload.size : item.toUpload?.size, width, height };
+      : (pieces.find((piece) => piece.type === 'file')?.delivery.via ?? 'text'),
+    outputs: pieces.map((piece) => {
+      if (piece.type === 'text') return { mime: 'text/plain', bytes: Buffer.byteLength(piece.text) };
+      const { mime, width, height, delivery } = piece;
+      return { mime, bytes: delivery.via === 'inline' ? delivery.payload.size : piece.toUpload?.size, width, height };
     }),
-    tokens: items.reduce((sum, item) => sum + tokensOf(item), 0),
+    tokens: pieces.reduce((sum, piece) => sum + tokensOf(piece), 0),
     cache,
   };
 }

@@ -1,58 +1,62 @@
 import type { Attachment, Delivery, PartReport, Step, ViewingHints } from '../../core/media.js';
 import { BytesPayload, base64Length, type Payload } from '../../core/payload.js';
-import type { Subject } from '../inspect/inspected-file.js';
+import type { InspectedFile } from '../inspect/inspected-file.js';
 import type { FilePiece, Piece, TextPiece } from '../run/piece.js';
 
-/** The JSON around one item. */
-const ITEM_OVERHEAD_BYTES = 256;
+/** The JSON around one piece. */
+const PIECE_OVERHEAD_BYTES = 256;
 
-export interface FileItem extends Omit<FilePiece, 'bytes'> {
+export interface OutgoingFile extends Omit<FilePiece, 'bytes'> {
   delivery: Delivery;
   /** What the gateway has to upload before `delivery` is real. */
   toUpload?: Payload;
 }
 
-export interface TextItem extends TextPiece {
+export interface OutgoingText extends TextPiece {
   /** For a stand-in, the tokens that the real text is expected to have. */
   tokens?: number;
 }
 
-export type Item = TextItem | FileItem;
+/**
+ * A `Piece` on its way to the provider. A converter's piece holds a file's bytes, so that it can be cached; this holds
+ * the way the file travels instead, which may be a slice of the request, a link or an upload.
+ */
+export type OutgoingPiece = OutgoingText | OutgoingFile;
 
 /** All that the model gets for one attachment, while the request is being fitted. */
-export interface Parcel {
+export interface FittedAttachment {
   attachment: Attachment;
   /** Absent when the attachment could not be read. */
-  subject?: Subject;
-  items: Item[];
+  inspected?: InspectedFile;
+  pieces: OutgoingPiece[];
   steps: Step[];
   hints: ViewingHints;
   cache?: PartReport['cache'];
   isPlaceholder?: boolean;
 }
 
-/** One that can be changed without changing the original. */
-export function copyOf(parcel: Parcel): Parcel {
-  return { ...parcel, items: parcel.items.map((item) => ({ ...item })), steps: [...parcel.steps] };
+/** A copy that can be changed without changing the original. */
+export function copyOf(fitted: FittedAttachment): FittedAttachment {
+  return { ...fitted, pieces: fitted.pieces.map((piece) => ({ ...piece })), steps: [...fitted.steps] };
 }
 
-export function itemOf(piece: Piece): Item {
+export function toOutgoing(piece: Piece): OutgoingPiece {
   if (piece.type === 'text') return piece;
   const { bytes, ...file } = piece;
   return { ...file, delivery: { via: 'inline', payload: new BytesPayload(bytes) } };
 }
 
-export function inlineBytes({ delivery }: FileItem): number {
+export function inlineBytes({ delivery }: OutgoingFile): number {
   return delivery.via === 'inline' ? delivery.payload.size : 0;
 }
 
-/** Notes the steps of some work on the parcel. One that was done to several of its pictures is listed once. */
-export function addSteps(parcel: Parcel, steps: Step[], cache?: Parcel['cache']): void {
+/** Notes the steps of some work on the attachment. One that was done to several of its pictures is listed once. */
+export function addSteps(fitted: FittedAttachment, steps: Step[], cache?: FittedAttachment['cache']): void {
   for (const step of steps) {
-    if (!parcel.steps.some(({ action, reason }) => action === step.action && reason === step.reason))
-      parcel.steps.push(step);
+    if (!fitted.steps.some(({ action, reason }) => action === step.action && reason === step.reason))
+      fitted.steps.push(step);
   }
-  if (parcel.cache !== 'miss') parcel.cache = cache ?? parcel.cache;
+  if (fitted.cache !== 'miss') fitted.cache = cache ?? fitted.cache;
 }
 
 /** Adds the planner's reason to the first of a converter's steps. */
@@ -61,9 +65,9 @@ export function because(steps: Step[], why: string | undefined): Step[] {
   return first && why ? [{ ...first, reason: `${first.reason}, because ${why}` }, ...rest] : steps;
 }
 
-/** What a parcel adds to the JSON body. Text grows a little when it is escaped. */
-export function weightOf({ items }: Parcel): number {
-  const weigh = (item: Item): number =>
-    item.type === 'text' ? Buffer.byteLength(item.text) * 1.1 : base64Length(inlineBytes(item));
-  return items.reduce((sum, item) => sum + weigh(item) + ITEM_OVERHEAD_BYTES, 0);
+/** What an attachment adds to the JSON body. Text grows a little when it is escaped. */
+export function encodedBytesOf({ pieces }: FittedAttachment): number {
+  const bytesOf = (piece: OutgoingPiece): number =>
+    piece.type === 'text' ? Buffer.byteLength(piece.text) * 1.1 : base64Length(inlineBytes(piece));
+  return pieces.reduce((sum, piece) => sum + bytesOf(piece) + PIECE_OVERHEAD_BYTES, 0);
 }

@@ -1,15 +1,15 @@
 import { GatewayError } from '../../core/errors.js';
 import { formatBytes, MB } from '../../core/units.js';
 import type { ConvertContext, Converters } from '../run/converters.js';
-import type { Workshop } from './perform.js';
+import type { TaskContext } from './perform.js';
 
 const MAX_RESULT_BYTES = 512 * MB;
 
 /** Bounds the results of one request's conversions, since a small body can name large files many times over. */
-export function meteredConverter(converters: Converters, context: ConvertContext): Workshop['convert'] {
+export function meteredConverter(converters: Converters, context: ConvertContext): TaskContext['convert'] {
   let total = 0;
-  return async (job) => {
-    const converted = await converters.convert(job, context);
+  return async (request) => {
+    const converted = await converters.convert(request, context);
     const bytes = converted.pieces.reduce(
       (sum, piece) => sum + (piece.type === 'text' ? piece.text : piece.bytes).length,
       0,

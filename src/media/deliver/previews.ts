@@ -7,9 +7,9 @@ import type { Facts } from '../formats/facts.js';
 import type { Conversion } from '../formats/part-plan.js';
 import { decodeText } from '../formats/text/inspect.js';
 import { inspect } from '../inspect/inspect.js';
-import type { HeavyRunner } from '../run/pool/tasks.js';
-import type { Item, Parcel } from './fitted-attachment.js';
-import type { Workshop } from './perform.js';
+import type { ChildRunner } from '../run/pool/tasks.js';
+import type { FittedAttachment, OutgoingPiece } from './fitted-attachment.js';
+import type { TaskContext } from './perform.js';
 
 const MAX_TEXT_CHARS = 20_000;
 const MAX_FILE_BYTES = 2 * MB;
@@ -32,20 +32,20 @@ export class Previews {
   private bytesLeft = MAX_TOTAL_BYTES;
 
   constructor(
-    private readonly workshop: Workshop,
-    private readonly heavy: HeavyRunner,
+    private readonly taskContext: TaskContext,
+    private readonly runInChild: ChildRunner,
   ) {}
 
-  async add(report: PartReport, { subject, items }: Parcel): Promise<void> {
-    const origin = subject?.payload;
-    if (origin && subject.facts.kind !== 'link') report.preview = await this.ofFile(origin, origin, subject.facts);
+  async add(report: PartReport, { inspected, pieces }: FittedAttachment): Promise<void> {
+    const origin = inspected?.payload;
+    if (origin && inspected.facts.kind !== 'link') report.preview = await this.ofFile(origin, origin, inspected.facts);
     for (const [index, output] of report.outputs.entries())
-      output.preview = await this.ofItem(items[index] as Item, origin);
+      output.preview = await this.ofPiece(pieces[index] as OutgoingPiece, origin);
   }
 
-  private async ofItem(item: Item, origin: Payload | undefined): Promise<Preview | undefined> {
-    if (item.type === 'text') return this.ofText(item.text, false);
-    const payload = item.delivery.via === 'inline' ? item.delivery.payload : item.toUpload;
+  private async ofPiece(piece: OutgoingPiece, origin: Payload | undefined): Promise<Preview | undefined> {
+    if (piece.type === 'text') return this.ofText(piece.text, false);
+    const payload = piece.delivery.via === 'inline' ? piece.delivery.payload : piece.toUpload;
     return payload && this.ofFile(payload, origin);
   }
 
@@ -59,7 +59,7 @@ export class Previews {
   private async ofFile(payload: Payload, origin: Payload | undefined, known?: Facts): Promise<Preview | undefined> {
     if (this.bytesLeft <= 0) return { truncated: true };
     try {
-      const facts = known ?? (await inspect(payload, {}, this.heavy));
+      const facts = known ?? (await inspect(payload, {}, this.runInChild));
       if (facts.kind === 'text') {
         const start = await payload.read(0, 4 * MAX_TEXT_CHARS);
         // Cut in the middle of a character, UTF-8 would be taken for another encoding.
@@ -72,7 +72,7 @@ export class Previews {
       }
       const conversion = smallCopyOf(facts);
       if (!conversion) return undefined;
-      const { pieces } = await this.workshop.convert({ conversion, input: payload, origin });
+      const { pieces } = await this.taskContext.convert({ conversion, input: payload, origin });
       if (facts.kind === 'office') {
         return this.ofText(pieces.flatMap((piece) => (piece.type === 'text' ? piece.text : [])).join('\n\n'), false);
       }
@@ -85,13 +85,13 @@ export class Previews {
   }
 
   private async dataUrlOf(mime: string, payload: Payload): Promise<string> {
-    this.workshop.memory.take(payload.size);
+    this.taskContext.memory.take(payload.size);
     return this.dataUrl(mime, await payload.bytes());
   }
 
   private dataUrl(mime: string, bytes: Buffer): string {
     // Once as a string, and once more in the reply.
-    this.workshop.memory.take(2 * base64Length(bytes.length));
+    this.taskContext.memory.take(2 * base64Length(bytes.length));
     this.bytesLeft -= bytes.length;
     return `data:${mime};base64,${bytes.toString('base64')}`;
   }

@@ -9,32 +9,40 @@ import type { ImageFacts } from '../formats/facts.js';
 import type { PlanContext } from '../formats/part-plan.js';
 import { inspect } from '../inspect/inspect.js';
 import { MAX_CELLS, planByteCaps, planSheets } from '../plan/request-images.js';
-import type { HeavyRunner } from '../run/pool/tasks.js';
-import { addSteps, because, type FileItem, type Item, itemOf, type Parcel, weightOf } from './fitted-attachment.js';
+import type { ChildRunner } from '../run/pool/tasks.js';
+import {
+  addSteps,
+  because,
+  encodedBytesOf,
+  type FittedAttachment,
+  type OutgoingFile,
+  type OutgoingPiece,
+  toOutgoing,
+} from './fitted-attachment.js';
 import { JoinedPayload } from './joined-payload.js';
-import { promote } from './mark-uploads.js';
-import type { Workshop } from './perform.js';
+import { markUploads } from './mark-uploads.js';
+import type { TaskContext } from './perform.js';
 
 const PARALLEL_SHRINKS = 4;
 /** An image smaller than this shows nothing. */
 const MIN_IMAGE_BYTES = 10 * KB;
 
 interface Picture {
-  parcel: Parcel;
-  item: FileItem;
+  fitted: FittedAttachment;
+  piece: OutgoingFile;
   payload: Payload;
 }
 
 /** Brings the request's images within the limits on them as a whole: their number, their sides and their bytes. */
-export class Crowd {
+export class RequestImageFitter {
   private readonly profile: ModelProfile;
 
   constructor(
     /** By message. */
-    private readonly turns: Parcel[][],
+    private readonly turns: FittedAttachment[][],
     private readonly context: PlanContext,
-    private readonly workshop: Workshop,
-    private readonly heavy: HeavyRunner,
+    private readonly taskContext: TaskContext,
+    private readonly runInChild: ChildRunner,
   ) {
     this.profile = context.profile;
   }
@@ -47,15 +55,15 @@ export class Crowd {
     if (this.context.uploads) await this.shrink(false);
     // Uploading changes nothing in a file, so it is tried before shrinking for the sake of bytes.
     const { uploads, textBytes } = this.context;
-    if (uploads) promote(this.turns.flat(), textBytes, this.profile, uploads);
+    if (uploads) markUploads(this.turns.flat(), textBytes, this.profile, uploads);
     await this.shrink(true);
   }
 
   private count(withDocuments: boolean): number {
-    const counts = (item: Item): boolean =>
-      item.type === 'file' &&
-      (kindOfMime(item.mime) === 'image' || (withDocuments && kindOfMime(item.mime) === 'document'));
-    return this.turns.flat().reduce((sum, parcel) => sum + parcel.items.filter(counts).length, 0);
+    const counts = (piece: OutgoingPiece): boolean =>
+      piece.type === 'file' &&
+      (kindOfMime(piece.mime) === 'image' || (withDocuments && kindOfMime(piece.mime) === 'document'));
+    return this.turns.flat().reduce((sum, fitted) => sum + fitted.pieces.filter(counts).length, 0);
   }
 
   private async combine(excess: number): Promise<void> {
@@ -64,7 +72,7 @@ export class Crowd {
     const slots = pictures.length - excess;
     const sizes = this.context.policy.convert !== 'off' && planSheets(pictures.length, slots);
     if (!sizes) {
-      const culprit = pictures[Math.max(0, slots)]?.parcel ?? this.turns.flat().at(-1);
+      const culprit = pictures[Math.max(0, slots)]?.fitted ?? this.turns.flat().at(-1);
       throw this.refusal(
         culprit,
         `${why} and this one has ${this.profile.image.maxCount + excess} (a sheet holds ${MAX_CELLS})`,
@@ -72,26 +80,29 @@ export class Crowd {
     }
     const sheets = sizes.map((size) => pictures.splice(0, size));
     await mapConcurrently(sheets, PARALLEL_SHRINKS, async (cells, index) => {
-      const { pieces, cache } = await this.sheetOf(cells).catch((error: unknown) => this.blame(cells, error));
+      const { pieces, cache } = await this.sheetOf(cells).catch((error: unknown) => this.nameDamagedCell(cells, error));
       cells.forEach((cell, number) => {
         const place = `cell ${number + 1} of contact sheet ${index + 1}`;
-        const label: Item = { type: 'text', text: `[This image is ${place}${number === 0 ? ', which follows' : ''}.]` };
-        replace(cell, number === 0 ? [label, ...pieces.map(itemOf)] : [label]);
-        addSteps(cell.parcel, because([{ action: 'combine', reason: `put in ${place}` }], why), cache);
+        const label: OutgoingPiece = {
+          type: 'text',
+          text: `[This image is ${place}${number === 0 ? ', which follows' : ''}.]`,
+        };
+        replace(cell, number === 0 ? [label, ...pieces.map(toOutgoing)] : [label]);
+        addSteps(cell.fitted, because([{ action: 'combine', reason: `put in ${place}` }], why), cache);
       });
     });
   }
 
-  private async sheetOf(cells: Picture[]): ReturnType<Workshop['convert']> {
+  private async sheetOf(cells: Picture[]): ReturnType<TaskContext['convert']> {
     const input = new JoinedPayload(cells.map((cell) => cell.payload));
     const recipe = { lengths: cells.map((cell) => cell.payload.size), limits: imageLimits(this.profile) };
-    return this.workshop.convert({ conversion: { do: 'contactSheet', recipe }, input });
+    return this.taskContext.convert({ conversion: { do: 'contactSheet', recipe }, input });
   }
 
   /** Finds the picture that spoilt a sheet, so that the error can name its part. */
-  private async blame(cells: Picture[], error: unknown): Promise<never> {
+  private async nameDamagedCell(cells: Picture[], error: unknown): Promise<never> {
     const isDamage = error instanceof GatewayError && error.code === 'invalid_media';
-    for (const cell of isDamage ? cells : []) await this.sheetOf([cell]).catch(naming(cell.parcel));
+    for (const cell of isDamage ? cells : []) await this.sheetOf([cell]).catch(naming(cell.fitted));
     throw error;
   }
 
@@ -108,71 +119,71 @@ export class Crowd {
     const sizes = byTurn.map((turn) => turn.map(({ payload }) => payload.size));
     const caps = imageBytes > room ? planByteCaps(sizes, room) : [];
     const maxSide = many && this.count(many.countsDocuments) > many.count ? many.maxSide : Number.POSITIVE_INFINITY;
-    if (room < 0) throw this.refusal(heaviest(this.turns.flat()), tooManyBytes);
+    if (room < 0) throw this.refusal(largest(this.turns.flat()), tooManyBytes);
 
     await mapConcurrently(pictures, PARALLEL_SHRINKS, async (picture, index) => {
-      const { parcel, item, payload } = picture;
+      const { fitted, piece, payload } = picture;
       const maxBytes = caps[index] ?? payload.size;
-      const isTooHeavy = payload.size > maxBytes;
-      if (!isTooHeavy && Math.max(item.width ?? 0, item.height ?? 0) <= maxSide) return;
-      const why = isTooHeavy
+      const isTooLarge = payload.size > maxBytes;
+      if (!isTooLarge && Math.max(piece.width ?? 0, piece.height ?? 0) <= maxSide) return;
+      const why = isTooLarge
         ? tooManyBytes
         : `with more than ${many?.count} images the model takes ${maxSide} px a side`;
-      if (this.context.policy.convert === 'off' || (isTooHeavy && maxBytes < MIN_IMAGE_BYTES))
-        throw this.refusal(parcel, why);
+      if (this.context.policy.convert === 'off' || (isTooLarge && maxBytes < MIN_IMAGE_BYTES))
+        throw this.refusal(fitted, why);
 
-      const own = imageLimits(this.profile, parcel.hints.detail);
+      const own = imageLimits(this.profile, fitted.hints.detail);
       const limits = {
         ...own,
         maxSide: Math.min(own.maxSide, maxSide),
         maxBytes: Math.min(own.maxBytes, caps[index] ?? own.maxBytes),
       };
-      const facts = (await inspect(payload, {}, this.heavy)) as ImageFacts;
+      const facts = (await inspect(payload, {}, this.runInChild)) as ImageFacts;
       const conversion = {
         do: 'convertImage',
         recipe: { facts, pictures: { limits, maxCount: 1 }, slices: 1 },
       } as const;
-      const { pieces, steps, cache } = await this.workshop
-        .convert({ conversion, input: payload, origin: parcel.subject?.payload })
-        .catch(naming(parcel));
-      replace(picture, pieces.map(itemOf));
-      addSteps(parcel, because(steps, why), cache);
+      const { pieces, steps, cache } = await this.taskContext
+        .convert({ conversion, input: payload, origin: fitted.inspected?.payload })
+        .catch(naming(fitted));
+      replace(picture, pieces.map(toOutgoing));
+      addSteps(fitted, because(steps, why), cache);
     });
   }
 
   private requestBytes(): number {
-    return this.turns.flat().reduce((sum, parcel) => sum + weightOf(parcel), this.context.textBytes);
+    return this.turns.flat().reduce((sum, fitted) => sum + encodedBytesOf(fitted), this.context.textBytes);
   }
 
-  private refusal(parcel: Parcel | undefined, why: string): GatewayError {
+  private refusal(fitted: FittedAttachment | undefined, why: string): GatewayError {
     const allow = this.context.policy.convert === 'off' ? ', or allow conversion with x-modalgate-convert: auto' : '';
     const error = new GatewayError(
       'media_too_large',
       `The file does not fit, because ${why}. Send fewer or smaller files${allow}.`,
     );
-    return parcel ? error.at(parcel.attachment.param) : error;
+    return fitted ? error.at(fitted.attachment.param) : error;
   }
 }
 
-function naming({ attachment }: Parcel): (error: unknown) => Promise<never> {
+function naming({ attachment }: FittedAttachment): (error: unknown) => Promise<never> {
   return (error) => Promise.reject(error instanceof GatewayError ? error.at(attachment.param) : error);
 }
 
-function picturesOf(parcels: Parcel[]): Picture[] {
-  return parcels.flatMap((parcel) =>
-    parcel.items.flatMap((item) =>
-      item.type === 'file' && item.delivery.via === 'inline' && kindOfMime(item.mime) === 'image'
-        ? { parcel, item, payload: item.delivery.payload }
+function picturesOf(attachments: FittedAttachment[]): Picture[] {
+  return attachments.flatMap((fitted) =>
+    fitted.pieces.flatMap((piece) =>
+      piece.type === 'file' && piece.delivery.via === 'inline' && kindOfMime(piece.mime) === 'image'
+        ? { fitted, piece, payload: piece.delivery.payload }
         : [],
     ),
   );
 }
 
-function replace({ parcel, item }: Picture, items: Item[]): void {
-  parcel.items.splice(parcel.items.indexOf(item), 1, ...items);
+function replace({ fitted, piece }: Picture, pieces: OutgoingPiece[]): void {
+  fitted.pieces.splice(fitted.pieces.indexOf(piece), 1, ...pieces);
 }
 
-function heaviest(parcels: Parcel[]): Parcel | undefined {
-  const weights = parcels.map(weightOf);
-  return parcels[weights.indexOf(Math.max(...weights))];
+function largest(attachments: FittedAttachment[]): FittedAttachment | undefined {
+  const sizes = attachments.map(encodedBytesOf);
+  return attachments[sizes.indexOf(Math.max(...sizes))];
 }

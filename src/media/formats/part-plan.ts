@@ -1,6 +1,6 @@
 import type { ModelProfile } from '../../catalog/profile.js';
 import type { MediaPolicy, Step, ViewingHints } from '../../core/media.js';
-import type { Misfit } from '../capacity/mismatch.js';
+import type { Mismatch } from '../capacity/mismatch.js';
 import type { UploadRules } from '../capacity/uploads.js';
 import type * as Recipes from '../convert/recipes.js';
 
@@ -39,7 +39,7 @@ export interface Work {
 }
 
 export interface Refusal {
-  refusal: Misfit;
+  refusal: Mismatch;
   /** What the caller or the operator can do, besides choosing another model. */
   wayOut?: string;
 }
@@ -69,6 +69,6 @@ export interface PlanContext {
 export const PASS: Work = { tasks: [{ do: 'pass' }] };
 
 /** The refusal for a conversion that would work, and that the policy rules out. */
-export function forbidden(refusal: Misfit, { policy }: PlanContext): Refusal {
+export function forbidden(refusal: Mismatch, { policy }: PlanContext): Refusal {
   return { refusal, wayOut: `Conversion is set to ${policy.convert}; send x-modalgate-convert: auto to allow it.` };
 }

@@ -18,9 +18,9 @@ import { type Container, containerFacts, containerOf } from '../formats/recordin
 import { isLabelledPcm, pcmFacts } from '../formats/recording/inspect/pcm.js';
 import { sniffEncoding } from '../formats/text/encoding.js';
 import { inspectText } from '../formats/text/inspect.js';
-import type { HeavyRunner } from '../run/pool/tasks.js';
+import type { ChildRunner } from '../run/pool/tasks.js';
 
-export type { HeavyRunner };
+export type { ChildRunner };
 
 interface Format {
   name: string;
@@ -56,14 +56,14 @@ const FORMATS: Format[] = [
 const MAX_COPIED_RECORDING_BYTES = 32 * MB;
 
 /** What a file is, by its bytes. One that is empty, corrupt, truncated or locked is refused as `invalid_media`. */
-export async function inspect(payload: Payload, labels: Labels, heavy: HeavyRunner): Promise<Facts> {
+export async function inspect(payload: Payload, labels: Labels, runInChild: ChildRunner): Promise<Facts> {
   if (payload.size === 0) throw new GatewayError('invalid_media', 'The file is empty. Send it with its content.');
   const head = await payload.read(0, Math.min(WINDOW_BYTES, payload.size));
   const format = FORMATS.find(({ matches }) => matches(head));
   const reader = new Reader(payload, format?.name ?? 'media', head);
   try {
     if (format) return await format.inspect(reader);
-    return await inspectOther({ payload, reader, head, labels, heavy });
+    return await inspectOther({ payload, reader, head, labels, runInChild });
   } catch (error) {
     // Header readers leave it to Buffer to check that a field is really there.
     const { code } = error as NodeJS.ErrnoException;
@@ -72,17 +72,17 @@ export async function inspect(payload: Payload, labels: Labels, heavy: HeavyRunn
   }
 }
 
-interface Subject {
+interface Candidate {
   payload: Payload;
   reader: Reader;
   head: Buffer;
   labels: Labels;
-  heavy: HeavyRunner;
+  runInChild: ChildRunner;
 }
 
-async function inspectOther(subject: Subject): Promise<Facts> {
-  const { payload, reader, head, labels, heavy } = subject;
-  if (await isPdf(subject)) return heavy('inspectPdf', payload, {});
+async function inspectOther(file: Candidate): Promise<Facts> {
+  const { payload, reader, head, labels, runInChild } = file;
+  if (await isPdf(file)) return runInChild('inspectPdf', payload, {});
   if (hasText(head, 0, '{\\rtf')) return { kind: 'office', mime: 'application/rtf', bytes: payload.size };
 
   const raw = isLabelledPcm(labels);
@@ -93,10 +93,10 @@ async function inspectOther(subject: Subject): Promise<Facts> {
     raw || startsWith('#!AMR\n', '#!AMR-WB\n')(head) ? undefined : sniffEncoding(head, parameterOf(labels, 'charset'));
   if (encoding) {
     const facts = await inspectText(payload, encoding, labels);
-    return facts.mime === 'image/svg+xml' ? heavy('inspectSvg', payload, { encoding: facts.encoding }) : facts;
+    return facts.mime === 'image/svg+xml' ? runInChild('inspectSvg', payload, { encoding: facts.encoding }) : facts;
   }
   const container = await containerOf(reader, head);
-  if (container) return inspectRecording(subject, container);
+  if (container) return inspectRecording(file, container);
   if (raw) return pcmFacts(payload.size, labels);
 
   const { fileTypeFromBuffer } = await import('file-type');
@@ -107,7 +107,7 @@ async function inspectOther(subject: Subject): Promise<Facts> {
 }
 
 /** Readers allow junk before the header. Text that merely quotes one has no objects, or does not end as a PDF. */
-async function isPdf({ reader, head }: Subject): Promise<boolean> {
+async function isPdf({ reader, head }: Candidate): Promise<boolean> {
   const start = head.subarray(0, KB + 5).indexOf('%PDF-');
   if (start < 0) return false;
   const body = head.toString('latin1', start);
@@ -117,9 +117,9 @@ async function isPdf({ reader, head }: Subject): Promise<boolean> {
   return sniffEncoding(head) ? /%%EOF\s*(--\S+\s*)?$/.test(tail) : tail.includes('%%EOF');
 }
 
-async function inspectRecording({ payload, heavy }: Subject, container: Container): Promise<Facts> {
+async function inspectRecording({ payload, runInChild }: Candidate, container: Container): Promise<Facts> {
   if (!container.tracks) return containerFacts(container, payload.size);
   const task = payload.size <= MAX_COPIED_RECORDING_BYTES ? 'inspectTracks' : 'inspectLargeTracks';
-  const facts = await heavy(task, payload, container);
+  const facts = await runInChild(task, payload, container);
   return facts ?? containerFacts(container, payload.size);
 }

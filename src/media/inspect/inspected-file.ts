@@ -12,7 +12,7 @@ export interface LinkFacts {
 }
 
 /** An attachment that has been resolved and inspected, ready to be planned. */
-export interface Subject {
+export interface InspectedFile {
   attachment: Attachment;
   facts: Facts | LinkFacts;
   /** Absent for a link. */

@@ -8,7 +8,7 @@ import { Base64Payload, BytesPayload, type Payload } from '../../core/payload.js
 import { formatBytes } from '../../core/units.js';
 import type { FileStore } from '../../files/file-store.js';
 import type { Facts, Labels } from '../formats/facts.js';
-import type { HeavyRunner } from '../run/pool/tasks.js';
+import type { ChildRunner } from '../run/pool/tasks.js';
 import type { BucketReader } from '../sources/buckets.js';
 import type { Digests } from '../sources/digests.js';
 import type { Fetched } from '../sources/fetched.js';
@@ -16,7 +16,7 @@ import { type Locator, parseLocator } from '../sources/locator.js';
 import type { UrlFetcher } from '../sources/url-fetcher.js';
 import { canonicalType, claimedType } from './claimed-type.js';
 import { inspect } from './inspect.js';
-import type { LinkFacts, Subject } from './inspected-file.js';
+import type { InspectedFile, LinkFacts } from './inspected-file.js';
 
 export interface Sources {
   urls: UrlFetcher;
@@ -31,10 +31,10 @@ export interface LoadContext {
   tenant: string;
   signal: AbortSignal;
   policy: MediaPolicy;
-  heavy: HeavyRunner;
+  runInChild: ChildRunner;
   memory: MemoryLease;
   /** Remembers the facts of a file whose hash is known, and which is slow to read. */
-  remember(payload: Payload, labels: Labels, find: (heavy: HeavyRunner) => Promise<Facts>): Promise<Facts>;
+  remember(payload: Payload, labels: Labels, find: (runInChild: ChildRunner) => Promise<Facts>): Promise<Facts>;
 }
 
 type Location = Locator | Extract<MediaSource, { type: 'file' }>;
@@ -45,7 +45,7 @@ const STAND_IN_TYPES = { image: 'image/jpeg', audio: 'audio/mpeg', video: 'video
 
 /** Resolves and inspects the attachments of one request. Each is read once, however many models are tried. */
 export class Loader {
-  private readonly loaded = new Map<Attachment, Promise<Subject>>();
+  private readonly loaded = new Map<Attachment, Promise<InspectedFile>>();
   private readonly locators = new Map<Attachment, Location>();
   private downloaded = 0;
 
@@ -71,7 +71,7 @@ export class Loader {
   }
 
   /** With a profile, a file that the model can fetch for itself is left unread. */
-  async load(attachment: Attachment, profile?: ModelProfile): Promise<Subject> {
+  async load(attachment: Attachment, profile?: ModelProfile): Promise<InspectedFile> {
     const locator = this.locate(attachment);
     if (locator.type === 'youtube') {
       const hints = { ...attachment.hints, startSeconds: attachment.hints.startSeconds ?? locator.startSeconds };
@@ -114,11 +114,11 @@ export class Loader {
     );
   }
 
-  private async read(attachment: Attachment, locator: Exclude<Location, { type: 'youtube' }>): Promise<Subject> {
-    const { tenant, signal, heavy } = this.context;
+  private async read(attachment: Attachment, locator: Exclude<Location, { type: 'youtube' }>): Promise<InspectedFile> {
+    const { tenant, signal, runInChild } = this.context;
     const spend = (bytes: number): void => this.spend(bytes);
     const steps: Step[] = [];
-    let cache: Subject['cache'];
+    let cache: InspectedFile['cache'];
     let file: Fetched;
     if (locator.type === 'url') {
       const fetched = await this.sources.urls.fetch(locator.url, { tenant, signal, spend });
@@ -145,9 +145,11 @@ export class Loader {
       declaredType: attachment.declaredType ?? file.declaredType,
       filename: attachment.filename ?? file.filename,
     };
-    const find = (runner: HeavyRunner): Promise<Facts> => inspect(file.payload, labels, runner);
-    const facts = await (locator.type === 'file' ? this.context.remember(file.payload, labels, find) : find(heavy));
-    refuseImpostor(facts, labels, locator.type === 'url');
+    const find = (runner: ChildRunner): Promise<Facts> => inspect(file.payload, labels, runner);
+    const facts = await (locator.type === 'file'
+      ? this.context.remember(file.payload, labels, find)
+      : find(runInChild));
+    refuseMislabelled(facts, labels, locator.type === 'url');
     const declared = canonicalType(labels.declaredType);
     if (declared && declared !== facts.mime && facts.kind !== 'text') {
       steps.push({ action: 'relabel', reason: `labelled ${declared}, but the bytes are ${facts.mime}` });
@@ -156,7 +158,7 @@ export class Loader {
   }
 
   /** A file that was deleted while it was being converted must not live on in the results. */
-  async forgetIfDeleted({ attachment, payload }: Subject): Promise<void> {
+  async forgetIfDeleted({ attachment, payload }: InspectedFile): Promise<void> {
     if (attachment.source.type !== 'file' || !payload) return;
     await this.sources.files?.forgetIfDeleted(this.context.tenant, await payload.sha256());
   }
@@ -176,7 +178,7 @@ export class Loader {
 }
 
 /** The bytes decide, but text where a picture was promised is a failure somewhere, and not a text file. */
-function refuseImpostor(facts: Facts, labels: Labels, downloaded: boolean): void {
+function refuseMislabelled(facts: Facts, labels: Labels, downloaded: boolean): void {
   if (facts.kind !== 'text' && facts.kind !== 'unknown') return;
   const claimed = claimedType(labels);
   const named = claimedType({ filename: labels.filename });

@@ -1,7 +1,7 @@
 import { GatewayError } from '../../core/errors.js';
 import type { Payload } from '../../core/payload.js';
 import type { Labels } from '../formats/facts.js';
-import type { HeavyRunner } from '../run/pool/tasks.js';
+import type { ChildRunner } from '../run/pool/tasks.js';
 import { inspect } from './inspect.js';
 
 const TYPES_OF_TASKS: Readonly<Record<string, string>> = { inspectPdf: 'application/pdf', inspectSvg: 'image/svg+xml' };
@@ -13,7 +13,7 @@ export async function sniffType(payload: Payload, labels: Labels): Promise<strin
       ? (await import('../formats/recording/inspect/tracks.js')).inspectTracks(input, options)
       : { mime: TYPES_OF_TASKS[name] };
   try {
-    return (await inspect(payload, labels, withoutOpening as HeavyRunner)).mime;
+    return (await inspect(payload, labels, withoutOpening as ChildRunner)).mime;
   } catch (error) {
     if (error instanceof GatewayError && error.status < 500) return 'application/octet-stream';
     throw error;

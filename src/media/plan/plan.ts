@@ -1,43 +1,43 @@
 import { base64Length } from '../../core/payload.js';
 import { formatBytes, formatClock, KB } from '../../core/units.js';
 import { tooLarge, unsupported } from '../capacity/mismatch.js';
-import { Room } from '../capacity/request-capacity.js';
-import { widened } from '../capacity/uploads.js';
+import { RequestCapacity } from '../capacity/request-capacity.js';
+import { withUploadLimits } from '../capacity/uploads.js';
 import type { Facts } from '../formats/facts.js';
 import { planImage } from '../formats/image/plan.js';
 import { type InputLimits, PASS, type PartPlan, type PlanContext } from '../formats/part-plan.js';
 import { planOffice, planPdf, planText } from '../formats/pdf/plan.js';
 import { planAudio, planVideo } from '../formats/recording/plan.js';
-import type { LinkFacts, Subject } from '../inspect/inspected-file.js';
+import type { InspectedFile, LinkFacts } from '../inspect/inspected-file.js';
 
 /** Kept free for each image, which can be shrunk to this and still be read. */
 const IMAGE_RESERVE_BYTES = 150 * KB;
 
 /** Decides the least change that makes each part fit. Pure: serving, explaining and the docs all rest on it. */
-export function plan(subjects: readonly Pick<Subject, 'facts' | 'attachment'>[], given: PlanContext): PartPlan[] {
-  const context = { ...given, profile: widened(given.profile, given.uploads) };
-  let spokenFor = context.textBytes;
-  for (const { facts } of subjects) {
-    if (facts.kind === 'image') spokenFor += base64Length(Math.min(facts.bytes, IMAGE_RESERVE_BYTES));
+export function plan(files: readonly Pick<InspectedFile, 'facts' | 'attachment'>[], given: PlanContext): PartPlan[] {
+  const context = { ...given, profile: withUploadLimits(given.profile, given.uploads) };
+  let reservedBytes = context.textBytes;
+  for (const { facts } of files) {
+    if (facts.kind === 'image') reservedBytes += base64Length(Math.min(facts.bytes, IMAGE_RESERVE_BYTES));
   }
-  const room = new Room(context, spokenFor);
-  const plans = subjects.map(({ facts, attachment: { hints } }): PartPlan => {
-    if (facts.kind === 'link') return planLink(facts, room, context);
+  const capacity = new RequestCapacity(context, reservedBytes);
+  const plans = files.map(({ facts, attachment: { hints } }): PartPlan => {
+    if (facts.kind === 'link') return planLink(facts, capacity, context);
     const excess = pastLimits(facts, context.limits);
     if (excess) return { refusal: tooLarge(excess), wayOut: 'Send a smaller file, or raise media.limits.' };
     switch (facts.kind) {
       case 'image':
-        return planImage(facts, hints, room, context);
+        return planImage(facts, hints, capacity, context);
       case 'pdf':
-        return planPdf(facts, hints, room, context);
+        return planPdf(facts, hints, capacity, context);
       case 'office':
-        return planOffice(facts, hints, room, context);
+        return planOffice(facts, hints, capacity, context);
       case 'text':
-        return planText(facts, room, context);
+        return planText(facts, capacity, context);
       case 'audio':
-        return planAudio(facts, hints, room, context);
+        return planAudio(facts, hints, capacity, context);
       case 'video':
-        return planVideo(facts, hints, room, context);
+        return planVideo(facts, hints, capacity, context);
       default:
         return {
           refusal: unsupported('no model reads files of this type'),
@@ -45,19 +45,19 @@ export function plan(subjects: readonly Pick<Subject, 'facts' | 'attachment'>[],
         };
     }
   });
-  room.sharePictures();
+  capacity.sharePictures();
   return plans;
 }
 
-function planLink({ via, mediaKind }: LinkFacts, room: Room, { profile }: PlanContext): PartPlan {
-  if (via === 'youtube' && ++room.youtubeLinks > profile.delivery.youtube) {
+function planLink({ via, mediaKind }: LinkFacts, capacity: RequestCapacity, { profile }: PlanContext): PartPlan {
+  if (via === 'youtube' && ++capacity.youtubeLinks > profile.delivery.youtube) {
     const refusal = unsupported(`the model takes ${profile.delivery.youtube || 'no'} YouTube links in a request`);
     return { refusal, wayOut: 'The gateway does not download from YouTube; send the video as a file.' };
   }
-  const refusal = room.overflow(mediaKind, 0);
+  const refusal = capacity.overflow(mediaKind, 0);
   if (refusal)
     return { refusal, wayOut: 'A file that goes by reference is not converted; send fewer, or send them inline.' };
-  room.take(mediaKind, 0);
+  capacity.take(mediaKind, 0);
   return PASS;
 }
 

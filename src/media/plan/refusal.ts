@@ -2,9 +2,9 @@ import type { ModelProfile } from '../../catalog/profile.js';
 import { type ErrorCode, GatewayError } from '../../core/errors.js';
 import type { Attachment } from '../../core/media.js';
 import { quoteName } from '../../core/wrapper-text.js';
-import type { Parcel } from '../deliver/fitted-attachment.js';
+import type { FittedAttachment } from '../deliver/fitted-attachment.js';
 import type { PlanContext, Refusal } from '../formats/part-plan.js';
-import type { Subject } from '../inspect/inspected-file.js';
+import type { InspectedFile } from '../inspect/inspected-file.js';
 import { plan } from './plan.js';
 
 const MAX_SUGGESTIONS = 8;
@@ -25,17 +25,17 @@ export interface MediaTarget {
 
 /** The error for a part that the planner refused, with the models that would take it. */
 export function refusalError(
-  subject: Subject,
+  inspected: InspectedFile,
   { refusal, wayOut }: Refusal,
   models: { refusing: string; others: MediaTarget[] },
   context: PlanContext,
 ): GatewayError {
   const takers = models.others.filter(({ id, profile }) => {
-    const [alone] = plan([subject], { ...context, profile, textBytes: 0, uploads: undefined });
+    const [alone] = plan([inspected], { ...context, profile, textBytes: 0, uploads: undefined });
     return id !== models.refusing && alone && 'tasks' in alone;
   });
   const suggestion = takers.length > 0 ? `These models take it: ${fewOfEachProvider(takers).join(', ')}.` : undefined;
-  const cause = `This ${subject.facts.mime} cannot go to ${models.refusing}, because ${refusal.reason}.`;
+  const cause = `This ${inspected.facts.mime} cannot go to ${models.refusing}, because ${refusal.reason}.`;
   return new GatewayError(refusal.code, [cause, wayOut, suggestion].filter(Boolean).join(' '));
 }
 
@@ -58,9 +58,13 @@ export function isUndeliverable(error: unknown): error is GatewayError {
 }
 
 /** The model gets a short note that is the same on every turn, and the caller gets the whole reason. */
-export function placeholder(attachment: Attachment, subject: Subject | undefined, error: GatewayError): Parcel {
+export function placeholder(
+  attachment: Attachment,
+  inspected: InspectedFile | undefined,
+  error: GatewayError,
+): FittedAttachment {
   const name = attachment.filename ? ` ${quoteName(attachment.filename.slice(0, 255))}` : '';
   const text = `[The attachment${name} could not be included here (${error.code.replaceAll('_', ' ')}).]`;
   const steps = [{ action: 'placeholder', reason: error.message }];
-  return { attachment, subject, items: [{ type: 'text', text }], steps, hints: {}, isPlaceholder: true };
+  return { attachment, inspected, pieces: [{ type: 'text', text }], steps, hints: {}, isPlaceholder: true };
 }

@@ -29,7 +29,7 @@ export interface ConvertContext extends WorkContext {
   secondModels: SecondModels;
 }
 
-export interface Job {
+export interface ConversionRequest {
   conversion: Conversion;
   input: Payload;
   /** The caller's file that `input` was made from. Results are filed under it, so that they are deleted with it. */
@@ -59,10 +59,10 @@ export class Converters {
   }
 
   async convert(
-    job: Job,
+    request: ConversionRequest,
     { tenant, signal, secondModels, memory: lease }: ConvertContext,
   ): Promise<Converted & { cache: 'hit' | 'miss' }> {
-    const { conversion, input, origin = input } = job;
+    const { conversion, input, origin = input } = request;
     const setting =
       conversion.do === 'transcribe'
         ? [secondModels.transcriber?.id, this.settings.maskTranscripts]

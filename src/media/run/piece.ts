@@ -19,6 +19,7 @@ export interface FilePiece {
   seconds?: number;
 }
 
+/** One text or file that an attachment has become. Plain data, which passes between processes and is cached. */
 export type Piece = TextPiece | FilePiece;
 
 /** What a converter returns: what the model gets, in order, and what the caller is told about it. */

@@ -1,7 +1,7 @@
 import type { ViewingHints } from '../../../core/media.js';
 import { fitSize } from '../../capacity/image-size.js';
-import { misfitOf, unsupported } from '../../capacity/mismatch.js';
-import { imageLimits, type Room } from '../../capacity/request-capacity.js';
+import { mismatchOf, unsupported } from '../../capacity/mismatch.js';
+import { imageLimits, type RequestCapacity } from '../../capacity/request-capacity.js';
 import type { ImageLimits, PictureBudget } from '../../convert/recipes.js';
 import type { ImageFacts } from '../facts.js';
 import { forbidden, PASS, type PartPlan, type PlanContext, type Task } from '../part-plan.js';
@@ -19,18 +19,23 @@ const FIRST_FRAME: Task = {
   text: '[The image is an animation, and only its first frame is shown.]',
 };
 
-export function planImage(facts: ImageFacts, hints: ViewingHints, room: Room, context: PlanContext): PartPlan {
+export function planImage(
+  facts: ImageFacts,
+  hints: ViewingHints,
+  capacity: RequestCapacity,
+  context: PlanContext,
+): PartPlan {
   const { policy } = context;
-  const { viewer } = room;
+  const { viewer } = capacity;
   if (!viewer) return planWithoutViewer(facts, context);
 
-  const misfit = misfitOf(facts, 'image', viewer);
-  if (policy.convert === 'off') return misfit ? forbidden(misfit, context) : PASS;
+  const mismatch = mismatchOf(facts, 'image', viewer);
+  if (policy.convert === 'off') return mismatch ? forbidden(mismatch, context) : PASS;
 
   const slices = hints.detail === 'low' || facts.pages > 1 ? 1 : slicesFor(facts, imageLimits(viewer, hints.detail));
-  const pictures = room.pictures(Math.max(slices, Math.min(facts.pages, MAX_PAGES)), hints.detail) as PictureBudget;
+  const pictures = capacity.pictures(Math.max(slices, Math.min(facts.pages, MAX_PAGES)), hints.detail) as PictureBudget;
   const strips = policy.stripMetadata && facts.metadata;
-  const why = misfit?.reason ?? reasonToRedraw(facts, slices, strips);
+  const why = mismatch?.reason ?? reasonToRedraw(facts, slices, strips);
   const changesKind = viewer !== context.profile;
   if (why) return { tasks: [{ do: 'convertImage', recipe: { facts, pictures, slices } }], why, changesKind };
   return { tasks: [{ do: strips ? 'strip' : 'pass' }, ...(facts.animated ? [FIRST_FRAME] : [])], changesKind };

@@ -1,8 +1,8 @@
 import { takesType } from '../../../catalog/modalities.js';
 import type { ViewingHints } from '../../../core/media.js';
 import { formatBytes, KB, MB } from '../../../core/units.js';
-import { misfitOf, tooLarge } from '../../capacity/mismatch.js';
-import type { Room } from '../../capacity/request-capacity.js';
+import { mismatchOf, tooLarge } from '../../capacity/mismatch.js';
+import type { RequestCapacity } from '../../capacity/request-capacity.js';
 import type { OfficeFacts, PdfFacts, TextFacts } from '../facts.js';
 import { forbidden, PASS, type PartPlan, type PlanContext } from '../part-plan.js';
 
@@ -16,34 +16,39 @@ const SUMMARY_SHARE = 0.1;
 const MAX_TEXT_BYTES = 64 * MB;
 const TABLE_TYPES = new Set(['text/csv', 'text/tab-separated-values']);
 
-export function planPdf(facts: PdfFacts, { detail }: ViewingHints, room: Room, context: PlanContext): PartPlan {
+export function planPdf(
+  facts: PdfFacts,
+  { detail }: ViewingHints,
+  capacity: RequestCapacity,
+  context: PlanContext,
+): PartPlan {
   const { profile, policy } = context;
-  const misfit = misfitOf(facts, 'document', profile) ?? room.overflow('document', facts.bytes, facts.pages);
-  if (!misfit) {
-    room.take('document', facts.bytes, facts.pages);
+  const mismatch = mismatchOf(facts, 'document', profile) ?? capacity.overflow('document', facts.bytes, facts.pages);
+  if (!mismatch) {
+    capacity.take('document', facts.bytes, facts.pages);
     return PASS;
   }
 
-  const maxBytes = room.bytesFor('document', facts.mime);
-  const maxPages = Math.min(room.pagesLeft, facts.pages);
+  const maxBytes = capacity.bytesFor('document', facts.mime);
+  const maxPages = Math.min(capacity.pagesLeft, facts.pages);
   const isReadable =
     takesType(profile, facts.mime) && !facts.filters.some((filter) => profile.document.refusedFilters.includes(filter));
-  const staysPdf = isReadable && room.hasSlot('document') && maxPages > 0 && maxBytes >= MIN_PDF_BYTES;
+  const staysPdf = isReadable && capacity.hasSlot('document') && maxPages > 0 && maxBytes >= MIN_PDF_BYTES;
   const restAsText = policy.convert === 'auto';
   if (policy.convert === 'off' || (!restAsText && (!staysPdf || maxPages < facts.pages)))
-    return forbidden(misfit, context);
+    return forbidden(mismatch, context);
 
-  const why = misfit.reason;
+  const why = mismatch.reason;
   if (!staysPdf) {
-    const pictures = room.pictures(Math.min(facts.pages, MAX_PAGE_PICTURES), detail);
+    const pictures = capacity.pictures(Math.min(facts.pages, MAX_PAGE_PICTURES), detail);
     return { tasks: [{ do: 'pdfToText', recipe: { pictures } }], why, changesKind: true };
   }
   // A rewritten file can come out a little larger.
   const budget = Math.min(maxBytes, Math.ceil(facts.bytes * 1.25) + MIN_PDF_BYTES);
   const overflows = maxPages < facts.pages || facts.bytes > maxBytes;
   const laterPages = facts.bytes > maxBytes ? facts.pages : facts.pages - maxPages;
-  const pictures = overflows ? room.pictures(Math.min(laterPages, MAX_PAGE_PICTURES), detail) : undefined;
-  room.take('document', budget, maxPages);
+  const pictures = overflows ? capacity.pictures(Math.min(laterPages, MAX_PAGE_PICTURES), detail) : undefined;
+  capacity.take('document', budget, maxPages);
   return {
     tasks: [{ do: 'trimPdf', recipe: { maxPages, maxBytes: budget, restAsText, pictures } }],
     why,
@@ -51,33 +56,38 @@ export function planPdf(facts: PdfFacts, { detail }: ViewingHints, room: Room, c
   };
 }
 
-export function planOffice(facts: OfficeFacts, { detail }: ViewingHints, room: Room, context: PlanContext): PartPlan {
+export function planOffice(
+  facts: OfficeFacts,
+  { detail }: ViewingHints,
+  capacity: RequestCapacity,
+  context: PlanContext,
+): PartPlan {
   const { profile, policy } = context;
-  const misfit = misfitOf(facts, 'document', profile) ?? room.overflow('document', facts.bytes);
-  if (!misfit) {
-    room.take('document', facts.bytes);
+  const mismatch = mismatchOf(facts, 'document', profile) ?? capacity.overflow('document', facts.bytes);
+  if (!mismatch) {
+    capacity.take('document', facts.bytes);
     if (!facts.pictures) return PASS;
     const reason = `the provider reads this format itself, and may not show the model its pictures (${facts.pictures})`;
     return { tasks: [{ do: 'pass' }, { do: 'note', step: { action: 'note', reason } }] };
   }
-  if (policy.convert !== 'auto') return forbidden(misfit, context);
+  if (policy.convert !== 'auto') return forbidden(mismatch, context);
 
   const wanted = Math.min(facts.pictures ?? MAX_OFFICE_PICTURES, MAX_OFFICE_PICTURES);
   const recipe = {
     facts,
-    pictures: wanted > 0 ? room.pictures(wanted, detail) : undefined,
+    pictures: wanted > 0 ? capacity.pictures(wanted, detail) : undefined,
     maxTokens: Math.floor(profile.contextTokens * TABLE_SHARE * 0.5),
   };
-  return { tasks: [{ do: 'officeToMarkdown', recipe }], why: misfit.reason, changesKind: true };
+  return { tasks: [{ do: 'officeToMarkdown', recipe }], why: mismatch.reason, changesKind: true };
 }
 
-export function planText(facts: TextFacts, room: Room, { profile, policy }: PlanContext): PartPlan {
+export function planText(facts: TextFacts, capacity: RequestCapacity, { profile, policy }: PlanContext): PartPlan {
   // Digits and separators take about twice the tokens of prose.
   const tokens = facts.tokens * 2;
   if (policy.convert !== 'auto' || !TABLE_TYPES.has(facts.mime) || tokens <= profile.contextTokens * TABLE_SHARE) {
-    const total = room.attachedTextBytes + facts.bytes;
+    const total = capacity.attachedTextBytes + facts.bytes;
     if (total <= MAX_TEXT_BYTES) {
-      room.attachedTextBytes = total;
+      capacity.attachedTextBytes = total;
       return { tasks: [{ do: 'decodeText', encoding: facts.encoding }] };
     }
     const refusal = tooLarge(

@@ -36,7 +36,7 @@ export interface Recording extends Tracks {
 
 /** The system's ffmpeg, bounded in processes, time, memory and what it may read. */
 export class Ffmpeg {
-  private readonly jobs = new Map<AbortController, Promise<unknown>>();
+  private readonly runs = new Map<AbortController, Promise<unknown>>();
   private readonly queue: FairQueue;
   private closed = false;
 
@@ -67,40 +67,40 @@ export class Ffmpeg {
     if (this.closed) throw closing();
     this.refuseIfTooLong(facts.seconds);
     const { signal } = context;
-    const job = new AbortController();
-    const cancel = (): void => job.abort(cancelled());
+    const controller = new AbortController();
+    const cancel = (): void => controller.abort(cancelled());
     if (signal.aborted) cancel();
     signal.addEventListener('abort', cancel);
-    const result = this.perform(input, facts, context, job, work);
-    this.jobs.set(job, result);
+    const result = this.perform(input, facts, context, controller, work);
+    this.runs.set(controller, result);
     try {
       return await result;
     } catch (error) {
-      throw job.signal.aborted ? job.signal.reason : error;
+      throw controller.signal.aborted ? controller.signal.reason : error;
     } finally {
       signal.removeEventListener('abort', cancel);
-      this.jobs.delete(job);
+      this.runs.delete(controller);
     }
   }
 
   /** Fails the work that is running or waiting, and resolves once its processes and files have gone. */
   async close(): Promise<void> {
     this.closed = true;
-    for (const job of this.jobs.keys()) job.abort(closing());
-    await Promise.allSettled(this.jobs.values());
+    for (const controller of this.runs.keys()) controller.abort(closing());
+    await Promise.allSettled(this.runs.values());
   }
 
   private async perform<Result>(
     input: Payload,
     facts: AudioFacts | VideoFacts,
     { tenant, memory }: WorkContext,
-    job: AbortController,
+    controller: AbortController,
     work: (recording: Recording) => Promise<Result>,
   ): Promise<Result> {
     const { path, timeoutMs, maxMemoryBytes } = this.options;
-    const { signal } = job;
+    const { signal } = controller;
     const endTurn = await this.queue.enter(tenant, signal);
-    const deadline = setTimeout(() => job.abort(tooSlow(timeoutMs)), timeoutMs);
+    const deadline = setTimeout(() => controller.abort(tooSlow(timeoutMs)), timeoutMs);
     const release = (): void => {
       clearTimeout(deadline);
       endTurn();

@@ -26,7 +26,7 @@ const ENTRY = new URL('../../../../dist/media/run/pool/child.js', import.meta.ur
 const IDLE_MS = 60_000;
 const TASKS_PER_PROCESS = 500;
 
-/** Runs heavy work in child processes, so that a crash, a spin or a runaway allocation fails only its own task. */
+/** Runs tasks in child processes, so that a crash, a spin or a runaway allocation fails only its own task. */
 export class ConverterPool {
   private readonly processes = new Set<ConverterProcess>();
   /** The one that has waited longest comes first. */

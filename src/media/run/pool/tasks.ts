@@ -26,7 +26,7 @@ export type TaskOptions<Name extends TaskName> =
   Parameters<Task<Name>> extends [Buffer | Payload, infer Options] ? Options : Record<string, never>;
 export type TaskResult<Name extends TaskName> = Awaited<ReturnType<Task<Name>>>;
 
-export type HeavyRunner = <Name extends TaskName>(
+export type ChildRunner = <Name extends TaskName>(
   name: Name,
   input: Payload,
   options: TaskOptions<Name>,

@@ -16,7 +16,7 @@ import { convertImage } from '../../../../src/media/formats/image/convert/conver
 import { fitPicture } from '../../../../src/media/formats/image/convert/fit-picture.js';
 import { inspectSvg } from '../../../../src/media/formats/image/inspect/svg.js';
 import { stripMetadata } from '../../../../src/media/formats/image/strip.js';
-import { type HeavyRunner, inspect } from '../../../../src/media/inspect/inspect.js';
+import { type ChildRunner, inspect } from '../../../../src/media/inspect/inspect.js';
 import { ffmpeg, jpeg, noiseBytes, picture, png } from '../../../support/fixtures.js';
 import { hasProgram, hasShared, sharedPath } from '../../../support/optional.js';
 
@@ -36,7 +36,7 @@ const [RED, BLUE, WHITE] = [
 ];
 
 const svgOnly = (async (_name, input, options) =>
-  inspectSvg(await input.bytes(), options as { encoding: string })) as HeavyRunner;
+  inspectSvg(await input.bytes(), options as { encoding: string })) as ChildRunner;
 const factsOf = async (bytes: Buffer) => (await inspect(new BytesPayload(bytes), {}, svgOnly)) as ImageFacts;
 
 async function convert(

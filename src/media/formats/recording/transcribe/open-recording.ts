@@ -2,7 +2,7 @@ import { GatewayError } from '../../../../core/errors.js';
 import type { PartReport } from '../../../../core/media.js';
 import type { Payload } from '../../../../core/payload.js';
 import type { Transcript, TranscriptionOptions } from '../../../../core/transcript.js';
-import type { Subject } from '../../../inspect/inspected-file.js';
+import type { InspectedFile } from '../../../inspect/inspected-file.js';
 import type { Ffmpeg } from '../../../run/ffmpeg/ffmpeg.js';
 import type { Transcriber } from '../../../run/transcriber.js';
 import type { WorkContext } from '../../../run/work-context.js';
@@ -17,10 +17,10 @@ export interface OpenRecording {
 }
 
 export function asRecording(
-  subject: Subject,
+  inspected: InspectedFile,
   tools: { ffmpeg: Ffmpeg; mask: boolean; context: WorkContext },
 ): OpenRecording {
-  const { facts, steps, attachment } = subject;
+  const { facts, steps, attachment } = inspected;
   if (facts.kind !== 'audio' && !(facts.kind === 'video' && facts.sound)) {
     throw new GatewayError(
       'unsupported_media',
@@ -39,7 +39,7 @@ export function asRecording(
     seconds: facts.seconds,
     report,
     async transcribe(transcriber, options) {
-      const payload = subject.payload as Payload;
+      const payload = inspected.payload as Payload;
       const watched: Transcriber = {
         ...transcriber,
         transcribe(audio, ...rest) {

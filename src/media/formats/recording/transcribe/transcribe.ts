@@ -17,7 +17,7 @@ import { lengthArgs, seekArgs, spanOf } from '../convert/span.js';
 import { wrapAsWav } from '../convert/wav.js';
 import { BYTES_PER_SECOND, cutAtPauses, SAMPLE_RATE } from './cuts.js';
 
-export interface TranscriptionJob {
+export interface TranscriptionRequest {
   facts: AudioFacts | VideoFacts;
   clip: Clip;
   options: TranscriptionOptions;
@@ -41,16 +41,16 @@ const PADDING_SECONDS = 0.25;
 /** Times count from the start of the recording, whatever the clip. A video with no sound gives zero seconds. */
 export async function transcribeRecording(
   input: Payload,
-  job: TranscriptionJob,
+  request: TranscriptionRequest,
   transcriber: Transcriber,
   ffmpeg: Ffmpeg,
   context: WorkContext,
 ): Promise<Transcript> {
-  const { facts, clip, options } = job;
+  const { facts, clip, options } = request;
   const { signal, memory } = context;
   if (facts.kind === 'video' && !facts.sound) return { segments: [], seconds: 0 };
   ffmpeg.refuseIfTooLong(facts.seconds);
-  const ready = await withoutFfmpeg(input, job, transcriber, memory);
+  const ready = await withoutFfmpeg(input, request, transcriber, memory);
   if (ready) return transcribeAll([ready], options, transcriber, signal);
   return ffmpeg.open(input, facts, context, async (recording) => {
     const excerpts = await cutUp(recording, clip, transcriber, ffmpeg, memory);
@@ -61,7 +61,7 @@ export async function transcribeRecording(
 
 async function withoutFfmpeg(
   input: Payload,
-  { facts, clip }: TranscriptionJob,
+  { facts, clip }: TranscriptionRequest,
   { limits }: Transcriber,
   memory: MemoryLease,
 ): Promise<Excerpt | undefined> {
