@@ -27,9 +27,14 @@ const limits = {
   minPixels: 1,
   tokens,
 };
+const childTask = (name, path) => ({ name, module: new URL(`../dist/media/formats/${path}`, import.meta.url) });
 const tasks = [
-  ['inspectPdf', new BytesPayload(Buffer.from(await document.save())), {}],
-  ['convertImage', image, { facts: await inspect(image, {}), pictures: { limits, maxCount: 1 }, slices: 1 }],
+  [childTask('inspectPdf', 'pdf/inspect.js'), new BytesPayload(Buffer.from(await document.save())), {}],
+  [
+    childTask('convertImage', 'image/convert/convert.js'),
+    image,
+    { facts: await inspect(image, {}), pictures: { limits, maxCount: 1 }, slices: 1 },
+  ],
 ];
 
 async function medianMs(task, { maxIdle, tenantOf, pauseMs = 0 }) {
@@ -48,7 +53,7 @@ async function medianMs(task, { maxIdle, tenantOf, pauseMs = 0 }) {
 
 const rows = {};
 for (const task of tasks) {
-  rows[task[0]] = {
+  rows[task[0].name] = {
     'one tenant': await medianMs(task, { maxIdle: 4, tenantOf: () => 'a' }),
     'two in turn': await medianMs(task, { maxIdle: 2, tenantOf: (round) => String(round & 1) }),
     'new, with a spare': await medianMs(task, { maxIdle: 4, tenantOf: String, pauseMs: PAUSE_MS }),

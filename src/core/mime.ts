@@ -1,6 +1,10 @@
 import type { MediaKind } from './media.js';
 
-/** The canonical name of each type of file that we know, and its usual extension. */
+/**
+ * The types that a catalog can say a model takes, each with the extension by which catalogs and providers name it.
+ * What the gateway can read is a longer list, which belongs to `media/formats/`. A format that is always converted
+ * never reaches a provider, and needs no row here.
+ */
 const EXTENSIONS: Readonly<Record<string, string>> = {
   'image/jpeg': 'jpg',
   'image/png': 'png',

@@ -11,10 +11,10 @@ import { limitTemporaryBytes } from '../storage/temporary/temporary-folder.js';
 import { keepTemporaryFolderSwept } from '../storage/temporary/temporary-sweep.js';
 import { asRecording, type OpenRecording } from './formats/recording/transcribe/open-recording.js';
 import { type LoadContext, Loader, type Sources } from './inspect/loader.js';
+import type { ChildRunner } from './run/child-task.js';
 import { ChildMemory } from './run/children/child-memory.js';
 import { type ConvertContext, Converters } from './run/converters.js';
 import { ConverterPool } from './run/pool/pool.js';
-import { type ChildRunner, readsByRanges, type TaskResult } from './run/pool/tasks.js';
 import { WorkCache } from './run/work-cache.js';
 import type { WorkContext } from './run/work-context.js';
 import { MediaSession, type SessionContext } from './session.js';
@@ -139,11 +139,10 @@ export class MediaPipeline {
   }
 
   private inspectorFor(context: WorkContext): ChildRunner {
-    return (name, input, options) => {
-      const run = (shared: WorkContext): Promise<TaskResult<typeof name>> =>
-        this.inspectors.run(name, input, options, shared);
-      // Recognising a file takes reading all of it, which is more than such a task does.
-      return readsByRanges(name) ? run(context) : this.remember(context, input, [name, options], run);
+    return (task, input, options) => {
+      const run = (shared: WorkContext) => this.inspectors.run(task, input, options, shared);
+      // Looking up the answer means hashing the whole file, which costs more than a task that reads a few ranges.
+      return task.readsByRanges ? run(context) : this.remember(context, input, [task.name, options], run);
     };
   }
 
@@ -154,7 +153,7 @@ export class MediaPipeline {
     question: object,
     find: (shared: WorkContext) => Promise<Answer>,
   ): Promise<Answer> {
-    // Facts stay in this process's memory, so a tag is key enough.
+    // Facts stay in this process's memory, so the payload's quicker, process-local tag can stand in for its SHA-256.
     const key = `${await (payload.recogniser?.tag() ?? payload.sha256())}/${hash('sha256', JSON.stringify(question))}`;
     const { entry } = await this.facts.get(key, context, async (shared) => ({
       meta: await find(shared),

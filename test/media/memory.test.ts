@@ -2,7 +2,7 @@ import { afterAll, expect, test, vi } from 'vitest';
 import { GatewayError } from '../../src/core/errors.js';
 import { BytesPayload } from '../../src/core/payload.js';
 import { KB, MB } from '../../src/core/units.js';
-import { decodeText } from '../../src/media/formats/text/inspect.js';
+import { decodeText } from '../../src/media/formats/text/decode.js';
 import { inspect } from '../../src/media/inspect/inspect.js';
 import { MediaPipeline } from '../../src/media/pipeline.js';
 import { jsonBytesOf } from '../../src/media/run/text-size.js';

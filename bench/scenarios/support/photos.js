@@ -4,7 +4,7 @@ import decodeHeic from 'heic-decode';
 import sharp from 'sharp';
 import { Catalog } from '../../../dist/catalog/catalog.js';
 import { fitSize } from '../../../dist/media/capacity/image-size.js';
-import { imageLimits } from '../../../dist/media/capacity/request-capacity.js';
+import { imageLimits } from '../../../dist/media/capacity/picture-budget.js';
 import { photo } from '../../rig/workloads.js';
 import { MODEL } from './measuring.js';
 

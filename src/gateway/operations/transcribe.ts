@@ -1,7 +1,7 @@
 import { GatewayError } from '../../core/errors.js';
 import type { Attachment } from '../../core/media.js';
 import type { Transcript, TranscriptionOptions } from '../../core/transcript.js';
-import { clipSeconds } from '../../media/plan/tokens.js';
+import { clipSeconds } from '../../media/formats/recording/tokens.js';
 import { ProviderFailure } from '../../providers/failure.js';
 import { estimateTranscription } from '../call/call-estimate.js';
 import { loggedFailure } from '../call/clean-failure.js';

@@ -1,5 +1,5 @@
-import type { ImageLimits } from '../convert/recipes.js';
 import { type Size, scaled, usefulSize } from './image-tokens.js';
+import type { ImageLimits } from './picture-budget.js';
 
 export const longSide = ({ width, height }: Size): number => Math.max(width, height);
 export const area = ({ width, height }: Size): number => width * height;

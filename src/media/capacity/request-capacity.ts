@@ -2,24 +2,19 @@ import type { ModelProfile } from '../../catalog/profile.js';
 import type { Detail, MediaKind } from '../../core/media.js';
 import { base64Length } from '../../core/payload.js';
 import { formatBytes, MB } from '../../core/units.js';
-import type { ImageLimits, PictureBudget } from '../convert/recipes.js';
-import type { PlanContext } from '../formats/part-plan.js';
-import { imageTokens, tokenRuleFor } from './image-tokens.js';
+import { imageTokens } from './image-tokens.js';
 import { type Mismatch, maxBytesOf, tooLarge } from './mismatch.js';
+import { imageLimits, type PictureBudget } from './picture-budget.js';
+import type { PlanContext } from './plan-context.js';
 import { fairShare, roundedDown } from './shares.js';
 import { type UploadRules, uploadCap } from './uploads.js';
 
 /** A letter page at 150 dpi. */
 const PAGE_SIZE = { width: 1275, height: 1650 };
-/** Each costs a call to the describer. */
+/** The most pictures of one file to describe, since each costs a call to the describer. */
 const MAX_DESCRIBED = 20;
 /** A converter's result is held in memory. */
 const MAX_CONVERTED_BYTES = 128 * MB;
-
-export function imageLimits(profile: ModelProfile, detail?: Detail): ImageLimits {
-  const { types, maxBytes, maxSide, maxPixels, minSide, minPixels } = profile.image;
-  return { types, maxBytes, maxSide, maxPixels, minSide, minPixels, tokens: tokenRuleFor(profile, detail) };
-}
 
 /**
  * What is left of a model's limits on a whole request. Parts take from it in order, so an earlier one never depends
@@ -37,7 +32,7 @@ export class RequestCapacity {
   private pages = 0;
   private readonly budgets: PictureBudget[] = [];
 
-  /** `requestBytes` is what is already spoken for. */
+  /** `requestBytes` starts as the request's text and the bytes reserved for images. */
   constructor(
     { profile, policy, describer, uploads }: PlanContext,
     private requestBytes: number,

@@ -6,6 +6,7 @@ import type { Payload } from '../../core/payload.js';
 import { estimateTextTokens } from '../../core/text-tokens.js';
 import type { Warnings } from '../../core/warnings.js';
 import { escapeClosingTags, quoteName } from '../../core/wrapper-text.js';
+import { isLink } from '../inspect/inspected-file.js';
 import { fileTokens } from '../plan/tokens.js';
 import type { FittedAttachment, OutgoingFile, OutgoingPiece } from './fitted-attachment.js';
 import { fitHints } from './hints.js';
@@ -112,7 +113,7 @@ function reportOf(fitted: FittedAttachment, profile: ModelProfile): PartReport {
   return {
     param: attachment.param,
     detected:
-      !facts || facts.kind === 'link'
+      !facts || isLink(facts)
         ? { mime: facts?.mime ?? 'unknown' }
         : { ...facts, sha256: inspected.payload?.knownSha256 },
     steps,

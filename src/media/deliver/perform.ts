@@ -2,20 +2,17 @@ import { mapConcurrently } from '../../core/concurrency.js';
 import type { MemoryLease } from '../../core/memory-lease.js';
 import { kindOfMime } from '../../core/mime.js';
 import type { Payload } from '../../core/payload.js';
-import type { ImageFacts } from '../formats/facts.js';
-import { stripMetadata } from '../formats/image/strip.js';
+import { DESCRIBE } from '../formats/image/converters.js';
 import type { Task, Work } from '../formats/part-plan.js';
-import { decodeText } from '../formats/text/inspect.js';
-import type { InspectedFile } from '../inspect/inspected-file.js';
-import { clipSeconds } from '../plan/tokens.js';
+import { type InspectedFile, isLink } from '../inspect/inspected-file.js';
+import { conversion } from '../run/converter.js';
 import type { ConversionRequest } from '../run/converters.js';
 import type { Converted } from '../run/piece.js';
 import { addSteps, because, type FittedAttachment, type OutgoingPiece, toOutgoing } from './fitted-attachment.js';
 
 const PARALLEL_DESCRIPTIONS = 4;
-const TOKENS_PER_SPOKEN_SECOND = 4;
-const TOKENS_PER_DESCRIPTION = 400;
 
+/** What carrying out the plans for one model needs. */
 export interface TaskContext {
   convert(request: ConversionRequest): Promise<Converted & { cache: FittedAttachment['cache'] }>;
   memory: MemoryLease;
@@ -56,33 +53,36 @@ async function performTask(inspected: InspectedFile, task: Task, taskContext: Ta
   switch (task.do) {
     case 'pass':
       return { pieces: [outgoingFile(inspected, input)], steps: [] };
-    case 'strip':
-      return {
-        pieces: [outgoingFile(inspected, await stripMetadata(input, inspected.facts as ImageFacts))],
-        steps: [{ action: 'strip-metadata', reason: 'EXIF, GPS and XMP were removed, and the pixels left untouched' }],
-      };
-    case 'decodeText':
-      return {
-        pieces: [{ type: 'text', text: await decodeText(input, task, taskContext.memory) }],
-        steps: task.encoding === 'utf-8' ? [] : [{ action: 'decode', reason: `read as ${task.encoding}` }],
-      };
+    case 'rewrite': {
+      const content = await task.run(input, taskContext.memory);
+      const piece: OutgoingPiece =
+        typeof content === 'string' ? { type: 'text', text: content } : outgoingFile(inspected, content);
+      return { pieces: [piece], steps: task.steps };
+    }
     case 'note':
       return { pieces: task.text ? [{ type: 'text', text: task.text }] : [], steps: [task.step] };
-    default: {
-      if (task.do === 'transcribe' && taskContext.isDryRun) {
-        const seconds = clipSeconds(task.recipe.facts.seconds, task.recipe.clip);
-        return notRun('transcribe', 'transcript', Math.ceil(seconds * TOKENS_PER_SPOKEN_SECOND));
-      }
-      const { pieces, steps, cache } = await taskContext.convert({ conversion: task, input });
-      return { pieces: pieces.map(toOutgoing), steps, cache };
-    }
+    case 'convert':
+      return convert({ conversion: task, input }, taskContext);
   }
+}
+
+async function convert(request: ConversionRequest, taskContext: TaskContext): Promise<Result> {
+  const { converter, recipe } = request.conversion;
+  if (taskContext.isDryRun && converter.estimate) {
+    const { action, tokens } = converter.estimate(recipe);
+    return {
+      pieces: [{ type: 'text', text: `[The ${converter.produces} goes here.]`, tokens }],
+      steps: [{ action, reason: `a second model would write a ${converter.produces} (not run here)` }],
+    };
+  }
+  const { pieces, steps, cache } = await taskContext.convert(request);
+  return { pieces: pieces.map(toOutgoing), steps, cache };
 }
 
 function outgoingFile({ facts }: InspectedFile, payload: Payload): OutgoingPiece {
   const { mime } = facts;
-  if (facts.kind === 'link') return { type: 'file', mime, delivery: { via: facts.via, uri: facts.uri } };
-  const { width, height, pages, seconds } = facts as Partial<ImageFacts> & { seconds?: number };
+  if (isLink(facts)) return { type: 'file', mime, delivery: { via: facts.via, uri: facts.uri } };
+  const { width, height, pages, seconds } = facts;
   return { type: 'file', mime, width, height, pages, seconds, delivery: { via: 'inline', payload } };
 }
 
@@ -95,18 +95,9 @@ async function describePictures(
     if (piece.type !== 'file' || kindOfMime(piece.mime) !== 'image' || piece.delivery.via !== 'inline') {
       return { pieces: [piece], steps: [] };
     }
-    if (taskContext.isDryRun) return notRun('describe', 'description', TOKENS_PER_DESCRIPTION);
-    const conversion = { do: 'describe', recipe: { mime: piece.mime } } as const;
-    const { pieces, steps, cache } = await taskContext.convert({ conversion, input: piece.delivery.payload, origin });
-    return { pieces: pieces.map(toOutgoing), steps, cache };
+    const description = conversion(DESCRIBE, { mime: piece.mime });
+    return convert({ conversion: description, input: piece.delivery.payload, origin }, taskContext);
   });
   fitted.pieces = described.flatMap((result) => result.pieces);
   for (const { steps, cache } of described) addSteps(fitted, steps, cache);
-}
-
-function notRun(action: string, product: string, tokens: number): Result {
-  return {
-    pieces: [{ type: 'text', text: `[The ${product} goes here.]`, tokens }],
-    steps: [{ action, reason: `a second model would write a ${product} (not run here)` }],
-  };
 }

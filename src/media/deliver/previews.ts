@@ -1,13 +1,16 @@
 import { GatewayError } from '../../core/errors.js';
 import type { PartReport, Preview } from '../../core/media.js';
-import { BytesPayload, base64Length, type Payload } from '../../core/payload.js';
+import { base64Length, type Payload } from '../../core/payload.js';
 import { KB, MB } from '../../core/units.js';
-import type { ImageLimits } from '../convert/recipes.js';
+import type { ImageLimits } from '../capacity/picture-budget.js';
 import type { Facts } from '../formats/facts.js';
-import type { Conversion } from '../formats/part-plan.js';
-import { decodeText } from '../formats/text/inspect.js';
+import type { Previewer } from '../formats/format.js';
+import { formatOf } from '../formats/lookup.js';
 import { inspect } from '../inspect/inspect.js';
-import type { ChildRunner } from '../run/pool/tasks.js';
+import { isLink } from '../inspect/inspected-file.js';
+import type { ChildRunner } from '../run/child-task.js';
+import type { Conversion } from '../run/converter.js';
+import type { Piece } from '../run/piece.js';
 import type { FittedAttachment, OutgoingPiece } from './fitted-attachment.js';
 import type { TaskContext } from './perform.js';
 
@@ -16,7 +19,6 @@ const MAX_FILE_BYTES = 2 * MB;
 /** Over a whole reply. The first half may go to files as they are, and the rest to small copies. */
 const MAX_TOTAL_BYTES = 24 * MB;
 const PICTURES = 3;
-const BROWSER_TYPES = new Set(['image/jpeg', 'image/png', 'image/webp', 'image/gif']);
 const SMALL: ImageLimits = {
   types: ['image/jpeg', 'image/png'],
   maxBytes: 300 * KB,
@@ -38,7 +40,7 @@ export class Previews {
 
   async add(report: PartReport, { inspected, pieces }: FittedAttachment): Promise<void> {
     const origin = inspected?.payload;
-    if (origin && inspected.facts.kind !== 'link') report.preview = await this.ofFile(origin, origin, inspected.facts);
+    if (origin && !isLink(inspected.facts)) report.preview = await this.ofFile(origin, origin, inspected.facts);
     for (const [index, output] of report.outputs.entries())
       output.preview = await this.ofPiece(pieces[index] as OutgoingPiece, origin);
   }
@@ -60,28 +62,34 @@ export class Previews {
     if (this.bytesLeft <= 0) return { truncated: true };
     try {
       const facts = known ?? (await inspect(payload, {}, this.runInChild));
-      if (facts.kind === 'text') {
-        const start = await payload.read(0, 4 * MAX_TEXT_CHARS);
-        // Cut in the middle of a character, UTF-8 would be taken for another encoding.
-        const text = facts.encoding === 'utf-8' ? start.toString() : await decodeText(new BytesPayload(start), facts);
-        return this.ofText(text, start.length < payload.size);
-      }
-      if (payload.size <= MAX_FILE_BYTES && this.bytesLeft > MAX_TOTAL_BYTES / 2) {
-        if (facts.kind === 'audio') return { audio: await this.dataUrlOf(facts.mime, payload) };
-        if (BROWSER_TYPES.has(facts.mime)) return { images: [await this.dataUrlOf(facts.mime, payload)] };
-      }
-      const conversion = smallCopyOf(facts);
-      if (!conversion) return undefined;
-      const { pieces } = await this.taskContext.convert({ conversion, input: payload, origin });
-      if (facts.kind === 'office') {
-        return this.ofText(pieces.flatMap((piece) => (piece.type === 'text' ? piece.text : [])).join('\n\n'), false);
-      }
-      const images = pieces.flatMap((piece) => (piece.type === 'file' ? this.dataUrl(piece.mime, piece.bytes) : []));
-      return { images, truncated: facts.kind === 'video' || ('pages' in facts && facts.pages > images.length) };
+      return await formatOf(facts.mime).preview?.(facts, this.previewerOf(payload, facts.mime, origin));
     } catch (error) {
       if (error instanceof GatewayError && error.status === 400) return undefined;
       throw error;
     }
+  }
+
+  private previewerOf(payload: Payload, mime: string, origin: Payload | undefined): Previewer {
+    const piecesOf = async (conversion: Conversion): Promise<Piece[]> =>
+      (await this.taskContext.convert({ conversion, input: payload, origin })).pieces;
+    return {
+      payload,
+      maxCharacters: MAX_TEXT_CHARS,
+      pictures: { limits: SMALL, maxCount: PICTURES },
+      original: async () =>
+        payload.size <= MAX_FILE_BYTES && this.bytesLeft > MAX_TOTAL_BYTES / 2
+          ? this.dataUrlOf(mime, payload)
+          : undefined,
+      text: (text, isCut) => this.ofText(text, isCut),
+      textFrom: async (conversion) => {
+        const texts = (await piecesOf(conversion)).flatMap((piece) => (piece.type === 'text' ? piece.text : []));
+        return this.ofText(texts.join('\n\n'), false);
+      },
+      imagesFrom: async (conversion) =>
+        (await piecesOf(conversion)).flatMap((piece) =>
+          piece.type === 'file' ? this.dataUrl(piece.mime, piece.bytes) : [],
+        ),
+    };
   }
 
   private async dataUrlOf(mime: string, payload: Payload): Promise<string> {
@@ -95,12 +103,4 @@ export class Previews {
     this.bytesLeft -= bytes.length;
     return `data:${mime};base64,${bytes.toString('base64')}`;
   }
-}
-
-function smallCopyOf(facts: Facts): Conversion | undefined {
-  const pictures = { limits: SMALL, maxCount: PICTURES };
-  if (facts.kind === 'image') return { do: 'convertImage', recipe: { facts, pictures, slices: 1 } };
-  if (facts.kind === 'office') return { do: 'officeToMarkdown', recipe: { facts, maxTokens: MAX_TEXT_CHARS } };
-  if (facts.kind === 'pdf') return { do: 'firstPages', recipe: pictures };
-  return facts.kind === 'video' ? { do: 'extractFrames', recipe: { facts, clip: {}, fps: 1, pictures } } : undefined;
 }

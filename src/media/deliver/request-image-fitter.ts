@@ -4,12 +4,14 @@ import { GatewayError } from '../../core/errors.js';
 import { kindOfMime } from '../../core/mime.js';
 import type { Payload } from '../../core/payload.js';
 import { formatBytes, KB } from '../../core/units.js';
-import { imageLimits } from '../capacity/request-capacity.js';
-import type { ImageFacts } from '../formats/facts.js';
-import type { PlanContext } from '../formats/part-plan.js';
+import { imageLimits } from '../capacity/picture-budget.js';
+import type { PlanContext } from '../capacity/plan-context.js';
+import { CONTACT_SHEET, CONVERT_IMAGE } from '../formats/image/converters.js';
+import type { ImageFacts } from '../formats/image/facts.js';
 import { inspect } from '../inspect/inspect.js';
 import { MAX_CELLS, planByteCaps, planSheets } from '../plan/request-images.js';
-import type { ChildRunner } from '../run/pool/tasks.js';
+import type { ChildRunner } from '../run/child-task.js';
+import { conversion } from '../run/converter.js';
 import {
   addSteps,
   because,
@@ -51,7 +53,7 @@ export class RequestImageFitter {
     const { maxCount, countsDocuments } = this.profile.image;
     const excess = this.count(countsDocuments) - maxCount;
     if (excess > 0) await this.combine(excess);
-    // The rule on sides holds for uploaded images too, so it comes first where there may be any.
+    // The limit on sides holds for uploaded images too, so it is met before any is marked for upload.
     if (this.context.uploads) await this.shrink(false);
     // Uploading changes nothing in a file, so it is tried before shrinking for the sake of bytes.
     const { uploads, textBytes } = this.context;
@@ -96,7 +98,7 @@ export class RequestImageFitter {
   private async sheetOf(cells: Picture[]): ReturnType<TaskContext['convert']> {
     const input = new JoinedPayload(cells.map((cell) => cell.payload));
     const recipe = { lengths: cells.map((cell) => cell.payload.size), limits: imageLimits(this.profile) };
-    return this.taskContext.convert({ conversion: { do: 'contactSheet', recipe }, input });
+    return this.taskContext.convert({ conversion: conversion(CONTACT_SHEET, recipe), input });
   }
 
   /** Finds the picture that spoilt a sheet, so that the error can name its part. */
@@ -139,12 +141,9 @@ export class RequestImageFitter {
         maxBytes: Math.min(own.maxBytes, caps[index] ?? own.maxBytes),
       };
       const facts = (await inspect(payload, {}, this.runInChild)) as ImageFacts;
-      const conversion = {
-        do: 'convertImage',
-        recipe: { facts, pictures: { limits, maxCount: 1 }, slices: 1 },
-      } as const;
+      const recipe = { facts, pictures: { limits, maxCount: 1 }, slices: 1 };
       const { pieces, steps, cache } = await this.taskContext
-        .convert({ conversion, input: payload, origin: fitted.inspected?.payload })
+        .convert({ conversion: conversion(CONVERT_IMAGE, recipe), input: payload, origin: fitted.inspected?.payload })
         .catch(naming(fitted));
       replace(picture, pieces.map(toOutgoing));
       addSteps(fitted, because(steps, why), cache);

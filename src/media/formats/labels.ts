@@ -1,5 +1,12 @@
-import { mimeOfExtension } from '../../core/mime.js';
-import type { Labels } from './facts.js';
+import type { MediaKind } from '../../core/media.js';
+
+/** What the caller or a web server said about a file. Used only where the bytes cannot tell. */
+export interface Labels {
+  declaredKind?: MediaKind;
+  /** A MIME type with any parameters (`charset`, `rate`), or a short format such as `pcm16`. */
+  declaredType?: string;
+  filename?: string;
+}
 
 /** The declared type in lower case, without its parameters. */
 export const essenceOf = ({ declaredType = '' }: Labels): string =>
@@ -13,7 +20,7 @@ export function parameterOf({ declaredType = '' }: Labels, name: string): string
   return undefined;
 }
 
-export function typeOfFilename({ filename = '' }: Labels): string | undefined {
+export function filenameExtension({ filename = '' }: Labels): string | undefined {
   const dot = filename.lastIndexOf('.');
-  return dot < 0 ? undefined : mimeOfExtension(filename.slice(dot + 1).toLowerCase());
+  return dot < 0 ? undefined : filename.slice(dot + 1).toLowerCase();
 }

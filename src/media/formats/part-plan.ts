@@ -1,30 +1,27 @@
-import type { ModelProfile } from '../../catalog/profile.js';
-import type { MediaPolicy, Step, ViewingHints } from '../../core/media.js';
+import type { Step, ViewingHints } from '../../core/media.js';
+import type { MemoryLease } from '../../core/memory-lease.js';
+import type { Payload } from '../../core/payload.js';
 import type { Mismatch } from '../capacity/mismatch.js';
-import type { UploadRules } from '../capacity/uploads.js';
-import type * as Recipes from '../convert/recipes.js';
+import type { InputLimits, PlanContext } from '../capacity/plan-context.js';
+import type { Conversion } from '../run/converter.js';
+import type { Facts } from './facts.js';
 
-/** Work whose result is cached. */
-export type Conversion =
-  | { do: 'convertImage'; recipe: Recipes.ImageRecipe }
-  | { do: 'contactSheet'; recipe: Recipes.SheetRecipe }
-  | { do: 'trimPdf'; recipe: Recipes.PdfTrimRecipe }
-  | { do: 'pdfToText'; recipe: Recipes.PdfTextRecipe }
-  | { do: 'firstPages'; recipe: Recipes.PictureBudget }
-  | { do: 'officeToMarkdown'; recipe: Recipes.OfficeRecipe }
-  | { do: 'summariseTable'; recipe: Recipes.TableRecipe }
-  | { do: 'convertAudio'; recipe: Recipes.AudioRecipe }
-  | { do: 'convertVideo'; recipe: Recipes.VideoRecipe }
-  | { do: 'extractFrames'; recipe: Recipes.FramesRecipe }
-  | { do: 'transcribe'; recipe: Pick<Recipes.AudioRecipe, 'facts' | 'clip'> }
-  | { do: 'describe'; recipe: { mime: string } };
+/** Work on a file that is quick enough to do in the gateway's process on every request. It is not cached. */
+export interface Rewrite {
+  do: 'rewrite';
+  /** What the model gets, as the table in docs/media.md puts it. */
+  produces: string;
+  steps: Step[];
+  /** Gives text, or a file of the same type and measures. */
+  run(input: Payload, memory: MemoryLease): Promise<string | Payload>;
+}
 
 /** One thing that the model gets for a part. */
 export type Task =
+  /** The file as it is. */
+  | { do: 'pass' }
+  | Rewrite
   | Conversion
-  /** The file as it is, or without its metadata. */
-  | { do: 'pass' | 'strip' }
-  | { do: 'decodeText'; encoding: string }
   /** Tells the caller, and with `text` the model, about something that is left out. */
   | { do: 'note'; step: Step; text?: string };
 
@@ -46,29 +43,17 @@ export interface Refusal {
 
 export type PartPlan = Work | Refusal;
 
-/** The gateway's own bounds on a file, whatever the model takes. */
-export interface InputLimits {
-  maxPixels: number;
-  maxPages: number;
-  maxUnzippedBytes: number;
-  maxSeconds: number;
-}
-
-/** All that a plan depends on, besides the files. */
-export interface PlanContext {
-  profile: ModelProfile;
-  policy: MediaPolicy;
-  limits: InputLimits;
-  /** The size of the request without its attachments. */
-  textBytes: number;
-  canTranscribe: boolean;
-  describer?: ModelProfile;
-  uploads?: UploadRules;
-}
-
 export const PASS: Work = { tasks: [{ do: 'pass' }] };
 
 /** The refusal for a conversion that would work, and that the policy rules out. */
 export function forbidden(refusal: Mismatch, { policy }: PlanContext): Refusal {
   return { refusal, wayOut: `Conversion is set to ${policy.convert}; send x-modalgate-convert: auto to allow it.` };
+}
+
+/** The reason for a file that is past one of the gateway's own limits. It reads on from "because". */
+export const pastLimit = (figure: string, limit: string | number): string =>
+  `it ${figure}, and the gateway takes ${limit}`;
+
+export function tooManyPages({ pages = 0 }: Facts, { maxPages }: InputLimits): string | undefined {
+  return pages > maxPages ? pastLimit(`has ${pages} pages`, maxPages) : undefined;
 }

@@ -7,16 +7,19 @@ import { kindOfMime } from '../../core/mime.js';
 import { Base64Payload, BytesPayload, type Payload } from '../../core/payload.js';
 import { formatBytes } from '../../core/units.js';
 import type { FileStore } from '../../files/file-store.js';
-import type { Facts, Labels } from '../formats/facts.js';
-import type { ChildRunner } from '../run/pool/tasks.js';
+import type { Facts } from '../formats/facts.js';
+import type { Labels } from '../formats/labels.js';
+import { canonicalType } from '../formats/lookup.js';
+import type { ChildRunner } from '../run/child-task.js';
 import type { BucketReader } from '../sources/buckets.js';
 import type { Digests } from '../sources/digests.js';
 import type { Fetched } from '../sources/fetched.js';
 import { type Locator, parseLocator } from '../sources/locator.js';
 import type { UrlFetcher } from '../sources/url-fetcher.js';
-import { canonicalType, claimedType } from './claimed-type.js';
+import { claimedType, STAND_IN_TYPES } from './claimed-type.js';
 import { inspect } from './inspect.js';
 import type { InspectedFile, LinkFacts } from './inspected-file.js';
+import { refuseMislabelled } from './mislabelled.js';
 
 export interface Sources {
   urls: UrlFetcher;
@@ -38,10 +41,6 @@ export interface LoadContext {
 }
 
 type Location = Locator | Extract<MediaSource, { type: 'file' }>;
-
-/** What a server sends in place of a file: a login page, or an error. */
-const PAGE_TYPES = new Set(['text/html', 'text/xml', 'application/json', 'text/plain']);
-const STAND_IN_TYPES = { image: 'image/jpeg', audio: 'audio/mpeg', video: 'video/mp4', document: 'application/pdf' };
 
 /** Resolves and inspects the attachments of one request. Each is read once, however many models are tried. */
 export class Loader {
@@ -81,6 +80,7 @@ export class Loader {
         uri: locator.url,
         mediaKind: 'video',
         mime: 'video/mp4',
+        bytes: 0,
       };
       return { attachment: { ...attachment, hints }, facts, steps: [] };
     }
@@ -98,7 +98,7 @@ export class Loader {
     const link = (via: LinkFacts['via'], uri: string, mime?: string): LinkFacts | undefined => {
       const kinds = via === 'url' ? url.kinds : (bucket?.kinds ?? []);
       if (!mime || !takesType(profile, mime) || !kinds.includes(kindOfMime(mime))) return undefined;
-      return { kind: 'link', via, uri, mediaKind: kindOfMime(mime), mime };
+      return { kind: 'link', via, uri, mediaKind: kindOfMime(mime), mime, bytes: 0 };
     };
     if (locator.type === 'bucket' && locator.scheme === bucket?.scheme) {
       return link('bucket', locator.uri, claimedType({ ...attachment, filename: locator.key }));
@@ -174,29 +174,5 @@ export class Loader {
       'media_too_large',
       `The request's URLs add up to more than ${limit}. Send fewer or smaller files.`,
     );
-  }
-}
-
-/** The bytes decide, but text where a picture was promised is a failure somewhere, and not a text file. */
-function refuseMislabelled(facts: Facts, labels: Labels, downloaded: boolean): void {
-  if (facts.kind !== 'text' && facts.kind !== 'unknown') return;
-  const claimed = claimedType(labels);
-  const named = claimedType({ filename: labels.filename });
-  const isText = (mime: string | undefined): boolean =>
-    mime?.startsWith('text/') === true || mime === 'application/json';
-
-  if (downloaded && PAGE_TYPES.has(facts.mime) && (named ? !isText(named) : labels.declaredKind)) {
-    const got = facts.mime === 'text/html' ? 'an HTML page (text/html), such as a login page' : `text (${facts.mime})`;
-    const message = `The URL answered with ${got}, where ${named ?? labels.declaredKind} was expected. Give a direct link that needs no login, or send the file itself.`;
-    throw new GatewayError('media_fetch_failed', message);
-  }
-  const promised = claimed ?? (labels.declaredKind && STAND_IN_TYPES[labels.declaredKind]);
-  if (!promised || isText(promised)) return;
-  // The usual tables of types give this one to every `.ts` file, TypeScript included.
-  if (promised === 'video/mp2t' && facts.kind === 'text' && !labels.declaredKind) return;
-  if (facts.kind === 'text' ? kindOfMime(promised) !== 'document' : facts.mime === 'application/octet-stream') {
-    const actual = facts.kind === 'text' ? 'text' : 'of no known type';
-    const message = `The file is labelled ${claimed ?? labels.declaredKind}, but its ${formatBytes(facts.bytes)} are ${actual}. It may be corrupt, or encoded twice.`;
-    throw new GatewayError('invalid_media', message);
   }
 }

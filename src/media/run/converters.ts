@@ -4,20 +4,14 @@ import type { Config } from '../../config/schema.js';
 import type { MemoryLease } from '../../core/memory-lease.js';
 import type { Payload } from '../../core/payload.js';
 import type { BlobCache, CacheEntry } from '../../storage/expiring/blob-cache.js';
-import type { Conversion } from '../formats/part-plan.js';
-import { convertAudio } from '../formats/recording/convert/audio.js';
-import { extractFrames } from '../formats/recording/convert/frames.js';
-import { convertVideo } from '../formats/recording/convert/video.js';
-import { transcribeRecording } from '../formats/recording/transcribe/transcribe.js';
-import { transcriptPieces } from '../formats/recording/transcribe/transcript-text.js';
 import type { ChildMemory } from './children/child-memory.js';
+import type { Conversion } from './converter.js';
 import { Ffmpeg } from './ffmpeg/ffmpeg.js';
 import type { Converted, FilePiece, TextPiece } from './piece.js';
 import { ConverterPool } from './pool/pool.js';
 import { ReusableLease } from './reusable-lease.js';
-import type { Describer, SecondModels } from './second-models.js';
+import type { SecondModels } from './second-models.js';
 import { stringBytesOf } from './text-size.js';
-import type { Transcriber } from './transcriber.js';
 import { WorkCache } from './work-cache.js';
 import type { WorkContext } from './work-context.js';
 
@@ -63,17 +57,16 @@ export class Converters {
     { tenant, signal, secondModels, memory: lease }: ConvertContext,
   ): Promise<Converted & { cache: 'hit' | 'miss' }> {
     const { conversion, input, origin = input } = request;
-    const setting =
-      conversion.do === 'transcribe'
-        ? [secondModels.transcriber?.id, this.settings.maskTranscripts]
-        : conversion.do === 'describe' && secondModels.describer?.id;
-    const step = hash('sha256', JSON.stringify([RESULTS_VERSION, await input.sha256(), conversion, setting]));
-    // A sheet comes from several files, and could not be deleted with each of them.
-    const works = conversion.do === 'contactSheet' ? this.remembered : this.stored;
+    const { converter, recipe } = conversion;
+    const tools = { pool: this.pool, ffmpeg: this.ffmpeg, secondModels, settings: this.settings };
+    // Results in storage were filed under exactly this JSON.
+    const identity = [{ do: converter.name, recipe }, converter.dependsOn?.(tools) ?? false];
+    const digest = hash('sha256', JSON.stringify([RESULTS_VERSION, await input.sha256(), ...identity]));
+    const works = converter.isMemoryOnly ? this.remembered : this.stored;
     const memory = new ReusableLease(lease);
-    const key = `${await origin.sha256()}/${step}`;
+    const key = `${await origin.sha256()}/${digest}`;
     const { entry, cache } = await works.get(key, { tenant, signal, memory }, async (shared) =>
-      toEntry(await this.run(conversion, input, secondModels, shared)),
+      toEntry(await converter.run(input, recipe, tools, shared)),
     );
     // A result that was made for this caller has been counted, in part, on its way here.
     memory.reuse();
@@ -83,46 +76,9 @@ export class Converters {
   async close(): Promise<void> {
     await Promise.all([this.pool.close(), this.ffmpeg.close()]);
   }
-
-  private async run(
-    task: Conversion,
-    input: Payload,
-    secondModels: SecondModels,
-    context: WorkContext,
-  ): Promise<Converted> {
-    switch (task.do) {
-      case 'convertAudio':
-        return convertAudio(input, task.recipe, this.ffmpeg, context);
-      case 'convertVideo':
-        return convertVideo(input, task.recipe, this.ffmpeg, context);
-      case 'extractFrames':
-        return extractFrames(input, task.recipe, this.ffmpeg, context);
-      case 'transcribe': {
-        const transcriber = secondModels.transcriber as Transcriber;
-        const transcript = await transcribeRecording(
-          input,
-          { ...task.recipe, options: {} },
-          transcriber,
-          this.ffmpeg,
-          context,
-        );
-        return transcriptPieces(transcript, { mask: this.settings.maskTranscripts });
-      }
-      case 'describe': {
-        const describer = secondModels.describer as Describer;
-        const description = await describer.describe({ payload: input, mime: task.recipe.mime }, context.signal);
-        return {
-          pieces: [{ type: 'text', text: `[An image, as another model describes it:]\n${description}` }],
-          steps: [{ action: 'describe', reason: `described by ${describer.id}, since the model takes no images` }],
-        };
-      }
-      default:
-        return this.pool.run(task.do, input, task.recipe, context);
-    }
-  }
 }
 
-/** Text goes with the blobs too, since it can be as large. */
+/** A cached result without its content. Texts are stored as blobs, like files, since they can be as large. */
 type Outline = { steps: Converted['steps']; pieces: (Omit<TextPiece, 'text'> | Omit<FilePiece, 'bytes'>)[] };
 
 function toEntry({ pieces, steps }: Converted): CacheEntry {

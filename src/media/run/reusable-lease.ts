@@ -18,7 +18,7 @@ export class ReusableLease implements MemoryLease {
     this.lease.keepUntil(work);
   }
 
-  /** What has been taken so far covers what is taken next. */
+  /** Call it once the bytes have been dropped. Later takes cost nothing until they pass the earlier peak. */
   reuse(): void {
     this.inUse = 0;
   }

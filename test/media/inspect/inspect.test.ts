@@ -7,11 +7,11 @@ import { GatewayError } from '../../../src/core/errors.js';
 import { mimeOfExtension } from '../../../src/core/mime.js';
 import { BytesPayload } from '../../../src/core/payload.js';
 import { MB } from '../../../src/core/units.js';
-import type { Labels, TextFacts } from '../../../src/media/formats/facts.js';
-import { decodeText } from '../../../src/media/formats/text/inspect.js';
+import type { Labels } from '../../../src/media/formats/labels.js';
+import { decodeText } from '../../../src/media/formats/text/decode.js';
+import type { TextFacts } from '../../../src/media/formats/text/facts.js';
 import { inspect } from '../../../src/media/inspect/inspect.js';
 import { ConverterPool } from '../../../src/media/run/pool/pool.js';
-import { readsByRanges } from '../../../src/media/run/pool/tasks.js';
 import { ffmpeg, gif, jpeg, mp4, noiseBytes, pdf, picture, png, wav, webp } from '../../support/fixtures.js';
 import { hasProgram, hasShared, sharedPath } from '../../support/optional.js';
 import { workContext } from '../../support/work-context.js';
@@ -33,9 +33,9 @@ const refusal = (reason: RegExp) => ({ code: 'invalid_media', message: expect.st
 async function watched(bytes: Buffer) {
   const payload = new BytesPayload(bytes);
   const [read, chunks] = [vi.spyOn(payload, 'read'), vi.spyOn(payload, 'chunks')];
-  const facts = await inspect(payload, {}, (name, input, options) =>
-    readsByRanges(name)
-      ? pool.run(name, input, options, workContext())
+  const facts = await inspect(payload, {}, (task, input, options) =>
+    task.readsByRanges
+      ? pool.run(task, input, options, workContext())
       : Promise.reject(new Error('The file was copied to the pool.')),
   );
   expect(chunks).not.toHaveBeenCalled();

@@ -15,16 +15,15 @@ import { workContext } from '../../support/work-context.js';
 
 const dist = (path: string) => JSON.stringify(new URL(`../../../dist/${path}`, import.meta.url).href);
 const folder = mkdtempSync(join(tmpdir(), 'modalgate-pool-'));
-const entry = pathToFileURL(join(folder, 'child.mjs'));
+const module = pathToFileURL(join(folder, 'tasks.mjs'));
 writeFileSync(
-  entry,
+  module,
   `import { createHash } from 'node:crypto';
   import { writeFileSync } from 'node:fs';
   import { getPriority } from 'node:os';
   import { GatewayError } from ${dist('core/errors.js')};
-  import { serveTasks } from ${dist('media/run/pool/serve-tasks.js')};
   const kept = [];
-  const tasks = {
+  export const { digest, about, refuse, fault, large, hold, missing, crash, spin, hog, leak } = {
     digest: (input, options) => ({ hash: createHash('sha256').update(input).digest(), options }),
     about: () => ({ pid: process.pid, env: process.env, priority: getPriority() }),
     refuse: () => { throw new GatewayError('unsupported_media', 'Not this one.'); },
@@ -36,8 +35,7 @@ writeFileSync(
     spin: (_, { mark }) => { if (mark) writeFileSync(mark, String(process.pid)); for (;;); },
     hog: () => { for (;;) kept.push(Buffer.alloc(1 << 20, 1)); },
     leak: () => { kept.push(Buffer.alloc(110 << 20, 1)); return { pid: process.pid }; },
-  };
-  serveTasks(Object.fromEntries(Object.entries(tasks).map(([name, task]) => [name, async () => task])));`,
+  };`,
 );
 
 type Result = { pid: number; env: object; priority: number; hash: Buffer; options: unknown };
@@ -50,14 +48,15 @@ const LIMITS = {
   maxMemoryBytes: 300 * MB,
   maxQueued: 8,
 };
+const task = (name: string) => ({ name, module });
 const nothing = new BytesPayload(Buffer.alloc(0));
 const pools: ConverterPool[] = [];
 
 function open(options: Partial<PoolOptions> = {}) {
-  const pool = new ConverterPool({ ...LIMITS, entry, ...options });
+  const pool = new ConverterPool({ ...LIMITS, ...options });
   pools.push(pool);
   const runTask: Run = (name, input, given, signal) =>
-    pool.run(name as never, input, given as never, workContext({ signal }));
+    pool.run(task(name), input, given as never, workContext({ signal }));
   return { pool, runTask, run: (name: string, signal?: AbortSignal) => runTask(name, nothing, {}, signal) };
 }
 
@@ -108,6 +107,7 @@ test.each([
   ['fault', 'invalid_media', /^The file could not be processed/],
   ['crash', 'invalid_media', /crashed/],
   ['missing', 'overloaded', /MODULE_NOT_FOUND/],
+  ['unexported', 'overloaded', /its code did not load/],
   ['hog', 'media_too_large', /300 MB of memory/],
 ])('a %s fails only its own task', async (name, code, message) => {
   const { run } = open();
@@ -160,7 +160,7 @@ test('a process ends when it has grown large or been idle', async () => {
 
 test('a process serves one tenant, and few are kept', async () => {
   const { pool } = open({ maxIdle: 3 });
-  const pidFor = async (tenant: string) => (await pool.run('about', nothing, {}, workContext({ tenant }))).pid;
+  const pidFor = async (tenant: string) => (await pool.run(task('about'), nothing, {}, workContext({ tenant }))).pid;
   const [a, b] = [await pidFor('a'), await pidFor('b')];
   expect([await pidFor('a'), await pidFor('b')]).toEqual([a, b]);
   expect(new Set([a, b, await pidFor('c'), await pidFor('d')]).size).toBe(4);
@@ -180,22 +180,22 @@ test('a large result is counted before it is sent', async () => {
     keepUntil() {},
   };
   const { pool } = open();
-  await expect(pool.run('large', nothing, {}, workContext({ memory }))).rejects.toThrow('No room.');
-  expect(await pool.run('large', nothing, {}, workContext({ memory }))).toHaveLength(2 * MB);
+  await expect(pool.run(task('large'), nothing, {}, workContext({ memory }))).rejects.toThrow('No room.');
+  expect(await pool.run(task('large'), nothing, {}, workContext({ memory }))).toHaveLength(2 * MB);
 });
 
 test.skipIf(process.platform !== 'linux')('past their common bound, idle processes end first', async () => {
-  const pool = new ConverterPool({ ...LIMITS, entry }, new ChildMemory(100 * MB));
-  const other = new ConverterPool({ ...LIMITS, concurrency: 2, entry }, new ChildMemory(100 * MB));
+  const pool = new ConverterPool(LIMITS, new ChildMemory(100 * MB));
+  const other = new ConverterPool({ ...LIMITS, concurrency: 2 }, new ChildMemory(100 * MB));
   pools.push(pool, other);
-  const { pid } = await pool.run('about', nothing, {}, workContext({ tenant: 'b' }));
-  const alone = pool.run('hold', nothing, {}, workContext()).catch(String);
+  const { pid } = await pool.run(task('about'), nothing, {}, workContext({ tenant: 'b' }));
+  const alone = pool.run(task('hold'), nothing, {}, workContext()).catch(String);
   await ended(pid);
   await pool.close();
   expect(await alone).toContain('shutting down');
 
-  const small = other.run('spin', nothing, {}, workContext({ tenant: 'b' })).catch(String);
-  await expect(other.run('hold', nothing, {}, workContext())).rejects.toMatchObject({
+  const small = other.run(task('spin'), nothing, {}, workContext({ tenant: 'b' })).catch(String);
+  await expect(other.run(task('hold'), nothing, {}, workContext())).rejects.toMatchObject({
     reason: 'converter_unavailable',
   });
   await other.close();
@@ -211,10 +211,10 @@ test('closing fails what is running and waiting, and leaves no process', async (
   expect(await outcomes).toMatchObject([{ reason: { code: 'overloaded' } }, { reason: { code: 'overloaded' } }]);
 });
 
-function parentThatRuns(task: string, options: object) {
+function parentThatRuns(name: string, options: object) {
   const script = `import { ConverterPool } from ${dist('media/run/pool/pool.js')};
-    const pool = new ConverterPool({ ...${JSON.stringify(LIMITS)}, idleMs: 1e6, entry: new URL(${JSON.stringify(entry)}) });
-    await pool.run('${task}', { size: 0, passingChunks: () => [] }, ${JSON.stringify(options)}, { tenant: 'a', signal: new AbortController().signal });`;
+    const pool = new ConverterPool({ ...${JSON.stringify(LIMITS)}, idleMs: 1e6 });
+    await pool.run({ name: '${name}', module: new URL(${JSON.stringify(module)}) }, { size: 0, passingChunks: () => [] }, ${JSON.stringify(options)}, { tenant: 'a', signal: new AbortController().signal });`;
   return spawn(process.execPath, ['--input-type=module', '-e', script], { stdio: 'inherit' });
 }
 

@@ -36,7 +36,7 @@ export class ExcerptPayload extends Payload {
     return Buffer.concat(parts);
   }
 
-  /** By halving, since a file can be made to have a hundred thousand. */
+  /** A binary search, since a crafted file can have a hundred thousand ranges. */
   private rangeAt(offset: number): number {
     let [low, high] = [0, this.places.length - 1];
     while (low < high) {

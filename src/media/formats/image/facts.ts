@@ -1,5 +1,25 @@
-import type { ImageFacts } from '../facts.js';
+import type { Facts } from '../facts.js';
 import { corrupt, type Reader } from '../reader.js';
+
+export interface ImageFacts extends Facts {
+  kind: 'image';
+  /** The size as it is meant to be seen, after any turn. For an SVG, the size that it asks for. */
+  width: number;
+  height: number;
+  /** The EXIF orientation, 1 to 8. It is 1 for HEIC and AVIF, whose decoders apply the container's own turn. */
+  orientation: number;
+  /** The pages of a TIFF, or the top-level pictures of a HEIC. 1 for anything else. */
+  pages: number;
+  animated: boolean;
+  /** Whether it has an alpha channel or a transparent colour. */
+  alpha: boolean;
+  /** Whether the samples are other than 8-bit (or fewer) grey, palette or RGB: CMYK, or 12 or 16 bits. */
+  unusualSamples: boolean;
+  /** Whether it carries EXIF, XMP, IPTC, comments or text, or further pictures that may. A colour profile is none. */
+  metadata: boolean;
+  /** For an SVG, the encoding of its text. */
+  encoding?: string;
+}
 
 export type ImageTraits = Partial<Omit<ImageFacts, 'kind' | 'mime' | 'bytes'>>;
 

@@ -1,11 +1,16 @@
-import type { ViewingHints } from '../../../core/media.js';
+import type { ModelProfile } from '../../../catalog/profile.js';
 import { fitSize } from '../../capacity/image-size.js';
-import { mismatchOf, unsupported } from '../../capacity/mismatch.js';
-import { imageLimits, type RequestCapacity } from '../../capacity/request-capacity.js';
-import type { ImageLimits, PictureBudget } from '../../convert/recipes.js';
-import type { ImageFacts } from '../facts.js';
-import { forbidden, PASS, type PartPlan, type PlanContext, type Task } from '../part-plan.js';
-import { STRIPPABLE_TYPES } from './strip.js';
+import { type Mismatch, mismatchOf, tooLarge, unsupported } from '../../capacity/mismatch.js';
+import { type ImageLimits, imageLimits, type PictureBudget } from '../../capacity/picture-budget.js';
+import type { PlanContext } from '../../capacity/plan-context.js';
+import type { RequestCapacity } from '../../capacity/request-capacity.js';
+import { type Converter, conversion } from '../../run/converter.js';
+import type { FileToPlan } from '../format.js';
+import { forbidden, PASS, type PartPlan, type Rewrite, type Task } from '../part-plan.js';
+import { asText } from '../text/plan.js';
+import type { ImageFacts } from './facts.js';
+import type { ImageRecipe } from './recipes.js';
+import { STRIPPABLE_TYPES, stripMetadata } from './strip.js';
 
 /** An image this much longer than it is wide is sliced, if fitting it whole would shrink it below `LEGIBLE_SCALE`. */
 const CAPTURE_ASPECT = 3;
@@ -19,17 +24,19 @@ const FIRST_FRAME: Task = {
   text: '[The image is an animation, and only its first frame is shown.]',
 };
 
+/** `converter` draws the file as images that the model takes. */
 export function planImage(
-  facts: ImageFacts,
-  hints: ViewingHints,
+  converter: Converter<ImageRecipe>,
+  file: FileToPlan<ImageFacts>,
   capacity: RequestCapacity,
   context: PlanContext,
 ): PartPlan {
+  const { facts, hints } = file;
   const { policy } = context;
   const { viewer } = capacity;
   if (!viewer) return planWithoutViewer(facts, context);
 
-  const mismatch = mismatchOf(facts, 'image', viewer);
+  const mismatch = mismatchOf(file, 'image', viewer) ?? imageMismatch(facts, viewer.image);
   if (policy.convert === 'off') return mismatch ? forbidden(mismatch, context) : PASS;
 
   const slices = hints.detail === 'low' || facts.pages > 1 ? 1 : slicesFor(facts, imageLimits(viewer, hints.detail));
@@ -37,11 +44,37 @@ export function planImage(
   const strips = policy.stripMetadata && facts.metadata;
   const why = mismatch?.reason ?? reasonToRedraw(facts, slices, strips);
   const changesKind = viewer !== context.profile;
-  if (why) return { tasks: [{ do: 'convertImage', recipe: { facts, pictures, slices } }], why, changesKind };
-  return { tasks: [{ do: strips ? 'strip' : 'pass' }, ...(facts.animated ? [FIRST_FRAME] : [])], changesKind };
+  if (why) return { tasks: [conversion(converter, { facts, pictures, slices })], why, changesKind };
+  return {
+    tasks: [strips ? withoutMetadata(facts) : { do: 'pass' }, ...(facts.animated ? [FIRST_FRAME] : [])],
+    changesKind,
+  };
 }
 
-/** What a provider would accept and then get wrong, or pass on. */
+function imageMismatch({ width, height, animated }: ImageFacts, limits: ModelProfile['image']): Mismatch | undefined {
+  const size = `it is ${width}x${height}`;
+  if (animated && !limits.animated) return unsupported('the model takes no animation');
+  if (Math.max(width, height) > limits.maxSide)
+    return tooLarge(`${size}, and the model takes ${limits.maxSide} px a side`);
+  if (width * height > limits.maxPixels) {
+    return tooLarge(`${size}, and the model takes ${(limits.maxPixels / 1e6).toFixed(1)} megapixels`);
+  }
+  if (Math.min(width, height) < limits.minSide || width * height < limits.minPixels) {
+    return unsupported(`${size}, and the model needs ${limits.minSide} px a side and ${limits.minPixels} px in all`);
+  }
+  return undefined;
+}
+
+function withoutMetadata(facts: ImageFacts): Rewrite {
+  return {
+    do: 'rewrite',
+    produces: 'metadata removed',
+    steps: [{ action: 'strip-metadata', reason: 'EXIF, GPS and XMP were removed, and the pixels left untouched' }],
+    run: (input) => stripMetadata(input, facts),
+  };
+}
+
+/** Why to encode an image again although the provider would accept it. */
 function reasonToRedraw(facts: ImageFacts, slices: number, strips: boolean): string | undefined {
   if (facts.orientation !== 1) return 'models ignore the orientation tag';
   if (facts.unusualSamples) return 'models expect 8-bit RGB';
@@ -64,10 +97,7 @@ function planWithoutViewer(facts: ImageFacts, context: PlanContext): PartPlan {
   if (facts.encoding && context.policy.convert === 'auto') {
     const step = { action: 'extract-text', reason: 'the model takes no images, so it gets the source of the SVG' };
     return {
-      tasks: [
-        { do: 'decodeText', encoding: facts.encoding },
-        { do: 'note', step },
-      ],
+      tasks: [asText(facts.encoding), { do: 'note', step }],
       changesKind: true,
     };
   }

@@ -1,9 +1,9 @@
 import type { Payload } from '../../../core/payload.js';
 import { KB } from '../../../core/units.js';
-import type { ImageFacts } from '../facts.js';
 import { Reader, truncated } from '../reader.js';
 import { ExcerptPayload, type Range } from './excerpt.js';
-import { END_OF_IMAGE, isJpegMetadata, jpegSegments } from './inspect/jpeg.js';
+import type { ImageFacts } from './facts.js';
+import { END_OF_IMAGE, isJpegMetadata, jpegSegments } from './inspect/jpeg-segments.js';
 import { pngChunks } from './inspect/png.js';
 import { WEBP_METADATA_FLAGS, webpChunks } from './inspect/webp.js';
 

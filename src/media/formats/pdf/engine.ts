@@ -46,7 +46,7 @@ export interface OpenPage {
 
 let library: Promise<PDFiumLibrary> | undefined;
 
-/** Opens a PDF for the length of `use`. pdfium blocks and leaks, so this belongs in a pool task. */
+/** Opens a PDF for the length of `use`. pdfium blocks and leaks, so this belongs in a converter process. */
 export async function withPdf<T>(bytes: Buffer, use: (document: PDFiumDocument) => T | Promise<T>): Promise<T> {
   library ??= import('@hyzyla/pdfium').then(({ PDFiumLibrary }) => PDFiumLibrary.init());
   const document = await (await library).loadDocument(bytes).catch(refuse);

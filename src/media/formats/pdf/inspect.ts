@@ -1,10 +1,10 @@
-import type { PdfFacts } from '../facts.js';
 import { corrupt, hasText, truncated } from '../reader.js';
 import { isEncrypted, withPdf } from './engine.js';
+import type { PdfFacts } from './facts.js';
 
 const RARE_FILTERS = ['JBIG2Decode', 'JPXDecode'];
 
-/** A pool task. */
+/** Runs in a converter process. */
 export async function inspectPdf(input: Buffer): Promise<PdfFacts> {
   // pdfium would open what is left of a file that was cut off, and the rest would be lost in silence.
   const lastObject = input.lastIndexOf('endobj');

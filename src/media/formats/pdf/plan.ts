@@ -1,29 +1,27 @@
 import { takesType } from '../../../catalog/modalities.js';
-import type { ViewingHints } from '../../../core/media.js';
-import { formatBytes, KB, MB } from '../../../core/units.js';
-import { mismatchOf, tooLarge } from '../../capacity/mismatch.js';
+import type { ModelProfile } from '../../../catalog/profile.js';
+import { KB } from '../../../core/units.js';
+import { type Mismatch, mismatchOf, tooLarge, unsupported } from '../../capacity/mismatch.js';
+import type { PlanContext } from '../../capacity/plan-context.js';
 import type { RequestCapacity } from '../../capacity/request-capacity.js';
-import type { OfficeFacts, PdfFacts, TextFacts } from '../facts.js';
-import { forbidden, PASS, type PartPlan, type PlanContext } from '../part-plan.js';
+import { conversion } from '../../run/converter.js';
+import type { FileToPlan } from '../format.js';
+import { forbidden, PASS, type PartPlan } from '../part-plan.js';
+import { PDF_TO_TEXT, TRIM_PDF } from './converters.js';
+import type { PdfFacts } from './facts.js';
 
 const MAX_PAGE_PICTURES = 100;
-const MAX_OFFICE_PICTURES = 20;
 /** With less room than this, no useful part of a PDF fits. */
 const MIN_PDF_BYTES = 64 * KB;
-/** A table may fill this much of the context. A larger one is summarised, in a far smaller share. */
-const TABLE_SHARE = 0.7;
-const SUMMARY_SHARE = 0.1;
-const MAX_TEXT_BYTES = 64 * MB;
-const TABLE_TYPES = new Set(['text/csv', 'text/tab-separated-values']);
 
-export function planPdf(
-  facts: PdfFacts,
-  { detail }: ViewingHints,
-  capacity: RequestCapacity,
-  context: PlanContext,
-): PartPlan {
+export function planPdf(file: FileToPlan<PdfFacts>, capacity: RequestCapacity, context: PlanContext): PartPlan {
+  const { facts } = file;
+  const { detail } = file.hints;
   const { profile, policy } = context;
-  const mismatch = mismatchOf(facts, 'document', profile) ?? capacity.overflow('document', facts.bytes, facts.pages);
+  const mismatch =
+    mismatchOf(file, 'document', profile) ??
+    pdfMismatch(facts, profile.document) ??
+    capacity.overflow('document', facts.bytes, facts.pages);
   if (!mismatch) {
     capacity.take('document', facts.bytes, facts.pages);
     return PASS;
@@ -41,7 +39,7 @@ export function planPdf(
   const why = mismatch.reason;
   if (!staysPdf) {
     const pictures = capacity.pictures(Math.min(facts.pages, MAX_PAGE_PICTURES), detail);
-    return { tasks: [{ do: 'pdfToText', recipe: { pictures } }], why, changesKind: true };
+    return { tasks: [conversion(PDF_TO_TEXT, { pictures })], why, changesKind: true };
   }
   // A rewritten file can come out a little larger.
   const budget = Math.min(maxBytes, Math.ceil(facts.bytes * 1.25) + MIN_PDF_BYTES);
@@ -50,54 +48,17 @@ export function planPdf(
   const pictures = overflows ? capacity.pictures(Math.min(laterPages, MAX_PAGE_PICTURES), detail) : undefined;
   capacity.take('document', budget, maxPages);
   return {
-    tasks: [{ do: 'trimPdf', recipe: { maxPages, maxBytes: budget, restAsText, pictures } }],
+    tasks: [conversion(TRIM_PDF, { maxPages, maxBytes: budget, restAsText, pictures })],
     why,
     changesKind: overflows,
   };
 }
 
-export function planOffice(
-  facts: OfficeFacts,
-  { detail }: ViewingHints,
-  capacity: RequestCapacity,
-  context: PlanContext,
-): PartPlan {
-  const { profile, policy } = context;
-  const mismatch = mismatchOf(facts, 'document', profile) ?? capacity.overflow('document', facts.bytes);
-  if (!mismatch) {
-    capacity.take('document', facts.bytes);
-    if (!facts.pictures) return PASS;
-    const reason = `the provider reads this format itself, and may not show the model its pictures (${facts.pictures})`;
-    return { tasks: [{ do: 'pass' }, { do: 'note', step: { action: 'note', reason } }] };
-  }
-  if (policy.convert !== 'auto') return forbidden(mismatch, context);
-
-  const wanted = Math.min(facts.pictures ?? MAX_OFFICE_PICTURES, MAX_OFFICE_PICTURES);
-  const recipe = {
-    facts,
-    pictures: wanted > 0 ? capacity.pictures(wanted, detail) : undefined,
-    maxTokens: Math.floor(profile.contextTokens * TABLE_SHARE * 0.5),
-  };
-  return { tasks: [{ do: 'officeToMarkdown', recipe }], why: mismatch.reason, changesKind: true };
-}
-
-export function planText(facts: TextFacts, capacity: RequestCapacity, { profile, policy }: PlanContext): PartPlan {
-  // Digits and separators take about twice the tokens of prose.
-  const tokens = facts.tokens * 2;
-  if (policy.convert !== 'auto' || !TABLE_TYPES.has(facts.mime) || tokens <= profile.contextTokens * TABLE_SHARE) {
-    const total = capacity.attachedTextBytes + facts.bytes;
-    if (total <= MAX_TEXT_BYTES) {
-      capacity.attachedTextBytes = total;
-      return { tasks: [{ do: 'decodeText', encoding: facts.encoding }] };
-    }
-    const refusal = tooLarge(
-      `it brings the attached text to ${formatBytes(total)}, which is more than any model reads`,
-    );
-    return { refusal, wayOut: 'Send the part of it that matters.' };
-  }
-  return {
-    tasks: [{ do: 'summariseTable', recipe: { facts, maxTokens: Math.floor(profile.contextTokens * SUMMARY_SHARE) } }],
-    why: `its ${tokens} tokens or so are too many for a context of ${profile.contextTokens}`,
-    changesKind: true,
-  };
+function pdfMismatch({ encrypted, filters, pages }: PdfFacts, limits: ModelProfile['document']): Mismatch | undefined {
+  if (encrypted && !limits.encrypted) return unsupported('it is encrypted, which the model refuses');
+  const refused = filters.find((filter) => limits.refusedFilters.includes(filter));
+  if (refused) return unsupported(`its pictures use ${refused}, which the model cannot read`);
+  return pages > limits.maxPages
+    ? tooLarge(`it has ${pages} pages, and the model takes ${limits.maxPages}`)
+    : undefined;
 }

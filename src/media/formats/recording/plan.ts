@@ -1,11 +1,16 @@
+import type { ModelProfile } from '../../../catalog/profile.js';
 import type { ViewingHints } from '../../../core/media.js';
-import { KB } from '../../../core/units.js';
+import { formatClock, KB } from '../../../core/units.js';
 import { type Mismatch, mismatchOf, tooLarge, unsupported } from '../../capacity/mismatch.js';
+import type { PlanContext } from '../../capacity/plan-context.js';
 import type { RequestCapacity } from '../../capacity/request-capacity.js';
-import type { Clip } from '../../convert/recipes.js';
-import { clipSeconds } from '../../plan/tokens.js';
-import type { AudioFacts, VideoFacts } from '../facts.js';
-import { forbidden, type PartPlan, type PlanContext, type Task, type Work } from '../part-plan.js';
+import { conversion } from '../../run/converter.js';
+import type { FileToPlan } from '../format.js';
+import { forbidden, type PartPlan, type Task, type Work } from '../part-plan.js';
+import { CONVERT_AUDIO, CONVERT_VIDEO, EXTRACT_FRAMES, TRANSCRIBE } from './converters.js';
+import type { RecordingFacts, VideoFacts } from './facts.js';
+import type { Clip } from './recipes.js';
+import { clipSeconds } from './tokens.js';
 
 /** Bytes a second. Below the least, a recording is no longer worth sending; a converter needs no more than the most. */
 const RATES = {
@@ -17,49 +22,48 @@ const DEFAULT_FRAMES = 20;
 const MAX_FRAMES = 300;
 const TRANSCRIBER_ADVICE = 'set media.transcriber to have it transcribed';
 
-type Recording = AudioFacts | VideoFacts;
-
 const clipOf = ({ startSeconds, endSeconds }: ViewingHints): Clip => ({ startSeconds, endSeconds });
 
-export function planAudio(
-  facts: AudioFacts,
-  hints: ViewingHints,
+export function planRecording(
+  file: FileToPlan<RecordingFacts>,
   capacity: RequestCapacity,
   context: PlanContext,
 ): PartPlan {
-  const kept = keepKind(facts, 'audio', hints, capacity, context);
+  const { facts } = file;
+  return facts.kind === 'video' ? planVideo({ ...file, facts }, capacity, context) : planAudio(file, capacity, context);
+}
+
+function planAudio(file: FileToPlan<RecordingFacts>, capacity: RequestCapacity, context: PlanContext): PartPlan {
+  const { facts, hints } = file;
+  const kept = keepKind(file, 'audio', capacity, context);
   if ('tasks' in kept) return kept;
   if (!context.canTranscribe && (context.policy.convert === 'auto' || !context.profile.input.includes('audio'))) {
     return { refusal: kept, wayOut: `Use a model that takes this audio, or ${TRANSCRIBER_ADVICE}.` };
   }
   if (context.policy.convert !== 'auto') return forbidden(kept, context);
-  const tasks: Task[] = [{ do: 'transcribe', recipe: { facts, clip: clipOf(hints) } }];
+  const tasks: Task[] = [conversion(TRANSCRIBE, { facts, clip: clipOf(hints) })];
   return { tasks, why: kept.reason, hints: {}, changesKind: true };
 }
 
-export function planVideo(
-  facts: VideoFacts,
-  hints: ViewingHints,
-  capacity: RequestCapacity,
-  context: PlanContext,
-): PartPlan {
-  const kept = keepKind(facts, 'video', hints, capacity, context);
+function planVideo(file: FileToPlan<VideoFacts>, capacity: RequestCapacity, context: PlanContext): PartPlan {
+  const { facts, hints } = file;
+  const kept = keepKind(file, 'video', capacity, context);
   if ('tasks' in kept) {
     if (context.profile.video.sound) return kept;
-    return { ...kept, tasks: [...kept.tasks, ...planSoundtrack(facts, hints, capacity, context)] };
+    return { ...kept, tasks: [...kept.tasks, ...planSoundtrack(file, capacity, context)] };
   }
   if (context.policy.convert !== 'auto') return forbidden(kept, context);
 
   const fps = hints.fps ?? 1;
   const wanted = Math.min(Math.ceil(clipSeconds(facts.seconds, hints) * fps), hints.fps ? MAX_FRAMES : DEFAULT_FRAMES);
   const pictures = capacity.pictures(wanted, hints.detail);
-  const sound = planSoundtrack(facts, hints, capacity, context);
+  const sound = planSoundtrack(file, capacity, context);
   if (!pictures && sound.every((task) => task.do === 'note')) {
     const wayOut = `Use a model that sees, set media.describer to have its frames described, or ${TRANSCRIBER_ADVICE}.`;
     return { refusal: unsupported('the model takes neither video nor images'), wayOut };
   }
   const sight: Task = pictures
-    ? { do: 'extractFrames', recipe: { facts, clip: clipOf(hints), fps, pictures } }
+    ? conversion(EXTRACT_FRAMES, { facts, clip: clipOf(hints), fps, pictures })
     : omission(
         'the picture is left out, since the model cannot see',
         '[This is a video, and only its sound is included.]',
@@ -67,17 +71,13 @@ export function planVideo(
   return { tasks: [sight, ...sound], why: kept.reason, hints: { detail: hints.detail }, changesKind: true };
 }
 
-function planSoundtrack(
-  facts: VideoFacts,
-  hints: ViewingHints,
-  capacity: RequestCapacity,
-  context: PlanContext,
-): Task[] {
+function planSoundtrack(file: FileToPlan<VideoFacts>, capacity: RequestCapacity, context: PlanContext): Task[] {
+  const { facts, hints } = file;
   if (!facts.sound) return [];
   if (context.policy.convert === 'auto') {
-    const heard = keepKind(facts, 'audio', hints, capacity, context);
+    const heard = keepKind(file, 'audio', capacity, context);
     if ('tasks' in heard) return heard.tasks;
-    if (context.canTranscribe) return [{ do: 'transcribe', recipe: { facts, clip: clipOf(hints) } }];
+    if (context.canTranscribe) return [conversion(TRANSCRIBE, { facts, clip: clipOf(hints) })];
   }
   const reason = `the soundtrack is left out, since the model cannot hear it; ${TRANSCRIBER_ADVICE}`;
   return [omission(reason, '[The soundtrack of the video is not included.]')];
@@ -89,16 +89,16 @@ function omission(reason: string, text: string): Task {
 
 /** The recording as `kind`, changed as little as will do, or else why it cannot be that. */
 function keepKind(
-  facts: Recording,
+  file: FileToPlan<RecordingFacts>,
   kind: 'audio' | 'video',
-  hints: ViewingHints,
   capacity: RequestCapacity,
   context: PlanContext,
 ): Work | Mismatch {
+  const { facts, hints } = file;
   const { profile, policy } = context;
   const mismatch =
     facts.kind === kind
-      ? (mismatchOf(facts, kind, profile) ?? capacity.overflow(kind, facts.bytes))
+      ? (mismatchOf(file, kind, profile) ?? tooLong(facts, profile) ?? capacity.overflow(kind, facts.bytes))
       : unsupported('its sound has to be sent apart');
   const providerClips = profile.video.clips && facts.kind === kind;
   const cuts =
@@ -125,10 +125,16 @@ function keepKind(
   return {
     tasks: [
       facts.kind === 'video' && kind === 'video'
-        ? { do: 'convertVideo', recipe: { facts, ...recipe } }
-        : { do: 'convertAudio', recipe: { facts, ...recipe } },
+        ? conversion(CONVERT_VIDEO, { facts, ...recipe })
+        : conversion(CONVERT_AUDIO, { facts, ...recipe }),
     ],
     why: mismatch?.reason ?? 'the provider does not apply offsets',
     hints: cuts ? { ...hints, startSeconds: undefined, endSeconds: undefined } : hints,
   };
+}
+
+function tooLong({ kind, seconds }: RecordingFacts, profile: ModelProfile): Mismatch | undefined {
+  const { maxSeconds } = profile[kind];
+  if (!seconds || seconds <= maxSeconds) return undefined;
+  return tooLarge(`it runs ${formatClock(seconds)}, and the model takes ${formatClock(maxSeconds)}`);
 }

@@ -1,29 +1,18 @@
-import { isUtf8 } from 'node:buffer';
-import { StringDecoder } from 'node:string_decoder';
-import { setImmediate as nextTurn } from 'node:timers/promises';
-import { UNCOUNTED } from '../../../core/memory-lease.js';
-import { mimeOfExtension } from '../../../core/mime.js';
-import { BytesPayload, type Payload } from '../../../core/payload.js';
+import type { Payload } from '../../../core/payload.js';
 import { estimateTextTokens } from '../../../core/text-tokens.js';
-import { KB, MB } from '../../../core/units.js';
-import { stringBytesOf } from '../../run/text-size.js';
-import type { Labels, TextFacts } from '../facts.js';
-import { essenceOf, parameterOf, typeOfFilename } from '../labels.js';
-import { isUtf8Piece, legacyEncoding } from './encoding.js';
+import { KB } from '../../../core/units.js';
+import { typeIn } from '../file-types.js';
+import type { UnidentifiedFile } from '../format.js';
+import { essenceOf, filenameExtension, type Labels, parameterOf } from '../labels.js';
+import { decode } from './decode.js';
+import { isUtf8Piece, legacyEncoding, sniffEncoding } from './encoding.js';
+import type { TextFacts } from './facts.js';
+import { TEXT_TYPES } from './types.js';
 
 const SAMPLE_BYTES = 64 * KB;
 /** A longer file is judged by this many pieces, spread evenly through it. */
 const MAX_PIECES = 8;
-const MENDED_BYTES_PER_TURN = 128 * KB;
-const LONE_BYTE = /(?<![\x80-\xff])[\x80-\xff](?![\x80-\xff])/g;
-const TEXT_TYPES = new Set([
-  'text/markdown',
-  'text/csv',
-  'text/tab-separated-values',
-  'text/html',
-  'text/xml',
-  'application/json',
-]);
+/** They choose among the types of a file that has proved to be text. As synonyms they would also vouch for links. */
 const ALIASES = new Map([
   ['application/xml', 'text/xml'],
   ['application/xhtml+xml', 'text/html'],
@@ -34,61 +23,46 @@ const ALIASES = new Map([
 /** An XML declaration, a comment, or a document type other than HTML's. */
 const PROLOG = /\s*(?:<\?[^>]*>|<!--.*?-->|<!doctype\s(?!html)[^>[]*(?:\[[^\]]*\]\s*)?>)/isy;
 
-/** `sniffed` is what `sniffEncoding` said. An SVG is text too, and is returned with its own type. */
-export async function inspectText(payload: Payload, sniffed: string, labels: Labels): Promise<TextFacts> {
-  const sample = await payload.read(0, Math.min(SAMPLE_BYTES, payload.size));
-  const stated = parameterOf(labels, 'charset') ?? charsetInMarkup(sample);
-  const encoding = sniffed === '8-bit' ? await eightBitEncoding(payload, stated) : sniffed;
-  const text = await decode(sample, encoding);
-  const tokens = Math.ceil((estimateTextTokens(text) * payload.size) / sample.length);
-  return { kind: 'text', mime: textType(text, labels), bytes: payload.size, encoding, tokens };
+export interface TextSample {
+  encoding: string;
+  /** The start of the file, decoded. */
+  text: string;
+  /** How many of the file's bytes that was. */
+  bytes: number;
 }
 
-/** The whole text, without a byte-order mark. */
-export async function decodeText(
-  payload: Payload,
-  { encoding }: Pick<TextFacts, 'encoding'>,
-  memory = UNCOUNTED,
-): Promise<string> {
-  if (!(payload instanceof BytesPayload)) memory.take(payload.size);
-  const bytes = await payload.bytes();
-  memory.take(stringBytesOf(bytes));
-  if (encoding !== 'utf-8' || isUtf8(bytes)) return decode(bytes, encoding);
-  // A long file was only sampled, and its few accented letters may have been missed.
-  const actual = await legacyEncoding(bytes);
-  return actual === 'utf-8' ? decodeWithStrays(bytes) : decode(bytes, actual);
+const samples = new WeakMap<UnidentifiedFile, Promise<TextSample | undefined>>();
+
+/** Nothing for a binary file. Every format that is written as text looks at this, so it is read once for a file. */
+export function textSampleOf(file: UnidentifiedFile): Promise<TextSample | undefined> {
+  const sample = samples.get(file) ?? readSample(file);
+  samples.set(file, sample);
+  return sample;
 }
 
-/** A lone byte among ASCII is never UTF-8. It was pasted in from Windows-1252. */
-async function decodeWithStrays(bytes: Buffer): Promise<string> {
-  const { default: iconv } = await import('iconv-lite');
-  const upperHalf = iconv.decode(Buffer.from(Array.from({ length: 128 }, (_, n) => 128 + n)), 'windows-1252');
-  const asUtf8 = [...upperHalf].map((character) => Buffer.from(character).toString('latin1'));
-  const isAsciiAt = (at: number): boolean => (bytes[at] ?? 0) < 128;
-  const decoder = new StringDecoder();
-  let text = '';
-  for (let start = 0; start < bytes.length; start += MENDED_BYTES_PER_TURN) {
-    const mended = bytes
-      .toString('latin1', start, start + MENDED_BYTES_PER_TURN)
-      // At the edge of a piece the pattern cannot see the byte's neighbour.
-      .replace(LONE_BYTE, (byte, at: number) =>
-        isAsciiAt(start + at - 1) && isAsciiAt(start + at + 1) ? (asUtf8[byte.charCodeAt(0) - 128] ?? byte) : byte,
-      );
-    text += decoder.write(Buffer.from(mended, 'latin1'));
-    await nextTurn();
-  }
-  return (text + decoder.end()).replace(/^\ufeff+/, '');
+export async function inspectText(file: UnidentifiedFile): Promise<TextFacts | undefined> {
+  const sample = await textSampleOf(file);
+  if (!sample) return undefined;
+  const { encoding, text } = sample;
+  const bytes = file.payload.size;
+  const tokens = Math.ceil((estimateTextTokens(text) * bytes) / sample.bytes);
+  return { kind: 'text', mime: textType(text, file.labels), bytes, encoding, tokens };
 }
 
-async function decode(bytes: Buffer, encoding: string): Promise<string> {
-  if (encoding === 'utf-8') return bytes.toString().replace(/^\ufeff+/, '');
-  const decoder = (await import('iconv-lite')).default.getDecoder(encoding as 'utf8');
-  let text = '';
-  for (let at = 0; at < bytes.length; at += MB) {
-    if (at > 0) await nextTurn();
-    text += decoder.write(bytes.subarray(at, at + MB));
-  }
-  return (text + (decoder.end() ?? '')).replace(/^\ufeff+/, '');
+/** The text from its first element on, past any XML declaration, comments and document type. */
+export function fromRootElement(text: string): string {
+  let prologEnd = 0;
+  for (PROLOG.lastIndex = 0; PROLOG.test(text); ) prologEnd = PROLOG.lastIndex;
+  return text.slice(prologEnd).trimStart();
+}
+
+async function readSample({ payload, head, labels }: UnidentifiedFile): Promise<TextSample | undefined> {
+  const charset = parameterOf(labels, 'charset');
+  const sniffed = sniffEncoding(head, charset);
+  if (!sniffed) return undefined;
+  const start = await payload.read(0, Math.min(SAMPLE_BYTES, payload.size));
+  const encoding = sniffed === '8-bit' ? await eightBitEncoding(payload, charset ?? charsetInMarkup(start)) : sniffed;
+  return { encoding, text: await decode(start, encoding), bytes: start.length };
 }
 
 async function eightBitEncoding(payload: Payload, stated: string | undefined): Promise<string> {
@@ -108,14 +82,12 @@ function charsetInMarkup(sample: Buffer): string | undefined {
 }
 
 function textType(text: string, labels: Labels): string {
-  let prologEnd = 0;
-  for (PROLOG.lastIndex = 0; PROLOG.test(text); ) prologEnd = PROLOG.lastIndex;
-  const root = text.slice(prologEnd).trimStart();
-  if (/^<(\w+:)?svg[\s>]/.test(root)) return 'image/svg+xml';
-  if (/^<(!doctype\s+html|html|head|body)[\s>]/i.test(root)) return 'text/html';
+  if (/^<(!doctype\s+html|html|head|body)[\s>]/i.test(fromRootElement(text))) return 'text/html';
   const declared = essenceOf(labels);
-  const labelled = [ALIASES.get(declared) ?? mimeOfExtension(declared) ?? declared, typeOfFilename(labels)];
-  return (
-    labelled.find((type) => type && TEXT_TYPES.has(type)) ?? (text.startsWith('<?xml') ? 'text/xml' : 'text/plain')
-  );
+  const labelled = [
+    ALIASES.get(declared) ?? typeIn(TEXT_TYPES, declared) ?? declared,
+    typeIn(TEXT_TYPES, filenameExtension(labels)),
+  ];
+  const specific = labelled.find((type) => type && type !== 'text/plain' && Object.hasOwn(TEXT_TYPES, type));
+  return specific ?? (text.startsWith('<?xml') ? 'text/xml' : 'text/plain');
 }

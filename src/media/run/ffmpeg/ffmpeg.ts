@@ -2,16 +2,13 @@ import { availableParallelism } from 'node:os';
 import { basename, resolve } from 'node:path';
 import { GatewayError } from '../../../core/errors.js';
 import { FairQueue, type QueueDepth, type QueueLimits } from '../../../core/fair-queue.js';
-import { extensionOf } from '../../../core/mime.js';
 import type { Payload } from '../../../core/payload.js';
 import { formatClock } from '../../../core/units.js';
 import { TemporaryFolder } from '../../../storage/temporary/temporary-folder.js';
-import type { AudioFacts, VideoFacts } from '../../formats/facts.js';
-import { rawArgs, type Tracks, tracksOf } from '../../formats/recording/convert/probe.js';
 import { ChildMemory } from '../children/child-memory.js';
 import { cancelled, closing } from '../children/failures.js';
 import type { WorkContext } from '../work-context.js';
-import { inputArgs, Workspace } from './workspace.js';
+import { Workspace } from './workspace.js';
 
 /** Each recording is worked on by one process at a time. */
 export interface FfmpegOptions extends QueueLimits {
@@ -24,12 +21,9 @@ export interface FfmpegOptions extends QueueLimits {
   maxSeconds: number;
 }
 
-/** A recording on disk, with the right to run ffmpeg on it. */
-export interface Recording extends Tracks {
-  mime: string;
+/** A file on disk, with the right to run ffmpeg on it. */
+export interface FfmpegTurn {
   workspace: Workspace;
-  /** The arguments that open it. */
-  input(options?: string[]): string[];
   /** Gives up the turn and stops the clock, for work that goes on with what ffmpeg has written. */
   release(): void;
 }
@@ -57,21 +51,20 @@ export class Ffmpeg {
     throw new GatewayError('media_too_large', message);
   }
 
-  /** Copies the recording to a private folder for as long as `work` takes. */
+  /** Copies the input to a private folder, under the name `file`, for as long as `work` takes. */
   async open<Result>(
     input: Payload,
-    facts: AudioFacts | VideoFacts,
+    file: string,
     context: WorkContext,
-    work: (recording: Recording) => Promise<Result>,
+    work: (turn: FfmpegTurn) => Promise<Result>,
   ): Promise<Result> {
     if (this.closed) throw closing();
-    this.refuseIfTooLong(facts.seconds);
     const { signal } = context;
     const controller = new AbortController();
     const cancel = (): void => controller.abort(cancelled());
     if (signal.aborted) cancel();
     signal.addEventListener('abort', cancel);
-    const result = this.perform(input, facts, context, controller, work);
+    const result = this.perform(input, file, context, controller, work);
     this.runs.set(controller, result);
     try {
       return await result;
@@ -92,10 +85,10 @@ export class Ffmpeg {
 
   private async perform<Result>(
     input: Payload,
-    facts: AudioFacts | VideoFacts,
+    file: string,
     { tenant, memory }: WorkContext,
     controller: AbortController,
-    work: (recording: Recording) => Promise<Result>,
+    work: (turn: FfmpegTurn) => Promise<Result>,
   ): Promise<Result> {
     const { path, timeoutMs, maxMemoryBytes } = this.options;
     const { signal } = controller;
@@ -111,14 +104,8 @@ export class Ffmpeg {
       const program = basename(path) === path ? path : resolve(path);
       const launch = { path: program, folder, maxMemoryBytes, childMemory: this.childMemory, tenant, signal, memory };
       const workspace = new Workspace(launch, Math.ceil(timeoutMs / 1000) * (availableParallelism() + 1));
-      const file = `input.${extensionOf(facts.mime)}`;
       await folder.write(file, input.chunks(), signal);
-      const tracks = await tracksOf(workspace, file, facts);
-      this.refuseIfTooLong(tracks.seconds);
-      const { sound } = tracks;
-      const raw = facts.mime === 'audio/pcm' && sound ? rawArgs(sound.sampleRate, sound.channels) : [];
-      const opening = (options: string[] = []): string[] => inputArgs(file, [...raw, ...options]);
-      return await work({ ...tracks, mime: facts.mime, workspace, input: opening, release });
+      return await work({ workspace, release });
     } finally {
       release();
       await folder?.remove();

@@ -1,4 +1,3 @@
 import { serveTasks } from './serve-tasks.js';
-import { TASKS } from './tasks.js';
 
-serveTasks(TASKS);
+serveTasks();

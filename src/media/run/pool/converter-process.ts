@@ -8,15 +8,21 @@ import { formatBytes } from '../../../core/units.js';
 import type { WatchedChild } from '../children/child-memory.js';
 import { GATEWAY_SIGNALS, isCrash, killed, notStarted, unavailable } from '../children/failures.js';
 import { lowerPriority } from '../children/priority.js';
-import { type FromConverter, OVER_MEMORY_SIGNAL, type Question, type TaskReply, type ToConverter } from './messages.js';
-import { readsByRanges } from './tasks.js';
+import {
+  type FromConverter,
+  OVER_MEMORY_SIGNAL,
+  type Question,
+  type TaskCode,
+  type TaskReply,
+  type ToConverter,
+} from './messages.js';
 
 /** All that a converter sees of the environment: where programs, fonts and temporary files are, and the allocator. */
 const INHERITED =
   /^(PATH|HOME|TMPDIR|TEMP|TMP|SYSTEMROOT|LANG|LD_LIBRARY_PATH|LD_PRELOAD|MALLOC_ARENA_MAX|FONTCONFIG_(PATH|FILE))$/i;
 
-export interface Task {
-  name: string;
+export interface Task extends TaskCode {
+  byRanges: boolean;
   input: Payload;
   options: unknown;
   tenant: string;
@@ -76,18 +82,17 @@ export class ConverterProcess implements WatchedChild {
     return this.task !== undefined;
   }
 
-  preload(name: string): void {
-    this.send({ type: 'load', name });
+  preload(code: TaskCode): void {
+    this.send({ type: 'load', ...code });
   }
 
   run(task: Task): Promise<TaskReply> {
-    const { name, input, options, tenant } = task;
+    const { name, module, byRanges, input, options, tenant } = task;
     if (this.tasksRun++ > 0 && tenant !== this.tenant) throw new Error('A converter serves one tenant.');
     this.tenant = tenant;
     return new Promise<TaskReply>((resolve, reject) => {
       this.task = { ...task, resolve, reject };
-      const byRanges = readsByRanges(name);
-      this.send({ type: 'task', name, options, size: input.size, byRanges });
+      this.send({ type: 'task', name, module, options, size: input.size, byRanges });
       if (this.pid && !byRanges) this.feed(input).catch((error) => this.stop(error));
     }).finally(() => {
       this.task = undefined;

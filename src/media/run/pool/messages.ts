@@ -3,9 +3,14 @@ import type { ErrorCode } from '../../../core/errors.js';
 /** With this a converter's watchdog ends it, so that its own excess is told from a kill by someone else. */
 export const OVER_MEMORY_SIGNAL: NodeJS.Signals = process.platform === 'win32' ? 'SIGKILL' : 'SIGUSR2';
 
-export interface TaskRequest {
-  type: 'task';
+/** An exported function, and the URL of its module. */
+export interface TaskCode {
   name: string;
+  module: string;
+}
+
+export interface TaskRequest extends TaskCode {
+  type: 'task';
   options: unknown;
   size: number;
   /** Whether the converter asks for the ranges that it needs. If not, the `size` bytes follow on its standard input. */
@@ -30,7 +35,7 @@ export type TaskReply = TaskOutcome & { residentBytes: number };
 export type ToConverter =
   | TaskRequest
   /** Loads the libraries of a task ahead of need. */
-  | { type: 'load'; name: string }
+  | ({ type: 'load' } & TaskCode)
   | { type: 'answer'; id: number; bytes?: Buffer };
 
 /** `started` says that the task's code has loaded. A death before that is not the file's doing. */

@@ -2,12 +2,12 @@ import { GatewayError } from '../../../core/errors.js';
 import { FairQueue, type QueueDepth, type QueueLimits } from '../../../core/fair-queue.js';
 import type { Payload } from '../../../core/payload.js';
 import { formatBytes } from '../../../core/units.js';
+import type { ChildTask, TaskFunction, TaskOptions, TaskResult } from '../child-task.js';
 import { ChildMemory } from '../children/child-memory.js';
 import { cancelled, closing, MAX_STARTS, unavailable } from '../children/failures.js';
 import type { WorkContext } from '../work-context.js';
 import { ConverterProcess, type Task } from './converter-process.js';
 import type { TaskReply } from './messages.js';
-import { readsByRanges, type TaskName, type TaskOptions, type TaskResult } from './tasks.js';
 
 export interface PoolOptions extends QueueLimits {
   /** The deadline of a task, from when it leaves the queue. */
@@ -18,11 +18,11 @@ export interface PoolOptions extends QueueLimits {
   maxIdle: number;
   /** How long one waits before it ends. */
   idleMs?: number;
-  /** The module that the processes run, which calls `serveTasks`. */
+  /** The module that the processes run. */
   entry?: URL;
 }
 
-const ENTRY = new URL('../../../../dist/media/run/pool/child.js', import.meta.url);
+const ENTRY = new URL('./child.js', import.meta.url);
 const IDLE_MS = 60_000;
 const TASKS_PER_PROCESS = 500;
 
@@ -45,13 +45,14 @@ export class ConverterPool {
     return this.queue.depth;
   }
 
-  async run<Name extends TaskName>(
-    name: Name,
+  async run<Run extends TaskFunction>(
+    task: ChildTask<Run>,
     input: Payload,
-    options: TaskOptions<Name>,
+    options: TaskOptions<Run>,
     { tenant, signal, memory }: WorkContext,
-  ): Promise<TaskResult<Name>> {
-    if (input.size > this.options.maxMemoryBytes && !readsByRanges(name)) {
+  ): Promise<TaskResult<Run>> {
+    const byRanges = task.readsByRanges ?? false;
+    if (input.size > this.options.maxMemoryBytes && !byRanges) {
       const [size, limit] = [input.size, this.options.maxMemoryBytes].map(formatBytes);
       throw new GatewayError(
         'media_too_large',
@@ -62,7 +63,9 @@ export class ConverterPool {
       throw signal.aborted ? cancelled() : error;
     });
     try {
-      return resultOf(await this.execute({ name, input, options, tenant, memory }, signal)) as TaskResult<Name>;
+      const code = { name: task.name, module: task.module.href };
+      const reply = await this.execute({ ...code, byRanges, input, options, tenant, memory }, signal);
+      return resultOf(reply) as TaskResult<Run>;
     } finally {
       endTurn();
     }
@@ -101,14 +104,14 @@ export class ConverterPool {
     try {
       const reply = await converter.run(task);
       // What leaked from earlier tasks must not cost a later one its allowance.
-      const worn = converter.tasksRun >= TASKS_PER_PROCESS || reply.residentBytes > maxMemoryBytes / 2;
-      reusable = (reply.type === 'result' || reply.type === 'refusal') && !worn;
+      const isSpent = converter.tasksRun >= TASKS_PER_PROCESS || reply.residentBytes > maxMemoryBytes / 2;
+      reusable = (reply.type === 'result' || reply.type === 'refusal') && !isSpent;
       if (converter.tasksRun === 1) this.keepSpare(task);
       return reply;
     } finally {
       clearTimeout(deadline);
       signal.removeEventListener('abort', cancel);
-      if (reusable) this.rest(converter);
+      if (reusable) this.markIdle(converter);
       else converter.stop();
     }
   }
@@ -119,21 +122,21 @@ export class ConverterPool {
     void converter.exited.then(() => {
       this.processes.delete(converter);
       this.childMemory.forget(converter);
-      this.wake(converter);
+      this.clearIdle(converter);
     });
     return converter;
   }
 
   /** Where several tenants are at work, the next one finds a process that has started and served nobody. */
-  private keepSpare({ name, tenant }: Task): void {
+  private keepSpare({ name, module, tenant }: Task): void {
     const tenants = [...this.processes].filter(({ alive }) => alive).map((converter) => converter.tenant);
     const hasRoom = this.options.maxIdle > this.options.concurrency + 1;
     if (this.closed || !hasRoom || tenants.includes(undefined) || tenants.every((each) => each === tenant)) return;
     try {
       const spare = this.start();
-      spare.preload(name);
+      spare.preload({ name, module });
       this.childMemory.watch(spare);
-      this.rest(spare);
+      this.markIdle(spare);
     } catch {
       // The next task tries again, and reports it.
     }
@@ -142,19 +145,19 @@ export class ConverterPool {
   /** The one used last, so that the others can run out their idle time. A spare has no tenant. */
   private takeIdle(tenant: string | undefined): ConverterProcess | undefined {
     const converter = [...this.idle.keys()].findLast((each) => each.alive && each.tenant === tenant);
-    if (converter) this.wake(converter);
+    if (converter) this.clearIdle(converter);
     return converter;
   }
 
-  private rest(converter: ConverterProcess): void {
+  private markIdle(converter: ConverterProcess): void {
     this.idle.set(converter, setTimeout(() => converter.stop(), this.options.idleMs ?? IDLE_MS).unref());
     const [oldest] = this.idle.keys();
     if (!oldest || this.idle.size <= this.options.maxIdle) return;
-    this.wake(oldest);
+    this.clearIdle(oldest);
     oldest.stop();
   }
 
-  private wake(converter: ConverterProcess): void {
+  private clearIdle(converter: ConverterProcess): void {
     clearTimeout(this.idle.get(converter));
     this.idle.delete(converter);
   }

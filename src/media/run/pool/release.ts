@@ -1,6 +1,6 @@
 import { MessageChannel, type MessagePort } from 'node:worker_threads';
 
-let nowhere: MessagePort | undefined;
+let closedPort: MessagePort | undefined;
 
 /**
  * Frees buffers now. Left to the collector, a few large bodies are enough to set off a full collection, again and again.
@@ -8,12 +8,12 @@ let nowhere: MessagePort | undefined;
  */
 export function release(buffers: readonly Buffer[]): void {
   // A buffer that is transferred to a closed port is detached and dropped.
-  if (!nowhere) {
-    nowhere = new MessageChannel().port1;
-    nowhere.close();
+  if (!closedPort) {
+    closedPort = new MessageChannel().port1;
+    closedPort.close();
   }
   const owned = buffers.filter((buffer) => buffer.length > 0 && buffer.length === buffer.buffer.byteLength);
-  nowhere.postMessage(
+  closedPort.postMessage(
     undefined,
     owned.map((buffer) => buffer.buffer as ArrayBuffer),
   );

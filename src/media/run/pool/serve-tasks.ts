@@ -3,11 +3,10 @@ import { Worker } from 'node:worker_threads';
 import { GatewayError } from '../../../core/errors.js';
 import { Payload } from '../../../core/payload.js';
 import { MB } from '../../../core/units.js';
+import type { TaskFunction } from '../child-task.js';
 import { GATEWAY_SIGNALS } from '../children/failures.js';
-import type { FromConverter, Question, TaskOutcome, TaskRequest, ToConverter } from './messages.js';
+import type { FromConverter, Question, TaskCode, TaskOutcome, TaskRequest, ToConverter } from './messages.js';
 import { release } from './release.js';
-
-type Registry = Record<string, () => Promise<(input: never, options: never) => Promise<unknown>>>;
 
 const MACHINE_FAULT = /^(EMFILE|ENFILE|ENOMEM|ENOSPC|EAGAIN|EIO|(ERR_)?MODULE_NOT_FOUND|ERR_DLOPEN_FAILED)$/;
 /** A smaller result is not worth a round trip, and is counted when it arrives. */
@@ -18,7 +17,7 @@ const unanswered = new Map<number, (bytes?: Buffer) => void>();
 let questionsAsked = 0;
 
 /** Makes this process a converter that runs the tasks its parent sends, one at a time. */
-export function serveTasks(tasks: Registry): void {
+export function serveTasks(): void {
   for (const signal of GATEWAY_SIGNALS) process.on(signal, () => {});
   const [parentPid, maxMemoryBytes] = process.argv.slice(2).map(Number);
   const busy = new Int32Array(new SharedArrayBuffer(4));
@@ -26,9 +25,9 @@ export function serveTasks(tasks: Registry): void {
 
   process.on('disconnect', () => process.exit());
   process.on('message', (message: ToConverter) => {
-    if (message.type === 'task') void serve(tasks, message, busy);
+    if (message.type === 'task') void serve(message, busy);
     // If it fails, it fails again for the task, which reports it.
-    else if (message.type === 'load') tasks[message.name]?.().catch(() => {});
+    else if (message.type === 'load') load(message).catch(() => {});
     else {
       unanswered.get(message.id)?.(message.bytes);
       unanswered.delete(message.id);
@@ -36,11 +35,11 @@ export function serveTasks(tasks: Registry): void {
   });
 }
 
-async function serve(tasks: Registry, request: TaskRequest, busy: Int32Array): Promise<void> {
+async function serve(request: TaskRequest, busy: Int32Array): Promise<void> {
   Atomics.store(busy, 0, 1);
   Atomics.notify(busy, 0);
   const input = request.byRanges ? new ParentPayload(request.size) : readInput(request.size);
-  const outcome = await perform(tasks, request, input);
+  const outcome = await perform(request, input);
   const bytes = sizeOf(outcome);
   if (bytes >= MIN_RESERVED_BYTES) await ask({ type: 'reserve', bytes });
   send({ ...outcome, residentBytes: process.memoryUsage.rss() });
@@ -49,13 +48,13 @@ async function serve(tasks: Registry, request: TaskRequest, busy: Int32Array): P
   if (outcome.type === 'result' && Buffer.isBuffer(input)) release([input]);
 }
 
-async function perform(tasks: Registry, { name, options }: TaskRequest, input: Buffer | Payload): Promise<TaskOutcome> {
+async function perform(request: TaskRequest, input: Buffer | Payload): Promise<TaskOutcome> {
   let hasStarted = false;
   try {
-    const task = await (tasks[name] as Registry[string])();
+    const task = await load(request);
     hasStarted = true;
     send({ type: 'started' });
-    return { type: 'result', result: await task(input as never, options as never) };
+    return { type: 'result', result: await task(input as never, request.options as never) };
   } catch (error) {
     const { code, cause } = Object(error) as NodeJS.ErrnoException;
     const machineFault = [code, Object(cause).code].find((each) => MACHINE_FAULT.test(String(each)));
@@ -63,6 +62,12 @@ async function perform(tasks: Registry, { name, options }: TaskRequest, input: B
     if (error instanceof GatewayError) return { type: 'refusal', code: error.code, message: error.message };
     return { type: 'fault', errorName: error instanceof Error ? error.name : typeof error };
   }
+}
+
+async function load({ name, module }: TaskCode): Promise<TaskFunction> {
+  const task: TaskFunction | undefined = (await import(module))[name];
+  if (!task) throw new Error(`${module} does not export ${name}.`);
+  return task;
 }
 
 /** The parent answers, or else ends this process. */

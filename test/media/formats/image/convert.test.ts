@@ -9,14 +9,15 @@ import sharp from 'sharp';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { BytesPayload } from '../../../../src/core/payload.js';
 import { fitSize } from '../../../../src/media/capacity/image-size.js';
-import type { ImageLimits } from '../../../../src/media/convert/recipes.js';
-import type { ImageFacts } from '../../../../src/media/formats/facts.js';
+import type { ImageLimits } from '../../../../src/media/capacity/picture-budget.js';
 import { contactSheet } from '../../../../src/media/formats/image/convert/contact-sheet.js';
 import { convertImage } from '../../../../src/media/formats/image/convert/convert.js';
 import { fitPicture } from '../../../../src/media/formats/image/convert/fit-picture.js';
+import type { ImageFacts } from '../../../../src/media/formats/image/facts.js';
 import { inspectSvg } from '../../../../src/media/formats/image/inspect/svg.js';
 import { stripMetadata } from '../../../../src/media/formats/image/strip.js';
-import { type ChildRunner, inspect } from '../../../../src/media/inspect/inspect.js';
+import { inspect } from '../../../../src/media/inspect/inspect.js';
+import type { ChildRunner } from '../../../../src/media/run/child-task.js';
 import { ffmpeg, jpeg, noiseBytes, picture, png } from '../../../support/fixtures.js';
 import { hasProgram, hasShared, sharedPath } from '../../../support/optional.js';
 

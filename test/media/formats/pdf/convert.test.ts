@@ -2,7 +2,7 @@ import { readFile } from 'node:fs/promises';
 import { PDFDocument, type PDFPage, rgb } from '@cantoo/pdf-lib';
 import sharp from 'sharp';
 import { describe, expect, it } from 'vitest';
-import type { PictureBudget } from '../../../../src/media/convert/recipes.js';
+import type { PictureBudget } from '../../../../src/media/capacity/picture-budget.js';
 import { pdfToText } from '../../../../src/media/formats/pdf/convert/to-text.js';
 import { trimPdf } from '../../../../src/media/formats/pdf/convert/trim.js';
 import { inspectPdf } from '../../../../src/media/formats/pdf/inspect.js';

@@ -5,15 +5,16 @@ import sharp from 'sharp';
 import { afterAll, afterEach, beforeAll, describe, expect, it, vi } from 'vitest';
 import { BytesPayload } from '../../../../src/core/payload.js';
 import { KB, MB } from '../../../../src/core/units.js';
-import type { Clip, ImageLimits } from '../../../../src/media/convert/recipes.js';
-import type { AudioFacts, VideoFacts } from '../../../../src/media/formats/facts.js';
+import type { ImageLimits } from '../../../../src/media/capacity/picture-budget.js';
 import { Reader } from '../../../../src/media/formats/reader.js';
 import { convertAudio } from '../../../../src/media/formats/recording/convert/audio.js';
 import { extractFrames } from '../../../../src/media/formats/recording/convert/frames.js';
 import { convertVideo } from '../../../../src/media/formats/recording/convert/video.js';
+import type { AudioFacts, VideoFacts } from '../../../../src/media/formats/recording/facts.js';
 import { containerFacts, containerOf } from '../../../../src/media/formats/recording/inspect/containers.js';
 import { pcmFacts } from '../../../../src/media/formats/recording/inspect/pcm.js';
-import { inspectTracks } from '../../../../src/media/formats/recording/inspect/tracks.js';
+import { inspectLargeTracks } from '../../../../src/media/formats/recording/inspect/tracks.js';
+import type { Clip } from '../../../../src/media/formats/recording/recipes.js';
 import { Ffmpeg, type FfmpegOptions } from '../../../../src/media/run/ffmpeg/ffmpeg.js';
 import type { Converted } from '../../../../src/media/run/piece.js';
 import { ffmpeg as make, mp4, wav } from '../../../support/fixtures.js';
@@ -52,7 +53,9 @@ async function factsOf(bytes: Buffer) {
   const payload = new BytesPayload(bytes);
   const container = await containerOf(new Reader(payload, 'recording'), bytes.subarray(0, 4096));
   if (!container) throw new Error('Not a recording.');
-  return (container.tracks && (await inspectTracks(payload, container))) || containerFacts(container, bytes.length);
+  return (
+    (container.tracks && (await inspectLargeTracks(payload, container))) || containerFacts(container, bytes.length)
+  );
 }
 
 async function audio(

@@ -1,12 +1,12 @@
 import sharp from 'sharp';
 import type { Step } from '../../../../core/media.js';
-import type { SheetRecipe } from '../../../convert/recipes.js';
 import type { Converted } from '../../../run/piece.js';
+import type { SheetRecipe } from '../recipes.js';
 import { fit } from './fit-picture.js';
 import { drawGrid } from './grid.js';
 import { encodedPicture, type Picture } from './pixels.js';
 
-/** A pool task. The result is one file piece. */
+/** Runs in a converter process. The result is one file piece. */
 export async function contactSheet(input: Buffer, { lengths, limits }: SheetRecipe): Promise<Converted> {
   const pictures: Picture[] = [];
   const steps: Step[] = [];

@@ -1,24 +1,30 @@
 import type { Step } from '../../../../core/media.js';
 import { formatBytes } from '../../../../core/units.js';
 import type { Size } from '../../../capacity/image-tokens.js';
-import type { ImageLimits, ImageRecipe } from '../../../convert/recipes.js';
+import type { ImageLimits } from '../../../capacity/picture-budget.js';
 import type { Converted, Piece } from '../../../run/piece.js';
-import type { ImageFacts } from '../../facts.js';
+import type { ImageFacts } from '../facts.js';
+import type { ImageRecipe } from '../recipes.js';
 import { type Fitted, fit } from './fit-picture.js';
 import { openImage } from './open.js';
 import type { Picture } from './pixels.js';
+import type { Source } from './source.js';
 import { dimensions, pagesOf, slicesOf, type Views } from './views.js';
 
-/** Formats that have already given up exactness, which PNG would keep at great cost. */
+/** These are lossy already, so PNG would cost many bytes and preserve nothing. */
 const PHOTO_TYPES = new Set(['image/jpeg', 'image/heic', 'image/avif']);
 
 type Outcome = Fitted & { from: Size };
 
-/** A pool task. */
+/** Runs in a converter process. */
 export async function convertImage(input: Buffer, recipe: ImageRecipe): Promise<Converted> {
+  return convertSource(await openImage(input, recipe.facts), recipe);
+}
+
+/** Fits the pictures of an opened file to the recipe, and closes it. A format with its own decoder ends in this. */
+export async function convertSource(source: Source, recipe: ImageRecipe): Promise<Converted> {
   const { facts } = recipe;
   const { limits } = recipe.pictures;
-  const source = await openImage(input, facts);
   try {
     const { views, steps, note } = await viewsOf(source.pictures, recipe);
     const pieces: Piece[] = [];

@@ -2,7 +2,7 @@ import type { Sharp } from 'sharp';
 import { GatewayError } from '../../../../core/errors.js';
 import { area, fitSize, longSide } from '../../../capacity/image-size.js';
 import { type Size, scaled } from '../../../capacity/image-tokens.js';
-import type { ImageLimits } from '../../../convert/recipes.js';
+import type { ImageLimits } from '../../../capacity/picture-budget.js';
 import type { FilePiece } from '../../../run/piece.js';
 import {
   type Backdrop,

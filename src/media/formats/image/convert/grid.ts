@@ -2,7 +2,7 @@ import sharp, { type OverlayOptions } from 'sharp';
 import { GatewayError } from '../../../../core/errors.js';
 import { fitSize, longSide } from '../../../capacity/image-size.js';
 import { type Size, scaled } from '../../../capacity/image-tokens.js';
-import type { ImageLimits } from '../../../convert/recipes.js';
+import type { ImageLimits } from '../../../capacity/picture-budget.js';
 import { DIGIT_ROWS, drawNumber } from './digits.js';
 import { backdropFor, draw, fromPixels, type Picture, type Pixels, rawPicture, toPixels } from './pixels.js';
 

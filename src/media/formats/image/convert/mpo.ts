@@ -1,7 +1,7 @@
 import { BytesPayload } from '../../../../core/payload.js';
 import { area } from '../../../capacity/image-size.js';
 import { Reader } from '../../reader.js';
-import { jpegSegments } from '../inspect/jpeg.js';
+import { jpegSegments } from '../inspect/jpeg-segments.js';
 import { furtherViews } from '../inspect/mpo.js';
 import { encodedPicture } from './pixels.js';
 import type { Source } from './source.js';
@@ -15,7 +15,7 @@ export async function openMpo(input: Buffer): Promise<Source> {
     for (const start of await furtherViews(reader, segment)) pictures.push(await encodedPicture(input.subarray(start)));
     if (pictures.length > 1) break;
   }
-  // Only the first was held to the limit on pixels.
+  // Only the first view was checked against the limit on pixels.
   if (pictures.some((picture) => area(picture) > area(first) * 2))
     throw new Error('A view is far larger than the first.');
   return { pictures };

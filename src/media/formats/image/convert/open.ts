@@ -1,5 +1,5 @@
 import sharp from 'sharp';
-import type { ImageFacts } from '../../facts.js';
+import type { ImageFacts } from '../facts.js';
 import { decoding, encodedPicture, type Picture } from './pixels.js';
 import type { Source } from './source.js';
 

@@ -25,7 +25,7 @@ const SPARSE_SHARE = 0.6;
 // Every picture is read once, so the cache would only hold memory.
 sharp.cache(false);
 
-/** Cameras' files often draw warnings. The number of pixels is checked from the header, before any converter runs. */
+/** Warnings are ignored, since cameras' files often cause them. The number of pixels is checked from the header, before any converter runs. */
 const READING: SharpOptions = { failOn: 'error', limitInputPixels: false, autoOrient: true };
 
 export function fromPixels({ data, width, height, channels }: Pixels): Sharp {
@@ -83,7 +83,7 @@ export function backdropFor({ data, channels }: Pixels): Backdrop {
     drawn += alpha;
     if (Math.min(data[at] as number, data[at + 1] as number, data[at + 2] as number) >= PALE) pale += alpha;
   }
-  // A white card with rounded corners or a shadow is not artwork on nothing.
+  // A mostly opaque picture, such as a white card with rounded corners, needs no grey behind it.
   const isSparse = drawn < (data.length / 4) * 255 * SPARSE_SHARE;
   return isSparse && pale > drawn * PALE_SHARE ? 'grey' : 'white';
 }

@@ -1,6 +1,6 @@
 import { area, longSide } from '../../../capacity/image-size.js';
 import { scaled } from '../../../capacity/image-tokens.js';
-import type { ImageFacts } from '../../facts.js';
+import type { ImageFacts } from '../facts.js';
 import { svgAsUtf8 } from '../inspect/svg.js';
 import { backdropFor, draw, encodedPicture, fromPixels, type Picture } from './pixels.js';
 import type { Source } from './source.js';

@@ -1,7 +1,7 @@
 import type { Step } from '../../../../core/media.js';
 import { fitSize, longSide } from '../../../capacity/image-size.js';
 import { type Size, scaled } from '../../../capacity/image-tokens.js';
-import type { ImageLimits, PictureBudget } from '../../../convert/recipes.js';
+import type { ImageLimits, PictureBudget } from '../../../capacity/picture-budget.js';
 import { drawGrid, layOut, sizeIn } from './grid.js';
 import { draw, fromPixels, type Picture } from './pixels.js';
 

@@ -1,6 +1,5 @@
-import type { ImageFacts } from '../../facts.js';
 import { hasText, type Reader, truncated } from '../../reader.js';
-import { imageFacts } from '../facts.js';
+import { type ImageFacts, imageFacts } from '../facts.js';
 
 const OS2_HEADER_BYTES = 12;
 const HEADER_SIZES = new Set([OS2_HEADER_BYTES, 40, 52, 56, 64, 108, 124]);

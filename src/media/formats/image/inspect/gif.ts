@@ -1,6 +1,5 @@
-import type { ImageFacts } from '../../facts.js';
 import { corrupt, hasText, type Reader, truncated, WINDOW_BYTES } from '../../reader.js';
-import { type ImageTraits, imageFacts } from '../facts.js';
+import { type ImageFacts, type ImageTraits, imageFacts } from '../facts.js';
 
 const [EXTENSION, FRAME, TRAILER] = [0x21, 0x2c, 0x3b];
 const [GRAPHIC_CONTROL, COMMENT, APPLICATION] = [0xf9, 0xfe, 0xff];

@@ -1,7 +1,6 @@
 import { MB } from '../../../../core/units.js';
-import type { ImageFacts } from '../../facts.js';
 import { corrupt, hasText, type Reader, truncated } from '../../reader.js';
-import { type ImageTraits, imageFacts } from '../facts.js';
+import { type ImageFacts, type ImageTraits, imageFacts } from '../facts.js';
 
 interface Box {
   type: string;

@@ -1,5 +1,5 @@
 import { hasText, type Reader } from '../../reader.js';
-import type { JpegSegment } from './jpeg.js';
+import type { JpegSegment } from './jpeg-segments.js';
 
 const PICTURE_LIST_TAG = 0xb002;
 const [TAG_BYTES, ENTRY_BYTES] = [12, 16];

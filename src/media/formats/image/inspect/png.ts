@@ -1,6 +1,5 @@
-import type { ImageFacts } from '../../facts.js';
 import { corrupt, type Reader, truncated } from '../../reader.js';
-import { type ImageTraits, imageFacts } from '../facts.js';
+import { type ImageFacts, type ImageTraits, imageFacts } from '../facts.js';
 import { exifOrientation } from './exif.js';
 
 export interface PngChunk {

@@ -1,9 +1,8 @@
 import sharp from 'sharp';
 import { BytesPayload } from '../../../../core/payload.js';
-import type { ImageFacts } from '../../facts.js';
 import { corrupt } from '../../reader.js';
-import { decodeText } from '../../text/inspect.js';
-import { imageFacts } from '../facts.js';
+import { decodeText } from '../../text/decode.js';
+import { type ImageFacts, imageFacts } from '../facts.js';
 
 /** An SVG in the one form that the renderer recognises: UTF-8, with nothing before the markup. */
 export async function svgAsUtf8(input: Buffer, encoding: string): Promise<Buffer> {
@@ -11,7 +10,7 @@ export async function svgAsUtf8(input: Buffer, encoding: string): Promise<Buffer
   return Buffer.from(text.trimStart().replace(/^<\?xml\s[^>]*>/, ''));
 }
 
-/** A pool task. The renderer works the size out, from units, the view box or the drawing itself. */
+/** Runs in a converter process. The renderer works the size out, from units, the view box or the drawing itself. */
 export async function inspectSvg(input: Buffer, { encoding }: { encoding: string }): Promise<ImageFacts> {
   const { width, height } = await sharp(await svgAsUtf8(input, encoding), { limitInputPixels: false })
     .metadata()

@@ -1,6 +1,5 @@
-import type { ImageFacts } from '../../facts.js';
 import { corrupt, hasText, type Reader, truncated } from '../../reader.js';
-import { imageFacts } from '../facts.js';
+import { type ImageFacts, imageFacts } from '../facts.js';
 import { ORIENTATION_TAG, validOrientation } from './exif.js';
 
 const TAG = {
@@ -61,7 +60,7 @@ export async function inspectTiff(reader: Reader): Promise<ImageFacts> {
   const stripsEnd = (await lastValue(TAG.strips)) + (await lastValue(TAG.stripBytes));
   const tilesEnd = (await lastValue(TAG.tiles)) + (await lastValue(TAG.tileBytes));
   if (Math.max(stripsEnd, tilesEnd) > reader.size) throw truncated('TIFF');
-  // Reading it shows that it is there: the tables of JPEG compression may follow the pixels.
+  // The tables of JPEG compression may follow the pixels. Reading them fails if the file is cut off there.
   await lastValue(TAG.jpegTables);
   const resolution = async (tag: number): Promise<number> => {
     const entry = firstPage.get(tag);

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { Step } from '../../../../core/media.js';
-import type { PictureBudget } from '../../../convert/recipes.js';
+import type { PictureBudget } from '../../../capacity/picture-budget.js';
 import type { Converted, FilePiece, Piece } from '../../../run/piece.js';
 import { PICTURE_MARK, pictureMark } from './markdown.js';
 

@@ -1,9 +1,10 @@
 import { GatewayError } from '../../../../core/errors.js';
-import { extensionOf } from '../../../../core/mime.js';
-import type { OfficeRecipe } from '../../../convert/recipes.js';
 import type { Converted } from '../../../run/piece.js';
+import { extensionIn } from '../../file-types.js';
 import { corrupt, hasText } from '../../reader.js';
 import { lockedDocument } from '../inspect/compound-file.js';
+import type { OfficeRecipe } from '../recipes.js';
+import { OFFICE_TYPES } from '../types.js';
 import { readArchive } from './archive.js';
 import type { Content } from './content.js';
 import { readDocument } from './document.js';
@@ -13,7 +14,7 @@ import { sideText } from './side-text.js';
 const SPREADSHEETS = new Set(['xlsx', 'xls', 'ods']);
 
 export async function officeToMarkdown(input: Buffer, recipe: OfficeRecipe): Promise<Converted> {
-  const extension = extensionOf(recipe.facts.mime);
+  const extension = extensionIn(OFFICE_TYPES, recipe.facts.mime);
   const format = extension.toUpperCase();
   const content = await readContent(input, extension, recipe.maxTokens).catch((error: unknown) => {
     throw refusal(error, format);

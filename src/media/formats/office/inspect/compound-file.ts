@@ -1,7 +1,8 @@
 import { GatewayError } from '../../../../core/errors.js';
-import type { OfficeFacts, UnknownFacts } from '../../facts.js';
 import { corrupt, type Reader } from '../../reader.js';
+import type { OfficeFacts } from '../facts.js';
 
+export const COMPOUND_FILE_SIGNATURE = '\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1';
 const ENTRY_BYTES = 128;
 const TABLE_SECTORS_IN_HEADER = 109;
 /** Sector numbers from here on mark the end of a chain. */
@@ -17,7 +18,7 @@ export const lockedDocument = (): GatewayError =>
   new GatewayError('invalid_media', 'The document is locked with a password. Send an unlocked copy.');
 
 /** Word, Excel and PowerPoint 97-2003. A newer document with a password is wrapped in the same container. */
-export async function inspectCompoundFile(reader: Reader): Promise<OfficeFacts | UnknownFacts> {
+export async function inspectCompoundFile(reader: Reader): Promise<OfficeFacts | undefined> {
   const file = new CompoundFile(reader, await reader.exactly(0, 512));
   const streams = await file.topLevelStreams();
   const office = (mime: string, locked: boolean): OfficeFacts => {
@@ -34,7 +35,7 @@ export async function inspectCompoundFile(reader: Reader): Promise<OfficeFacts |
     const user = await streams.get('current user')?.();
     return office('application/vnd.ms-powerpoint', user?.readUInt32LE(12) === POWERPOINT_ENCRYPTED);
   }
-  return { kind: 'unknown', mime: 'application/x-cfb', bytes: reader.size };
+  return undefined;
 }
 
 function hasRecord(book: Buffer, type: number): boolean {

@@ -1,8 +1,9 @@
 import { inflateRawSync } from 'node:zlib';
-import { mimeOfExtension } from '../../../../core/mime.js';
 import { KB, MB } from '../../../../core/units.js';
-import type { OfficeFacts, UnknownFacts } from '../../facts.js';
+import { typeIn } from '../../file-types.js';
 import { corrupt, hasText, type Reader, truncated } from '../../reader.js';
+import type { OfficeFacts } from '../facts.js';
+import { OFFICE_TYPES } from '../types.js';
 import { lockedDocument } from './compound-file.js';
 
 export interface Entry {
@@ -14,6 +15,7 @@ export interface Entry {
   offset: number;
 }
 
+export const ZIP_SIGNATURE = 'PK\x03\x04';
 const END_RECORD_BYTES = 22;
 /** Room for tens of thousands of entries, which is more than any document has. */
 const MAX_DIRECTORY_BYTES = 2 * MB;
@@ -29,7 +31,7 @@ const THUMBNAIL = /^(docProps|Thumbnails)\//i;
 const STATED_TYPE = /^application\/(epub\+zip|vnd\.oasis\.opendocument\.(text|spreadsheet|presentation))/;
 
 /** OOXML, OpenDocument and EPUB, told apart by their entries. Macro and template variants count as the plain type. */
-export async function inspectZip(reader: Reader): Promise<OfficeFacts | UnknownFacts> {
+export async function inspectZip(reader: Reader): Promise<OfficeFacts | undefined> {
   const entries = await readDirectory(reader);
   const textOf = (name: string): Promise<string> =>
     readText(
@@ -37,8 +39,8 @@ export async function inspectZip(reader: Reader): Promise<OfficeFacts | UnknownF
       entries.find((entry) => entry.name === name),
     );
   const ooxml = OOXML_MAIN_PARTS.find(([part]) => entries.some(({ name }) => part.test(name)));
-  const mime = ooxml ? mimeOfExtension(ooxml[1]) : STATED_TYPE.exec(await textOf('mimetype'))?.[0];
-  if (!mime) return { kind: 'unknown', mime: 'application/zip', bytes: reader.size };
+  const mime = ooxml ? typeIn(OFFICE_TYPES, ooxml[1]) : STATED_TYPE.exec(await textOf('mimetype'))?.[0];
+  if (!mime) return undefined;
   const locked =
     entries.some(({ name, encrypted }) => encrypted || name === 'encrypted-package') ||
     (await textOf('META-INF/manifest.xml')).includes(':encryption-data');

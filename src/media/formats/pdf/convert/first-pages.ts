@@ -1,10 +1,10 @@
-import type { PictureBudget } from '../../../convert/recipes.js';
+import type { PictureBudget } from '../../../capacity/picture-budget.js';
 import type { Converted, Piece } from '../../../run/piece.js';
 import { withPdf } from '../engine.js';
 import { readPage } from './read-page.js';
 import { renderPage } from './render-page.js';
 
-/** A pool task: pictures of the leading pages, for a person to look at. */
+/** Runs in a converter process. Pictures of the leading pages, for a person to look at. */
 export function firstPages(input: Buffer, { limits, maxCount }: PictureBudget): Promise<Converted> {
   return withPdf(input, async (document) => {
     const pieces: Piece[] = [];

@@ -2,7 +2,7 @@ import type { PDFiumDocument } from '@hyzyla/pdfium';
 import { GatewayError } from '../../../../core/errors.js';
 import { area, fitSize, longSide } from '../../../capacity/image-size.js';
 import { type Size, scaled } from '../../../capacity/image-tokens.js';
-import type { ImageLimits } from '../../../convert/recipes.js';
+import type { ImageLimits } from '../../../capacity/picture-budget.js';
 import type { FilePiece } from '../../../run/piece.js';
 import { fitPicture } from '../../image/convert/fit-picture.js';
 import { type OpenPage, withMemory, withPage } from '../engine.js';

@@ -1,8 +1,9 @@
 import type { PDFiumDocument } from '@hyzyla/pdfium';
 import { GatewayError } from '../../../../core/errors.js';
-import type { PdfTextRecipe, PictureBudget } from '../../../convert/recipes.js';
+import type { PictureBudget } from '../../../capacity/picture-budget.js';
 import type { Converted, Piece } from '../../../run/piece.js';
 import { internalsOf, withPdf } from '../engine.js';
+import type { PdfTextRecipe } from '../recipes.js';
 import { pageRanges, pagesFrom } from './page-ranges.js';
 import { type PageContent, readPage } from './read-page.js';
 import { renderPage } from './render-page.js';
@@ -14,7 +15,7 @@ const OMISSIONS = {
   damaged: 'Damaged pages are not included',
 };
 
-/** A pool task. */
+/** Runs in a converter process. */
 export function pdfToText(input: Buffer, { pictures }: PdfTextRecipe): Promise<Converted> {
   return withPdf(input, (document) => pagesAsText(document, 1, pictures));
 }

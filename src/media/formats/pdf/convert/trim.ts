@@ -2,16 +2,16 @@ import type { PDFiumDocument } from '@hyzyla/pdfium';
 import { GatewayError } from '../../../../core/errors.js';
 import type { Step } from '../../../../core/media.js';
 import { formatBytes } from '../../../../core/units.js';
-import type { PdfTrimRecipe } from '../../../convert/recipes.js';
 import type { Converted, FilePiece } from '../../../run/piece.js';
 import { isEncrypted, withPdf } from '../engine.js';
+import type { PdfTrimRecipe } from '../recipes.js';
 import { pageRanges, pagesFrom } from './page-ranges.js';
 import { saveLeadingPages, saveWhole } from './save.js';
 import { pagesAsText } from './to-text.js';
 
 type PdfPiece = FilePiece & { pages: number };
 
-/** A pool task. */
+/** Runs in a converter process. */
 export function trimPdf(input: Buffer, recipe: PdfTrimRecipe): Promise<Converted> {
   return withPdf(input, async (document) => {
     const total = document.getPageCount();

@@ -21,7 +21,7 @@ interface Format {
 
 const OPUS = args`libopus -vbr constrained -compression_level 5`;
 const MP3 = args`libmp3lame -compression_level 7`;
-/** The best understood first. */
+/** In order of how widely providers read them. */
 const LOSSY: Format[] = [
   { mime: 'audio/mpeg', muxer: args`mp3 -id3v2_version 0`, encoder: MP3, holds: ['mp3'] },
   { mime: 'audio/mp4', muxer: args`ipod -movflags +faststart`, encoder: ['aac'], holds: ['aac'] },

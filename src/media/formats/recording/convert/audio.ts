@@ -2,14 +2,15 @@ import { GatewayError } from '../../../../core/errors.js';
 import type { Step } from '../../../../core/media.js';
 import type { Payload } from '../../../../core/payload.js';
 import { formatBytes, formatClock } from '../../../../core/units.js';
-import type { AudioRecipe } from '../../../convert/recipes.js';
-import type { Ffmpeg, Recording } from '../../../run/ffmpeg/ffmpeg.js';
+import type { Ffmpeg } from '../../../run/ffmpeg/ffmpeg.js';
 import { args, outputArgs, undecodable } from '../../../run/ffmpeg/workspace.js';
 import type { Converted, FilePiece } from '../../../run/piece.js';
 import type { WorkContext } from '../../../run/work-context.js';
+import type { AudioRecipe } from '../recipes.js';
 import { copyEncoding, encodings } from './audio-encodings.js';
 import { lengthArgs, type Span, seekArgs, spanOf, withClipNote } from './span.js';
 import { wrapAsWav } from './wav.js';
+import { type Recording, withRecording } from './with-recording.js';
 
 const OUTPUT = 'output';
 
@@ -28,7 +29,7 @@ export async function convertAudio(
     const wav = await wrapAsWav(input, facts, span, bounded, context.memory);
     if (wav) return report(bounded, span, wav, 'audio/wav without re-encoding');
   }
-  return ffmpeg.open(input, facts, context, (recording) => encode(recording, bounded, ffmpeg));
+  return withRecording(ffmpeg, input, facts, context, (recording) => encode(recording, bounded, ffmpeg));
 }
 
 async function encode(recording: Recording, recipe: AudioRecipe, ffmpeg: Ffmpeg): Promise<Converted> {

@@ -3,13 +3,14 @@ import type { Step } from '../../../../core/media.js';
 import type { Payload } from '../../../../core/payload.js';
 import { formatClock } from '../../../../core/units.js';
 import { fitSize } from '../../../capacity/image-size.js';
-import type { FramesRecipe } from '../../../convert/recipes.js';
-import type { Ffmpeg, Recording } from '../../../run/ffmpeg/ffmpeg.js';
+import type { Ffmpeg } from '../../../run/ffmpeg/ffmpeg.js';
 import { args, decimal, outputArgs, pictureGuard, undecodable } from '../../../run/ffmpeg/workspace.js';
 import type { Converted, Piece } from '../../../run/piece.js';
 import type { WorkContext } from '../../../run/work-context.js';
+import type { FramesRecipe } from '../recipes.js';
 import { pictureOf, seekPoint, writeScaled } from './picture-filters.js';
 import { type Span, seekArgs, spanOf, withClipNote } from './span.js';
+import { type Recording, withRecording } from './with-recording.js';
 
 const MAX_SIDE = 1280;
 /** With frames further apart than this, seeking to each beats decoding all that lies between. */
@@ -33,7 +34,7 @@ export function extractFrames(
   ffmpeg: Ffmpeg,
   context: WorkContext,
 ): Promise<Converted> {
-  return ffmpeg.open(input, recipe.facts, context, async (recording) => {
+  return withRecording(ffmpeg, input, recipe.facts, context, async (recording) => {
     const { limits, maxCount } = recipe.pictures;
     if (maxCount < 1) {
       throw new GatewayError('media_too_large', 'The request has no room left for frames. Send fewer images with it.');

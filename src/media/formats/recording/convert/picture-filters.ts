@@ -1,7 +1,7 @@
 import { GatewayError } from '../../../../core/errors.js';
-import type { Recording } from '../../../run/ffmpeg/ffmpeg.js';
 import { undecodable } from '../../../run/ffmpeg/workspace.js';
 import type { PictureTrack } from './probe.js';
+import type { Recording } from './with-recording.js';
 
 const TONE_MAP =
   'zscale=t=linear:npl=203,format=gbrpf32le,zscale=p=bt709,tonemap=mobius:desat=0,zscale=t=bt709:m=bt709:r=tv,format=yuv444p';

@@ -1,5 +1,5 @@
 import { args, inputArgs, outputArgs, undecodable, type Workspace } from '../../../run/ffmpeg/workspace.js';
-import type { AudioFacts, VideoFacts } from '../../facts.js';
+import type { RecordingFacts } from '../facts.js';
 
 export interface SoundTrack {
   /** For `-map`, after the number of the input. */
@@ -30,7 +30,7 @@ export const rawArgs = (sampleRate: number, channels: number): string[] =>
   args`-f s16le -ar ${sampleRate} -ac ${channels}`;
 
 /** The tracks of `file`: from the facts where they tell enough, and otherwise from ffmpeg. */
-export async function tracksOf(workspace: Workspace, file: string, facts: AudioFacts | VideoFacts): Promise<Tracks> {
+export async function tracksOf(workspace: Workspace, file: string, facts: RecordingFacts): Promise<Tracks> {
   if (facts.kind === 'audio') {
     const { seconds, codec, sampleRate, channels } = facts;
     if (seconds && codec && sampleRate && channels) {

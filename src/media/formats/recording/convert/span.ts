@@ -1,8 +1,8 @@
 import { GatewayError } from '../../../../core/errors.js';
 import { formatClock } from '../../../../core/units.js';
-import type { Clip } from '../../../convert/recipes.js';
 import { args } from '../../../run/ffmpeg/workspace.js';
 import type { Converted } from '../../../run/piece.js';
+import type { Clip } from '../recipes.js';
 
 /** A clip, held within the recording. */
 export interface Span {

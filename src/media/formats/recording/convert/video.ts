@@ -1,13 +1,14 @@
 import { GatewayError } from '../../../../core/errors.js';
 import type { Payload } from '../../../../core/payload.js';
 import { formatBytes, formatClock } from '../../../../core/units.js';
-import type { VideoRecipe } from '../../../convert/recipes.js';
-import type { Ffmpeg, Recording } from '../../../run/ffmpeg/ffmpeg.js';
+import type { Ffmpeg } from '../../../run/ffmpeg/ffmpeg.js';
 import { args, outputArgs, pictureGuard, undecodable } from '../../../run/ffmpeg/workspace.js';
 import type { Converted, FilePiece } from '../../../run/piece.js';
 import type { WorkContext } from '../../../run/work-context.js';
+import type { VideoRecipe } from '../recipes.js';
 import { pictureOf, seekPoint, writeScaled } from './picture-filters.js';
 import { lengthArgs, type Span, seekArgs, spanOf, withClipNote } from './span.js';
+import { type Recording, withRecording } from './with-recording.js';
 
 const MP4 = 'video/mp4';
 const OUTPUT = 'output';
@@ -40,7 +41,7 @@ export async function convertVideo(
     throw new GatewayError('unsupported_media', `Video cannot be converted to ${types.join(' or ')}. Send it as that.`);
   }
   const maxBytes = Math.min(recipe.maxBytes, ffmpeg.options.maxMemoryBytes);
-  return ffmpeg.open(input, facts, context, async (recording) => {
+  return withRecording(ffmpeg, input, facts, context, async (recording) => {
     const span = spanOf(recipe.clip, recording.seconds);
     const length = lengthArgs(span, ffmpeg.options.maxSeconds);
     const copied = span.whole && input.size <= maxBytes ? await remux(recording, length, maxBytes) : undefined;

@@ -1,7 +1,7 @@
 import type { MemoryLease } from '../../../../core/memory-lease.js';
 import type { Payload } from '../../../../core/payload.js';
 import type { FilePiece } from '../../../run/piece.js';
-import type { AudioFacts, VideoFacts } from '../../facts.js';
+import type { RecordingFacts } from '../facts.js';
 import type { Span } from './span.js';
 
 const HEADER_BYTES = 44;
@@ -9,7 +9,7 @@ const HEADER_BYTES = 44;
 /** A span of raw samples behind a WAV header, which needs no ffmpeg. Nothing for other audio, or if it would not fit. */
 export async function wrapAsWav(
   input: Payload,
-  facts: AudioFacts | VideoFacts,
+  facts: RecordingFacts,
   span: Span,
   { types, maxBytes }: { types: string[]; maxBytes: number },
   memory: MemoryLease,

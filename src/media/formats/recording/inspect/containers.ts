@@ -1,5 +1,5 @@
-import type { AudioFacts, VideoFacts } from '../../facts.js';
 import { hasText, type Reader, truncated, WINDOW_BYTES } from '../../reader.js';
+import type { RecordingFacts } from '../facts.js';
 import { asfTracks, aviTracks, flvTracks, type Listed, mpegTracks } from './listed-tracks.js';
 
 export interface Container {
@@ -98,6 +98,6 @@ function bareAudio(head: Buffer): Container | undefined {
 }
 
 /** All that can be said when the tracks are not read. */
-export function containerFacts({ audio, video, silent }: Container, bytes: number): AudioFacts | VideoFacts {
+export function containerFacts({ audio, video, silent }: Container, bytes: number): RecordingFacts {
   return video ? { kind: 'video', mime: video, bytes, sound: !silent } : { kind: 'audio', mime: audio, bytes };
 }

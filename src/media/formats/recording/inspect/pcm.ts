@@ -1,12 +1,12 @@
 import { GatewayError } from '../../../../core/errors.js';
-import type { AudioFacts, Labels } from '../../facts.js';
-import { essenceOf, parameterOf, typeOfFilename } from '../../labels.js';
+import { essenceOf, filenameExtension, type Labels, parameterOf } from '../../labels.js';
+import type { AudioFacts } from '../facts.js';
 
 const RAW_TYPES = new Set(['pcm', 'pcm16', 'l16', 'audio/pcm', 'audio/pcm16', 'audio/x-pcm', 'audio/l16']);
 const DEFAULT_RATE = 24_000;
 
 export const isLabelledPcm = (labels: Labels): boolean =>
-  RAW_TYPES.has(essenceOf(labels)) || typeOfFilename(labels) === 'audio/pcm';
+  RAW_TYPES.has(essenceOf(labels)) || filenameExtension(labels) === 'pcm';
 
 /** Raw samples have no header. They are taken as model APIs write them: 16-bit little-endian, 24 kHz, mono. */
 export function pcmFacts(bytes: number, labels: Labels): AudioFacts {

@@ -18,8 +18,8 @@ import {
 } from 'mediabunny';
 import { BytesPayload, type Payload } from '../../../../core/payload.js';
 import { MB } from '../../../../core/units.js';
-import type { AudioFacts, VideoFacts } from '../../facts.js';
 import { corrupt } from '../../reader.js';
+import type { RecordingFacts } from '../facts.js';
 import type { Container } from './containers.js';
 
 /** No playlist formats: those name other files. */
@@ -29,19 +29,13 @@ const MAX_READ_BYTES = 96 * MB;
 
 Logging.level = LogLevel.Silent;
 
-/** A pool task. */
-export function inspectTracksOfBytes(
-  input: Buffer,
-  container: Container,
-): Promise<AudioFacts | VideoFacts | undefined> {
-  return inspectTracks(new BytesPayload(input), container);
+/** For a recording that is small enough to be copied to a converter process. */
+export function inspectTracks(input: Buffer, container: Container): Promise<RecordingFacts | undefined> {
+  return inspectLargeTracks(new BytesPayload(input), container);
 }
 
-/** Audio or video, by the tracks. Nothing when they cannot be read and the file may be intact all the same. */
-export async function inspectTracks(
-  payload: Payload,
-  container: Container,
-): Promise<AudioFacts | VideoFacts | undefined> {
+/** Reads only the ranges that it needs. Nothing when the tracks cannot be read and the file may be intact all the same. */
+export async function inspectLargeTracks(payload: Payload, container: Container): Promise<RecordingFacts | undefined> {
   let budget = MAX_READ_BYTES;
   let storageFailure: unknown;
   const source = new CustomSource({
@@ -68,11 +62,7 @@ export async function inspectTracks(
   return facts;
 }
 
-async function describe(
-  input: Input,
-  container: Container,
-  bytes: number,
-): Promise<AudioFacts | VideoFacts | undefined> {
+async function describe(input: Input, container: Container, bytes: number): Promise<RecordingFacts | undefined> {
   const audio = await input.getPrimaryAudioTrack();
   const video = await movingPicture(await input.getVideoTracks(), audio !== null);
   const seconds = await durationOf(

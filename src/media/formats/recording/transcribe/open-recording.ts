@@ -1,15 +1,16 @@
 import { GatewayError } from '../../../../core/errors.js';
-import type { PartReport } from '../../../../core/media.js';
+import type { Attachment, PartReport, Step } from '../../../../core/media.js';
 import type { Payload } from '../../../../core/payload.js';
 import type { Transcript, TranscriptionOptions } from '../../../../core/transcript.js';
-import type { InspectedFile } from '../../../inspect/inspected-file.js';
 import type { Ffmpeg } from '../../../run/ffmpeg/ffmpeg.js';
 import type { Transcriber } from '../../../run/transcriber.js';
 import type { WorkContext } from '../../../run/work-context.js';
+import type { Facts } from '../../facts.js';
+import { isRecording } from '../facts.js';
 import { maskTexts } from './mask.js';
 import { transcribeRecording } from './transcribe.js';
 
-/** A file that a caller wants transcribed for its own sake. */
+/** The file of a transcription request, inspected and ready to go to a transcriber. */
 export interface OpenRecording {
   seconds?: number;
   report: PartReport;
@@ -17,11 +18,11 @@ export interface OpenRecording {
 }
 
 export function asRecording(
-  inspected: InspectedFile,
+  inspected: { attachment: Attachment; facts: Facts; payload?: Payload; steps: Step[] },
   tools: { ffmpeg: Ffmpeg; mask: boolean; context: WorkContext },
 ): OpenRecording {
   const { facts, steps, attachment } = inspected;
-  if (facts.kind !== 'audio' && !(facts.kind === 'video' && facts.sound)) {
+  if (!isRecording(facts) || (facts.kind === 'video' && !facts.sound)) {
     throw new GatewayError(
       'unsupported_media',
       `This ${facts.mime} has no sound to transcribe. Send audio, or a video with sound.`,

@@ -5,20 +5,21 @@ import { BytesPayload, type Payload } from '../../../../core/payload.js';
 import type { Transcript, TranscriptionOptions } from '../../../../core/transcript.js';
 import { KB } from '../../../../core/units.js';
 import { throwFolderFault } from '../../../../storage/temporary/temporary-folder.js';
-import type { Clip } from '../../../convert/recipes.js';
-import type { Ffmpeg, Recording } from '../../../run/ffmpeg/ffmpeg.js';
+import type { Ffmpeg } from '../../../run/ffmpeg/ffmpeg.js';
 import { args, inputArgs, outputArgs, undecodable } from '../../../run/ffmpeg/workspace.js';
 import type { Transcriber } from '../../../run/transcriber.js';
 import type { WorkContext } from '../../../run/work-context.js';
-import type { AudioFacts, VideoFacts } from '../../facts.js';
 import { speechEncoding } from '../convert/audio-encodings.js';
 import { rawArgs } from '../convert/probe.js';
 import { lengthArgs, seekArgs, spanOf } from '../convert/span.js';
 import { wrapAsWav } from '../convert/wav.js';
+import { type Recording, withRecording } from '../convert/with-recording.js';
+import type { RecordingFacts } from '../facts.js';
+import type { Clip } from '../recipes.js';
 import { BYTES_PER_SECOND, cutAtPauses, SAMPLE_RATE } from './cuts.js';
 
 export interface TranscriptionRequest {
-  facts: AudioFacts | VideoFacts;
+  facts: RecordingFacts;
   clip: Clip;
   options: TranscriptionOptions;
 }
@@ -52,7 +53,7 @@ export async function transcribeRecording(
   ffmpeg.refuseIfTooLong(facts.seconds);
   const ready = await withoutFfmpeg(input, request, transcriber, memory);
   if (ready) return transcribeAll([ready], options, transcriber, signal);
-  return ffmpeg.open(input, facts, context, async (recording) => {
+  return withRecording(ffmpeg, input, facts, context, async (recording) => {
     const excerpts = await cutUp(recording, clip, transcriber, ffmpeg, memory);
     recording.release();
     return transcribeAll(excerpts, options, transcriber, signal);

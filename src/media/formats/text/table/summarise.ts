@@ -1,9 +1,9 @@
 import Papa from 'papaparse';
 import { BytesPayload } from '../../../../core/payload.js';
 import { KB, MB } from '../../../../core/units.js';
-import type { TableRecipe } from '../../../convert/recipes.js';
 import type { Converted } from '../../../run/piece.js';
-import { decodeText } from '../inspect.js';
+import { decodeText } from '../decode.js';
+import type { TableRecipe } from '../recipes.js';
 import { TableSummary } from './describe-rows.js';
 
 /** A tie goes to the earlier, because commas are also found in numbers and prose. */
@@ -15,7 +15,7 @@ const MAX_FIELD_LENGTH = MB;
 /** Excel's way to name the delimiter. */
 const DELIMITER_LINE = /^"?sep=(.)"?\n/i;
 
-/** A pool task. */
+/** Runs in a converter process. */
 export async function summariseTable(input: Buffer, { facts, maxTokens }: TableRecipe): Promise<Converted> {
   // Files that were joined together mix their line ends.
   const whole = (await decodeText(new BytesPayload(input), facts)).replace(/\r\n?/g, '\n');

@@ -1,0 +1,26 @@
+import type { ImageTokenRule, ModelProfile } from '../../catalog/profile.js';
+import type { Detail } from '../../core/media.js';
+import { tokenRuleFor } from './image-tokens.js';
+
+/** What every image that a converter makes has to meet. */
+export interface ImageLimits {
+  types: string[];
+  maxBytes: number;
+  maxSide: number;
+  maxPixels: number;
+  minSide: number;
+  minPixels: number;
+  /** Tells the size past which the model gains nothing. */
+  tokens: ImageTokenRule;
+}
+
+/** Room for the pictures of one file. A recipe without it is for a model that cannot see. */
+export interface PictureBudget {
+  limits: ImageLimits;
+  maxCount: number;
+}
+
+export function imageLimits(profile: ModelProfile, detail?: Detail): ImageLimits {
+  const { types, maxBytes, maxSide, maxPixels, minSide, minPixels } = profile.image;
+  return { types, maxBytes, maxSide, maxPixels, minSide, minPixels, tokens: tokenRuleFor(profile, detail) };
+}

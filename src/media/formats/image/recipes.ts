@@ -1,0 +1,16 @@
+import type { ImageLimits, PictureBudget } from '../../capacity/picture-budget.js';
+import type { ImageFacts } from './facts.js';
+
+export interface ImageRecipe {
+  facts: ImageFacts;
+  /** Shared by its pages or slices. */
+  pictures: PictureBudget;
+  /** How many overlapping slices to cut along its long side. */
+  slices: number;
+}
+
+/** Several images, laid end to end in the input, become the numbered cells of one. */
+export interface SheetRecipe {
+  lengths: number[];
+  limits: ImageLimits;
+}

@@ -1,0 +1,38 @@
+import { mismatchOf } from '../../capacity/mismatch.js';
+import type { PlanContext } from '../../capacity/plan-context.js';
+import type { RequestCapacity } from '../../capacity/request-capacity.js';
+import { childConverter, conversion } from '../../run/converter.js';
+import type { FileToPlan } from '../format.js';
+import { forbidden, PASS, type PartPlan } from '../part-plan.js';
+import { TABLE_SHARE } from '../text/plan.js';
+import type { officeToMarkdown } from './convert/to-markdown.js';
+import type { OfficeFacts } from './facts.js';
+
+const MAX_PICTURES = 20;
+
+export const OFFICE_TO_MARKDOWN = childConverter<typeof officeToMarkdown>({
+  name: 'officeToMarkdown',
+  module: new URL('./convert/to-markdown.js', import.meta.url),
+  produces: 'Markdown',
+});
+
+export function planOffice(file: FileToPlan<OfficeFacts>, capacity: RequestCapacity, context: PlanContext): PartPlan {
+  const { facts, hints } = file;
+  const { profile, policy } = context;
+  const mismatch = mismatchOf(file, 'document', profile) ?? capacity.overflow('document', facts.bytes);
+  if (!mismatch) {
+    capacity.take('document', facts.bytes);
+    if (!facts.pictures) return PASS;
+    const reason = `the provider reads this format itself, and may not show the model its pictures (${facts.pictures})`;
+    return { tasks: [{ do: 'pass' }, { do: 'note', step: { action: 'note', reason } }] };
+  }
+  if (policy.convert !== 'auto') return forbidden(mismatch, context);
+
+  const wanted = Math.min(facts.pictures ?? MAX_PICTURES, MAX_PICTURES);
+  const recipe = {
+    facts,
+    pictures: wanted > 0 ? capacity.pictures(wanted, hints.detail) : undefined,
+    maxTokens: Math.floor(profile.contextTokens * TABLE_SHARE * 0.5),
+  };
+  return { tasks: [conversion(OFFICE_TO_MARKDOWN, recipe)], why: mismatch.reason, changesKind: true };
+}

@@ -1,0 +1,9 @@
+import type { PictureBudget } from '../../capacity/picture-budget.js';
+import type { OfficeFacts } from './facts.js';
+
+export interface OfficeRecipe {
+  facts: OfficeFacts;
+  pictures?: PictureBudget;
+  /** A spreadsheet past this is summarised. */
+  maxTokens: number;
+}

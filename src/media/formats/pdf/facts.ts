@@ -1,0 +1,10 @@
+import type { Facts } from '../facts.js';
+
+export interface PdfFacts extends Facts {
+  kind: 'pdf';
+  pages: number;
+  /** It has an owner password and opens without one. A PDF that does not open is refused when it is inspected. */
+  encrypted: boolean;
+  /** Which of `JBIG2Decode` and `JPXDecode` its images use. */
+  filters: string[];
+}

@@ -1,0 +1,33 @@
+import type { FileTypes } from '../file-types.js';
+
+export const RECORDING_TYPES: FileTypes = {
+  'audio/mpeg': ['mp3', 'audio/mp3'],
+  'audio/wav': ['wav', 'audio/x-wav', 'audio/wave'],
+  'audio/flac': ['flac'],
+  'audio/ogg': ['ogg', 'opus'],
+  'audio/mp4': ['m4a', 'audio/m4a', 'audio/x-m4a'],
+  'audio/aac': ['aac'],
+  'audio/webm': ['webm'],
+  'audio/x-matroska': ['mka'],
+  'audio/aiff': ['aiff'],
+  'audio/amr': ['amr'],
+  'audio/x-caf': ['caf'],
+  'audio/x-ms-wma': ['wma'],
+  'audio/pcm': ['pcm'],
+  'video/mp4': ['mp4'],
+  'video/quicktime': ['mov', 'video/mov'],
+  'video/webm': ['webm'],
+  'video/x-matroska': ['mkv'],
+  'video/x-msvideo': ['avi'],
+  'video/mpeg': ['mpg', 'mpeg'],
+  'video/mp2t': ['m2ts'],
+  'video/x-flv': ['flv'],
+  'video/x-ms-wmv': ['wmv'],
+  'video/3gpp': ['3gp'],
+  'video/ogg': ['ogv'],
+  // Video containers that hold only sound.
+  'audio/x-msvideo': ['avi'],
+  'audio/x-flv': ['flv'],
+  'audio/mp2p': ['mpg'],
+  'audio/mp2t': ['m2ts'],
+};

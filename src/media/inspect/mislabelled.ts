@@ -1,0 +1,33 @@
+import { GatewayError } from '../../core/errors.js';
+import { kindOfMime } from '../../core/mime.js';
+import { formatBytes } from '../../core/units.js';
+import type { Facts } from '../formats/facts.js';
+import type { Labels } from '../formats/labels.js';
+import { claimedType, STAND_IN_TYPES } from './claimed-type.js';
+
+/** What a server sends in place of a file: a login page, or an error. */
+const PAGE_TYPES = new Set(['text/html', 'text/xml', 'application/json', 'text/plain']);
+
+/** Refuses text or unknown bytes that were labelled as media: usually an error page, or a file that was encoded twice. */
+export function refuseMislabelled(facts: Facts, labels: Labels, downloaded: boolean): void {
+  if (facts.kind !== 'text' && facts.kind !== 'unknown') return;
+  const claimed = claimedType(labels);
+  const named = claimedType({ filename: labels.filename });
+  const isText = (mime: string | undefined): boolean =>
+    mime?.startsWith('text/') === true || mime === 'application/json';
+
+  if (downloaded && PAGE_TYPES.has(facts.mime) && (named ? !isText(named) : labels.declaredKind)) {
+    const got = facts.mime === 'text/html' ? 'an HTML page (text/html), such as a login page' : `text (${facts.mime})`;
+    const message = `The URL answered with ${got}, where ${named ?? labels.declaredKind} was expected. Give a direct link that needs no login, or send the file itself.`;
+    throw new GatewayError('media_fetch_failed', message);
+  }
+  const promised = claimed ?? (labels.declaredKind && STAND_IN_TYPES[labels.declaredKind]);
+  if (!promised || isText(promised)) return;
+  // The usual tables of types give this one to every `.ts` file, TypeScript included.
+  if (promised === 'video/mp2t' && facts.kind === 'text' && !labels.declaredKind) return;
+  if (facts.kind === 'text' ? kindOfMime(promised) !== 'document' : facts.mime === 'application/octet-stream') {
+    const actual = facts.kind === 'text' ? 'text' : 'of no known type';
+    const message = `The file is labelled ${claimed ?? labels.declaredKind}, but its ${formatBytes(facts.bytes)} are ${actual}. It may be corrupt, or encoded twice.`;
+    throw new GatewayError('invalid_media', message);
+  }
+}
