@@ -4,9 +4,16 @@
 # reasoning.style, besides Claude's: `effort` is reasoning.effort, `flat` is reasoning_effort, `nova` is reasoningConfig.
 # traits:
 #   claude             takes Claude's own fields and signatures, and cache points on tools and with a ttl
+#   ownThinking        takes `thinking` and the effort of a Messages request in the caller's own words
+#   ownCitations       takes `citations` on the documents of a Messages request
+#   budgetBesideEffort takes a thinking budget too, though its style is `adaptive`
+#   cacheAfterTools    takes a cache point straight after a tool call or result
+#   separateDocuments  refuses a document in the same turn as a tool result
 #   strictTools        takes `strict` on a tool
 #   resultStatus       takes `status` on a tool result
 #   separateToolTurns  refuses text in the same turn as a tool call
+#
+# "Probes" are the live Converse calls in stdapi-ai/stdapi.ai, under tests/probes/results/, with the day they were made.
 include: [claude]
 models:
   - global.anthropic.claude-fable-5-2
@@ -67,6 +74,8 @@ rules:
     audio: { types: [mp3, wav] }
     video: { types: [mp4, mov, mkv, video/webm, flv, mpg, wmv, 3gp], maxCount: 1 }
     delivery: { maxRequestBytes: 20000000 }
+    # Converse itself refuses a blank stop sequence, for every model (probes, 2026-08-01).
+    parameters: { blankStopSequences: false }
     tools: { named: false }
     formats: { schema: prompt, json: prompt }
 
@@ -80,9 +89,23 @@ rules:
       maxBytesByType: { pdf: 15000000 }
       maxPages: 100
       visionNeedsCitations: true
-    tools: { named: true }
+    # Documents leave a tool result, where citations are refused (boto/boto3#4648, 2025-10-27), and cannot share its
+    # turn (pydantic/pydantic-ai#6081, 2026-06-27). A failed result holds only text (can1357/oh-my-pi#12809).
+    tools: { named: true, resultMedia: [image], errorResultMedia: false }
+    # Opus 5, Sonnet 5 and Sonnet 5.5 still refused outputConfig in the probes of 2026-08-01 and 2026-09-29. Later
+    # client catalogs say that they take it.
     formats: { schema: native }
-    traits: { claude: true, strictTools: true, resultStatus: true }
+    traits:
+      claude: true
+      ownThinking: true
+      ownCitations: true
+      cacheAfterTools: true
+      separateDocuments: true
+      strictTools: true
+      resultStatus: true
+
+  - match: "*claude-*-4-6*"
+    traits: { budgetBesideEffort: true }
 
   - match: "*claude-*-4-5*"
     image: { maxCount: 20 }
@@ -94,6 +117,13 @@ rules:
   - match: ["*claude-fable-5", "*claude-mythos-5", "*claude-opus-4-7*", "*claude-opus-4-8*"]
     formats: { schema: tool }
 
+  # Opus 4.1 refuses outputConfig (probes, 2026-08-01), and the 4.0 models are taken to as well.
+  - match: ["*claude-opus-4-1-*", "*claude-*-4-2025*"]
+    image: { maxCount: 20 }
+    formats: { schema: tool }
+    traits: { strictTools: false }
+
+  # No cache point after a tool result: aws-samples/bedrock-engineer#71, 2025-04-17.
   - match: "*amazon.nova-*"
     input: [text, image, video, pdf]
     contextTokens: 300000
@@ -118,6 +148,7 @@ rules:
     contextTokens: 1000000
     maxOutputTokens: 65535
     parameters: { defaultMaxTokens: null, notWhileReasoning: [temperature, topP] }
+    # This style takes no max_tokens at `high`: UKGovernmentBEIS/inspect_ai#3767, 2026-04-24.
     reasoning: { style: nova, efforts: [none, low, medium, high] }
 
   - match: "*amazon.nova-micro-*"
@@ -134,7 +165,32 @@ rules:
   - match: "*mistral.*"
     maxOutputTokens: 8192
     tools: { ids: nine }
-    turns: { userAfterTool: false }
+    # Large 3, Pixtral and both Voxtrals refuse a closing assistant turn (probes, 2026-08-01).
+    turns: { userAfterTool: false, prefill: never }
+
+  # These refuse stopSequences (probes, 2026-08-01). Pixtral and DeepSeek R1 take them.
+  - match: ["*mistral.mistral-large-3-*", "*mistral.voxtral-*", "*deepseek.v3*", "*qwen.qwen3*"]
+    parameters: { maxStopSequences: 0 }
+
+  # These enforce outputConfig (probes, 2026-08-01 and 2026-09-22). None was probed with tools beside it.
+  - match:
+      ["*mistral.mistral-large-3-*", "*mistral.voxtral-mini-*", "*deepseek.v3*", "*qwen.qwen3*", "*moonshotai.kimi-k3*"]
+    formats: { schema: native, withTools: false }
+
+  # It reasons only at `high` (probes, 2026-08-01).
+  - match: "*deepseek.v3.2*"
+    reasoning: { style: flat, efforts: [none, high] }
+
+  # Probes, 2026-08-01.
+  - match: "*deepseek.r1*"
+    tools: { supported: false }
+    turns: { prefill: never }
+
+  # Probes, 2026-09-22.
+  - match: "*moonshotai.kimi-k3*"
+    parameters: { temperature: false, topP: false, maxStopSequences: 0 }
+    reasoning: { efforts: [none, low, medium, high, xhigh, max], byDefault: true }
+    tools: { named: true }
 
   - match:
       ["*mistral.pixtral-*", "*mistral.mistral-large-3-*", "*xai.grok-*", "*moonshotai.kimi-k3*", "*qwen.qwen*-vl-*"]
@@ -149,23 +205,39 @@ rules:
 
   - match: "*meta.llama*"
     maxOutputTokens: 8192
-    turns: { userAfterTool: false }
+    # No tools in a stream: n8n-io/n8n#14206 for 3.3, 2025-03-27; earendil-works/pi#3739 for 4, 2026-04-26.
+    parameters: { streams: without-tools }
+    # Llama 3.3 refuses any forced call, and a closing assistant turn (probes, 2026-08-01). Llama 4 was not reached.
+    tools: { forced: never }
+    turns: { userAfterTool: false, prefill: never }
     traits: { separateToolTurns: true }
 
   - match: "*meta.llama4*"
     input: [text, image]
     tools: { resultMedia: [image] }
 
+  # Probes of GPT-6 Luna, 2026-09-22, and GPT-6.1 Sol, 2026-09-30.
   - match: "*openai.gpt-*"
     input: [text, image]
     maxOutputTokens: 128000
-    parameters: { temperature: false, topP: false }
-    reasoning: { efforts: [low, medium, high, xhigh], byDefault: true }
+    parameters: { temperature: false, topP: false, maxStopSequences: 0 }
+    reasoning: { efforts: [low, medium, high, xhigh, max], byDefault: true }
+    tools: { named: true }
+    formats: { schema: native }
+
+  - match: "*openai.gpt-6-luna*"
+    reasoning: { efforts: [none, low, medium, high, xhigh, max] }
+
+  # No probe reached GPT-5 through Converse, and gpt-oss ignored a named tool and outputConfig (probes, 2026-08-01).
+  - match: ["*openai.gpt-5*", "*openai.gpt-oss-*"]
+    reasoning: { efforts: [low, medium, high, xhigh] }
+    tools: { named: false }
+    formats: { schema: prompt }
 
   - match: "*openai.gpt-oss-*"
     input: [text]
     maxOutputTokens: null
-    parameters: { temperature: [0, 1], topP: [0, 1], maxStopSequences: 0 }
+    parameters: { temperature: [0, 1], topP: [0, 1] }
     reasoning: { style: flat, efforts: [low, medium, high] }
 
   - match: "*xai.grok-4.6*"

@@ -7,48 +7,67 @@ import { nativeFields } from '../native-fields.js';
 import { askForFormat } from '../prepare/format.js';
 import type { ModelCall } from '../provider.js';
 import { splitSystem } from '../split-system.js';
-import { needsCitations } from './media.js';
-import { cachePoints, encodeMessages } from './messages.js';
-import { reasoningFields } from './reasoning.js';
+import { cachePoints } from './cache-points.js';
+import { citableDocuments } from './citable-documents.js';
+import { MediaBlocks, needsCitations } from './media.js';
+import { encodeMessages } from './messages.js';
+import { fitNovaEffort, ownThinkingFields, reasoningFields, sealFormatOf } from './reasoning.js';
+import type { ReplyContext } from './reply-reader.js';
 import { withoutUnusableTools } from './unusable-tools.js';
 
 /** Converse's own fields, which a caller may add to a request. */
 const UNDERSTOOD = ['guardrailConfig', 'performanceConfig', 'requestMetadata'];
+/** Where Claude names the sequence that it stopped at, in a plain reply and in a stream. Converse skips a missing one. */
+const STOP_SEQUENCE_PATHS = ['/stop_sequence', '/delta/stop_sequence'];
 
-export function encode(original: ModelCall): object {
+export function encode(original: ModelCall): { body: object; context: ReplyContext } {
   const { profile, warnings } = original;
-  let request = withoutUnusableTools(original.request, warnings);
+  let request = fitNovaEffort(withoutUnusableTools(original.request, warnings), original);
   const schemas = new StrictSchemas(warnings);
-  const { format } = request;
-  // Citations exclude structured output, and without them the model would not see the pages.
-  const cites = request.messages.some(({ parts }) =>
-    parts.some((part) => part.type === 'media' && needsCitations(part, profile)),
-  );
-  const schema = format?.type === 'schema' && !cites ? schemas.forFormat(format.schema) : undefined;
-  if (format && !schema) request = askForFormat(request, format, warnings);
+  const citable = citableDocuments(request.messages, original);
+  // Citations exclude structured output, and without them the model would not see the pages of a PDF.
+  const cites =
+    citable.size > 0 ||
+    request.messages.some(({ parts }) => parts.some((part) => part.type === 'media' && needsCitations(part, profile)));
+  const outputConfig = cites ? undefined : encodeFormat(request, schemas);
+  if (request.format && !outputConfig) request = askForFormat(request, request.format, warnings);
 
   const call = { ...original, request };
   const { system, turns } = splitSystem(request.messages);
   const { temperature, topP, topK } = request.sampling;
+  const { thinking, output_config, ...native } = nativeFields(original, undefined, [
+    ...UNDERSTOOD,
+    ...ownThinkingFields(call),
+  ]);
   // Only Claude's own spelling of the choice can forbid parallel calls, and the two spellings exclude each other.
   const isSerial = request.parallelToolCalls === false;
   const tools = request.tools.flatMap((tool) => encodeTool(tool, schemas, call));
-  return {
+  const media = new MediaBlocks(profile, citable);
+  const body = {
     system:
       system.length > 0 ? system.flatMap(({ text, cache }) => [{ text }, ...cachePoints(cache, call)]) : undefined,
-    messages: encodeMessages(turns, call) as Bedrock.Message[],
+    messages: encodeMessages(turns, media, call),
     inferenceConfig: unlessEmpty({ maxTokens: request.maxTokens, temperature, topP, stopSequences: request.stop }),
     toolConfig: tools.length > 0 ? { tools, toolChoice: isSerial ? undefined : encodeToolChoice(request) } : undefined,
-    outputConfig: schema && {
-      textFormat: { type: 'json_schema', structure: { jsonSchema: { schema: JSON.stringify(schema) } } },
-    },
+    outputConfig,
     additionalModelRequestFields: unlessEmpty({
-      ...reasoningFields(call),
+      ...reasoningFields(call, { thinking, output_config }),
       top_k: topK,
       tool_choice: isSerial ? claudeToolChoice(request) : undefined,
     }) as Bedrock.ConverseRequest['additionalModelRequestFields'],
-    ...nativeFields(original, undefined, UNDERSTOOD),
+    additionalModelResponseFieldPaths: request.stop && profile.traits.claude ? STOP_SEQUENCE_PATHS : undefined,
+    ...native,
   } satisfies Omit<Bedrock.ConverseRequest, 'modelId'>;
+  return { body, context: { sealFormat: sealFormatOf(profile), titles: media.titles, stop: request.stop } };
+}
+
+function encodeFormat({ format }: ChatRequest, schemas: StrictSchemas): Bedrock.OutputConfig | undefined {
+  if (format?.type !== 'schema') return undefined;
+  const schema = schemas.forFormat(format.schema);
+  if (!schema) return undefined;
+  const name = /^[\w-]{1,64}$/.test(format.name) ? format.name : 'answer';
+  const jsonSchema = { name, description: format.description || undefined, schema: JSON.stringify(schema) };
+  return { textFormat: { type: 'json_schema', structure: { jsonSchema } } };
 }
 
 function encodeTool(tool: Tool, schemas: StrictSchemas, call: ModelCall): Bedrock.Tool[] {

@@ -6,7 +6,6 @@ import { decodeReply } from './decode.js';
 import { encode } from './encode.js';
 import { decodeError } from './errors.js';
 import { bedrockStaging } from './files.js';
-import { sealFormatOf } from './reasoning.js';
 import { requestSigner } from './sign.js';
 import { decodeStream } from './stream.js';
 
@@ -16,14 +15,13 @@ export function createBedrock(settings: SettingsOf<'bedrock'>): Provider {
   const sign = requestSigner(settings.region, credentials);
   return {
     encode(call) {
-      const sealFormat = sealFormatOf(call.profile);
-      const body = encode(call);
+      const { body, context } = encode(call);
       return {
         url: `${baseUrl}/model/${encodeURIComponent(call.model)}/${call.request.stream ? 'converse-stream' : 'converse'}`,
         body,
         counter: () => counterOf(baseUrl, call.model, body),
-        decodeReply: (reply, emit) => decodeReply(reply, sealFormat, emit),
-        decodeStream: (emit) => decodeStream(sealFormat, emit),
+        decodeReply: (reply, emit) => decodeReply(reply, context, emit),
+        decodeStream: (emit) => decodeStream(context, emit),
       };
     },
     authorize: (url, body, key = settings.apiKey) => (key ? { authorization: `Bearer ${key}` } : sign(url, body)),

@@ -1,12 +1,10 @@
 import type * as Bedrock from '@aws-sdk/client-bedrock-runtime';
-import type { Seal } from '../../core/conversation.js';
-import type { FinishReason } from '../../core/events.js';
 import { parseObject } from '../../core/json.js';
 import { ProviderFailure, streamCutOff } from '../failure.js';
 import type { Emit, StreamDecoder } from '../provider.js';
-import { decodeUsage, finishReason } from './decode.js';
 import { streamFailure } from './errors.js';
 import { eventStreamDecoder } from './event-stream.js';
+import { type Ending, type ReplyContext, ReplyReader } from './reply-reader.js';
 
 type StreamEvent = Partial<
   Bedrock.ContentBlockStartEvent &
@@ -15,15 +13,19 @@ type StreamEvent = Partial<
     Bedrock.ConverseStreamMetadataEvent
 >;
 
-export function decodeStream(format: Seal['format'], emit: Emit): StreamDecoder {
+export function decodeStream(context: ReplyContext, emit: Emit): StreamDecoder {
+  const reader = new ReplyReader(context, emit);
   /** Bedrock numbers all blocks together, and we number the tool calls alone. */
-  const callIndices = new Map<number | undefined, number>();
+  const callIndices = new Map<number | undefined, number | undefined>();
   let signature = '';
   const redacted: Buffer[] = [];
-  let reason: FinishReason | undefined;
+  /** They may come before their text, so they wait for the end of the block. */
+  const citations: Bedrock.CitationsDelta[] = [];
+  let ending: Ending | undefined;
 
   const onDelta = ({ delta, contentBlockIndex }: StreamEvent): void => {
-    if (delta?.text) emit({ type: 'text', text: delta.text });
+    if (delta?.text) reader.text(delta.text);
+    else if (delta?.citation) citations.push(delta.citation);
     else if (delta?.toolUse?.input) {
       const index = callIndices.get(contentBlockIndex);
       if (index !== undefined) emit({ type: 'tool_arguments', index, text: delta.toolUse.input });
@@ -35,12 +37,11 @@ export function decodeStream(format: Seal['format'], emit: Emit): StreamDecoder 
     }
   };
 
-  const sealBlock = (): void => {
-    if (signature) emit({ type: 'seal', seal: { format, value: signature } });
+  const endBlock = (): void => {
+    if (signature) reader.seal(signature);
     signature = '';
-    if (redacted.length === 0) return;
-    const value = Buffer.concat(redacted.splice(0)).toString('base64');
-    emit({ type: 'seal', seal: { format, value, encrypted: true } });
+    if (redacted.length > 0) reader.seal(Buffer.concat(redacted.splice(0)).toString('base64'), true);
+    reader.endBlock(citations.splice(0));
   };
 
   return eventStreamDecoder({
@@ -52,31 +53,28 @@ export function decodeStream(format: Seal['format'], emit: Emit): StreamDecoder 
         case 'messageStart':
           emit({ type: 'start' });
           break;
-        case 'contentBlockStart': {
-          const call = event.start?.toolUse;
-          if (!call) break;
-          emit({ type: 'tool_call', index: callIndices.size, id: call.toolUseId ?? '', name: call.name ?? '' });
-          callIndices.set(event.contentBlockIndex, callIndices.size);
+        case 'contentBlockStart':
+          if (event.start?.toolUse) callIndices.set(event.contentBlockIndex, reader.toolUse(event.start.toolUse));
           break;
-        }
         case 'contentBlockDelta':
           onDelta(event);
           break;
         case 'contentBlockStop':
-          sealBlock();
+          endBlock();
           break;
         case 'messageStop':
-          reason = finishReason(event.stopReason);
+          endBlock();
+          ending = event;
           break;
         case 'metadata':
-          emit({ type: 'usage', usage: decodeUsage(event.usage) });
+          reader.usage(event);
           break;
       }
     },
     // The usage follows the stop reason, so the reply is whole only when the body is.
     end() {
-      if (!reason) throw streamCutOff();
-      emit({ type: 'finish', reason });
+      if (!ending) throw streamCutOff();
+      reader.finish(ending);
     },
   });
 }

@@ -28,12 +28,23 @@ export function readMedia(block: Block, model: BedrockModel, role: string, seen:
     const media = block[kind];
     if (!media) continue;
     const { bytes, text, s3Location } = media.source;
+    rejectIf(kind === 'document' && !model.input.includes(kind), "This model doesn't support documents.");
     rejectIf(
       !model.input.includes(kind),
       `This model doesn't support the ${kind} content block that you provided. Update the content block and try again.`,
     );
+    if (block.document?.citations?.enabled) {
+      rejectIf(inToolResult, 'Citations are not supported in tool result documents.');
+      rejectIf(
+        !['txt', 'pdf'].includes(media.format),
+        'Unsupported document format. Only txt and pdf formats are supported when citations are enabled',
+      );
+    }
     rejectIf(role !== 'user' && !inToolResult, `A ${kind} block is only allowed in a user message.`);
-    rejectIf(inToolResult && !model.nestedImages, `This model doesn't support the ${kind} field for user messages.`);
+    rejectIf(
+      inToolResult && !model.nested?.includes(kind),
+      `This model doesn't support the ${kind} field for user messages. Remove ${kind} and try again.`,
+    );
     rejectIf(s3Location && !model.nova, 'The model returned the following errors: source.type: Field required');
     rejectIf(text !== undefined && !block.document?.citations?.enabled, 'A text source needs citations to be enabled.');
     const data =

@@ -18,7 +18,14 @@ export function readMessages(body: ConverseBody, model: BedrockModel, seen: Seen
   rejectIf(messages[0]?.role !== 'user', 'A conversation must start with a user message.');
   for (const [at, { role, content }] of messages.entries()) {
     const has = (key: keyof Block) => content.some((block) => block[key] !== undefined);
-    rejectIf(role === messages[at - 1]?.role, 'A conversation must alternate between user and assistant roles.');
+    rejectIf(
+      !model.nova && role === messages[at - 1]?.role,
+      'A conversation must alternate between user and assistant roles.',
+    );
+    rejectIf(
+      model.claude && has('toolResult') && has('document'),
+      `The model returned the following errors: messages.${at}: \`tool_use\` ids were found without \`tool_result\` blocks immediately after.`,
+    );
     rejectIf(
       role === 'system' && !model.claude?.laterSystem,
       "This model doesn't support system messages in a conversation.",
@@ -46,6 +53,7 @@ export function readMessages(body: ConverseBody, model: BedrockModel, seen: Seen
         block.text?.trim() === '' && !has('reasoningContent'),
         `The text field in the ContentBlock object at ${path} is blank.`,
       );
+      if (block.cachePoint) checkCachePoint(content[index - 1], model, path);
       readBlock(block, model, role, seen);
       const reasoning = block.reasoningContent?.reasoningText;
       if (!reasoning) continue;
@@ -66,6 +74,19 @@ export function readMessages(body: ConverseBody, model: BedrockModel, seen: Seen
   );
 }
 
+function checkCachePoint(before: Block | undefined, model: BedrockModel, path: string): void {
+  rejectIf(!before || before.cachePoint, 'There is nothing available to cache.');
+  rejectIf(before?.reasoningContent, 'Cache point cannot be inserted after reasoning block.');
+  rejectIf(
+    before?.document && before.document.format !== 'pdf',
+    `The model returned the following errors: ${path}.type: Field required`,
+  );
+  rejectIf(
+    model.nova && before?.toolResult,
+    `The model returned the following errors: Malformed input request: #/${path.replaceAll('.', '/')}: extraneous key [cachePoint] is not permitted, please reformat your input and try again.`,
+  );
+}
+
 function readBlock(block: Block, model: BedrockModel, role: string, seen: Seen): void {
   const { toolUse, toolResult } = block;
   addText(seen, block.text ?? '', role === 'system' ? 'system' : 'text');
@@ -73,7 +94,10 @@ function readBlock(block: Block, model: BedrockModel, role: string, seen: Seen):
   if (toolUse) seen.toolCalls.push({ id: toolUse.toolUseId, name: toolUse.name, args: toolUse.input });
   if (!toolResult) return;
   const { toolUseId: id, content, status } = toolResult;
-  rejectIf(status && !model.claude && !model.nova, "This model doesn't support the status field.");
+  rejectIf(
+    model.claude && status === 'error' && content.some((inner) => inner.image || inner.document),
+    'The model returned the following errors: all content must be type `text` if `is_error` is true',
+  );
   rejectIf(status === 'error' && content.length === 0, 'The content field cannot be empty when status value is error.');
   rejectIf(
     content.some(({ text }) => text?.trim() === ''),

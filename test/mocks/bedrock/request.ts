@@ -23,6 +23,10 @@ export async function acceptConverse(request: Received, id: string, streamed: bo
     request.body,
     (_, path) => `Malformed input request: extraneous key [${path}] is not permitted`,
   );
+  rejectIf(
+    streamed && body.toolConfig && model.noStreamedTools,
+    "This model doesn't support tool use in streaming mode.",
+  );
   readSettings(body, seen);
   readMessages(body, model, seen);
   checkSettings(body, model, seen);
@@ -73,12 +77,39 @@ function checkSettings(body: ConverseBody, model: BedrockModel, seen: Seen): voi
   const { temperature, topP, stopSequences, maxTokens = 0 } = body.inferenceConfig;
   const refuse = (broken: unknown, field: string) =>
     rejectIf(broken, `This model doesn't support the ${field} field. Remove ${field} and try again.`);
-  const fullFeatured = model.claude || model.nova;
+  const choice = Object.keys(body.toolConfig?.toolChoice ?? {})[0];
+  const extra = body.additionalModelRequestFields;
+  const blank = stopSequences?.findIndex((stop) => !stop.trim()) ?? -1;
+  rejectIf(
+    blank >= 0,
+    `The stop sequence value at inferenceConfig.stopSequences.${blank} is blank. Try again with a non blank stop sequence.`,
+  );
   refuse(model.noSampling && temperature != null, 'temperature');
   refuse(model.noSampling && topP != null, 'topP');
   refuse(model.noStop && stopSequences?.length, 'stopSequences');
-  refuse(!fullFeatured && typeof seen.toolChoice === 'object', 'toolConfig.toolChoice.tool');
-  refuse(!fullFeatured && seen.cacheMarks, 'cachePoint');
+  refuse(
+    (choice === 'any' || choice === 'tool') && model.choices?.includes(choice) === false,
+    `toolConfig.toolChoice.${choice}`,
+  );
+  refuse(!model.claude && !model.structuredOutput && body.outputConfig, 'outputConfig');
+  rejectIf(model.noTools && body.toolConfig, "This model doesn't support tool use.");
+  rejectIf(
+    !model.claude && !model.nova && seen.cacheMarks,
+    'You invoked an unsupported model or your request did not allow prompt caching. See the documentation for more information.',
+    { status: 403 },
+  );
+  rejectIf(
+    model.nova && body.toolConfig?.tools.some((tool) => tool.cachePoint),
+    'Malformed input request: #/toolConfig/tools/0: extraneous key [cachePoint] is not permitted',
+  );
+  rejectIf(
+    extra.reasoningConfig?.maxReasoningEffort === 'high' && maxTokens,
+    'maxTokens must be unset when maxReasoningEffort is high.',
+  );
+  rejectIf(
+    seen.effort && model.efforts?.includes(seen.effort) === false,
+    `The model returned the following errors: Unsupported value: '${seen.effort}' is not supported with the '${seen.model}' model.`,
+  );
   rejectIf(seen.cacheMarks > 4, 'A maximum of 4 cache points may be provided.');
   rejectIf(namesUnknownTool(seen), 'toolChoice names a tool that is not in toolConfig.');
   rejectIf(
@@ -86,10 +117,14 @@ function checkSettings(body: ConverseBody, model: BedrockModel, seen: Seen): voi
     `The maximum tokens you requested exceeds the model limit of ${model.maxOutput}.`,
   );
   rejectIf(
-    model.noStructuredOutput && (seen.schema || toolSpecs(body).some((tool) => tool.strict)),
-    'The model returned the following errors: output_config.format, strict: Extra inputs are not permitted',
+    !model.structuredOutput && seen.schema,
+    'The model returned the following errors: output_config.format: Extra inputs are not permitted',
   );
-  for (const key of Object.keys(body.additionalModelRequestFields)) {
+  rejectIf(
+    !model.structuredOutput && toolSpecs(body).some((tool) => tool.strict),
+    'The model returned the following errors: tools.0.custom.strict: Extra inputs are not permitted',
+  );
+  for (const key of model.lenient ? [] : Object.keys(extra)) {
     rejectIf(
       !model.extra.includes(key),
       `The model returned the following errors: ${key}: Extra inputs are not permitted`,
@@ -101,7 +136,15 @@ function checkFamily(body: ConverseBody, model: BedrockModel, seen: Seen): void 
   const last = body.messages.at(-1);
   const prefill = last?.role === 'assistant' ? (last.content.at(-1)?.text ?? '') : undefined;
   rejectIf(prefill !== prefill?.trimEnd(), 'final assistant content cannot end with trailing whitespace');
-  if (model.shortIds) checkMistralIds(seen);
+  rejectIf(prefill !== undefined && model.noPrefill, model.noPrefill ?? '');
+  // Bedrock shortens the ids that it issued itself.
+  const isForeign = ({ id }: { id: string }) => !/^tooluse_[\w-]{22}$/.test(id);
+  if (model.shortIds) {
+    checkMistralIds({
+      ...seen,
+      toolCalls: seen.toolCalls.filter(isForeign),
+    });
+  }
   if (!model.claude) return;
   checkClaude(
     model.claude,

@@ -30,7 +30,7 @@ const media = {
     name: string()
       .max(200)
       .regex(
-        /^[A-Za-z0-9()[\]-]+( [A-Za-z0-9()[\]-]+)*$/,
+        /^[\w()[\]-]+( [\w()[\]-]+)*$/,
         'The document file name can only contain alphanumeric characters, single spaces, hyphens, parentheses, and square brackets.',
       ),
     context: string().optional(),
@@ -81,6 +81,7 @@ export const converseShape = object({
       .array(
         oneOf({
           cachePoint,
+          systemTool: object({ name: functionName }),
           toolSpec: object({
             name: functionName,
             description: string().min(1).optional(),
