@@ -74,7 +74,7 @@ export class Counters {
   private prune(): void {
     const { signal } = this.closing;
     this.pruning = (this.pruning ?? Promise.resolve())
-      .then(() => pruneSpend(this.parts.store, signal))
+      .then(() => pruneSpend(this.parts.store, signal, this.parts.onError))
       .catch((error) => {
         if (!signal.aborted) this.parts.onError(error);
       });

@@ -14,8 +14,6 @@ const TRIES = 3;
 const HOLDER_PREFIX = 'holder-';
 /** All the processes of versions without leases, as one holder. Their objects' names have no prefix. */
 const LEGACY = 'legacy';
-/** One of those that wrote this lately may be running, and it cannot read a merged object. */
-const LEGACY_ALIVE_MS = 600_000;
 
 export const newHolderName = (): string => HOLDER_PREFIX + randomUUID();
 
@@ -88,40 +86,22 @@ export class SpendLedger {
   }
 
   private async read(): Promise<void> {
-    const { folder, saved } = this;
+    const { folder } = this;
     // Read before the store, so that all it has taken from the store is found there.
     const legacyCount = Number(await this.parts.cache.get(this.legacyCounter).catch(() => undefined)) || 0;
     let isWhole = false;
     let failure: unknown;
     for (let tries = 0; tries < TRIES && !isWhole; tries++) {
-      isWhole = await folder.read().catch((error) => {
+      try {
+        await folder.read();
+        isWhole = true;
+      } catch (error) {
         failure = error;
-        return false;
-      });
+      }
     }
     this.learn(isWhole ? legacyCount : 0);
-    if (!isWhole) {
-      if (failure) this.report(failure);
-      this.nextReadAt = Date.now() + RETRY_MS;
-      return;
-    }
-    // Another process merged this one's object just as it was being replaced.
-    if ((folder.totals.get(this.holder) ?? 0) < saved) {
-      this.saved = 0;
-      this.saving ??= this.keepSaved();
-    }
-    void this.merge(legacyCount > 0).finally(() => {
-      this.nextReadAt = Date.now() + REFRESH_MS;
-    });
-  }
-
-  private async merge(hasLegacyCounter: boolean): Promise<void> {
-    const isLegacyAlive =
-      hasLegacyCounter &&
-      this.folder
-        .writers()
-        .some(({ holder, writtenAt }) => isLegacy(holder) && Date.now() - writtenAt < LEGACY_ALIVE_MS);
-    if (!isLegacyAlive && !this.closing.signal.aborted) await this.folder.merge().catch((error) => this.report(error));
+    if (!isWhole) this.report(failure);
+    this.nextReadAt = Date.now() + (isWhole ? REFRESH_MS : RETRY_MS);
   }
 
   /** Versions without leases keep one counter in Redis, and raise it to the sum of all that is stored. */

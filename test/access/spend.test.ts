@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { mkdirSync, readdirSync, utimesSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, utimesSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import fc from 'fast-check';
 import { afterAll, afterEach, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
@@ -60,19 +60,32 @@ function plant(dir: string, key: string, text: string) {
 const skipAhead = (ms: number) => vi.useFakeTimers({ toFake: ['Date'], now: Date.now() + ms });
 
 describe('stored spend', () => {
-  test('of many processes is merged, by several replicas at once, and keeps its sum', async () => {
+  test('of many processes stays in objects that an earlier release adds up', async () => {
     const dir = scratchDirectory();
     for (let index = 0; index < 60; index++)
       plant(dir, `${FOLDER}/${index % 2 ? 'holder-' : ''}${index}`, '1000000000');
-    const first = [replica(dir), replica(dir)];
-    await Promise.all(first.map(({ spent }) => spent()));
-    await expect.poll(() => readdirSync(join(dir, FOLDER)).length, PATIENT).toBeLessThanOrEqual(2);
-    // A process that was only idle writes its total again.
-    plant(dir, `${FOLDER}/holder-1`, '3000000000');
-    const later = replica(dir);
-    const reads = vi.spyOn(later.store, 'get');
-    expect(await later.spent()).toBe(62);
-    expect(reads.mock.calls.length).toBeLessThanOrEqual(3);
+    const { counters, store, spent } = replica(dir);
+    const writes = vi.spyOn(store, 'put');
+    await spend(counters, 2);
+    expect(await spent()).toBe(62);
+    await counters.close();
+    const amounts = readdirSync(join(dir, FOLDER)).map((name) => Number(readFileSync(join(dir, FOLDER, name))) || 0);
+    expect([amounts.reduce((sum, amount) => sum + amount), writes.mock.calls.length]).toEqual([62e9, 1]);
+  });
+
+  test('is read and pruned past an object that fails', async () => {
+    const dir = scratchDirectory();
+    for (let index = 0; index < 40; index++) plant(dir, `${FOLDER}/holder-${index}`, '1000000000');
+    for (const name of ['holder-0', 'holder-1']) plant(dir, `spend/day-2020-01-01/gone/${name}`, '1');
+    const { store, spent } = replica(dir);
+    for (const method of ['get', 'delete'] as const) {
+      const real = store[method].bind(store);
+      vi.spyOn(store, method).mockImplementation((key) =>
+        key.endsWith('/holder-0') ? Promise.reject(new Error('EIO')) : real(key),
+      );
+    }
+    await expect.poll(spent, PATIENT).toBe(39);
+    await expect.poll(() => readdirSync(join(dir, 'spend/day-2020-01-01/gone')), PATIENT).toEqual(['holder-0']);
   });
 
   test('is read again only where it has changed', async () => {

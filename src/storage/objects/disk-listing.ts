@@ -12,8 +12,12 @@ export async function statFile(path: string): Promise<ObjectStat | undefined> {
 }
 
 /** Those of the keys that still hold an object. */
-export async function statAll(root: string, keys: string[]): Promise<ListedObject[]> {
-  const found = await Promise.all(keys.map((key) => statFile(join(root, key))));
+export async function statAll(
+  root: string,
+  keys: string[],
+  onUnreadable?: (error: unknown) => void,
+): Promise<ListedObject[]> {
+  const found = await Promise.all(keys.map((key) => statFile(join(root, key)).catch(onUnreadable)));
   return found.flatMap((facts, index) => (facts ? { key: keys[index] as string, ...facts } : []));
 }
 

@@ -120,7 +120,7 @@ export class DiskStore implements ObjectStore {
 
   async *list(
     prefix: string,
-    { after = '', limit = Number.POSITIVE_INFINITY }: ListOptions = {},
+    { after = '', limit = Number.POSITIVE_INFINITY, onUnreadable }: ListOptions = {},
   ): AsyncGenerator<ListedObject> {
     const folder = checkPrefix(prefix).slice(0, prefix.lastIndexOf('/') + 1);
     let left = limit;
@@ -130,7 +130,7 @@ export class DiskStore implements ObjectStore {
       for (let at = 0; at < keys.length; ) {
         const batch = keys.slice(at, at + Math.min(left, STATS_AT_ONCE));
         at += batch.length;
-        for (const object of await statAll(this.root, batch)) {
+        for (const object of await statAll(this.root, batch, onUnreadable)) {
           yield object;
           if (--left <= 0) return;
         }
@@ -138,20 +138,26 @@ export class DiskStore implements ObjectStore {
     }
   }
 
-  async *scan(folder: string, { except = [] }: ScanOptions = {}): AsyncGenerator<ListedObject> {
+  async *scan(folder: string, { except = [], onUnreadable }: ScanOptions = {}): AsyncGenerator<ListedObject> {
     await this.checkRoot();
-    for await (const keys of walk(this.root, checkPrefix(folder), except)) yield* await statAll(this.root, keys);
+    for await (const keys of walk(this.root, checkPrefix(folder), except))
+      yield* await statAll(this.root, keys, onUnreadable);
   }
 
   async clearAbandoned(olderThanMs: number): Promise<number> {
     let removed = 0;
+    const failures: unknown[] = [];
     for (const name of (await readdir(this.temporary).catch(absentOrFault)) ?? []) {
       const path = join(this.temporary, name);
-      const facts = await stat(path).catch(absentOrFault);
-      if (!facts || Date.now() - facts.mtimeMs < olderThanMs) continue;
-      await rm(path, { force: true }).catch(absentOrFault);
-      removed++;
+      try {
+        if (Date.now() - (await stat(path)).mtimeMs < olderThanMs) continue;
+        await rm(path, { force: true });
+        removed++;
+      } catch (error) {
+        if (!ABSENT_CODES.has(codeOf(error))) failures.push(error);
+      }
     }
+    if (failures.length > 0) throw asFault(failures[0]);
     return removed;
   }
 

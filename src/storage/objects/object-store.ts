@@ -23,13 +23,18 @@ export interface PutOptions {
   durable?: boolean;
 }
 
-export interface ListOptions {
+interface ListingOptions {
+  /** Hears of each object whose size and time cannot be read, which is then left out. Without it, the listing fails. */
+  onUnreadable?(error: unknown): void;
+}
+
+export interface ListOptions extends ListingOptions {
   /** Only keys that sort after this one. */
   after?: string;
   limit?: number;
 }
 
-export interface ScanOptions {
+export interface ScanOptions extends ListingOptions {
   /** Leaves out the objects whose last segment starts with one of these, without a call for each. */
   except?: readonly string[];
   /** The last key that an earlier scan gave. A store that cannot go on from there starts again. */
