@@ -5,8 +5,26 @@ import { isObject, type JsonObject } from '../core/json.js';
 
 type Request = ChatRequest<Media>;
 
-/** Schemas, and the model's own data. No provider resolves anything in them. */
-const DATA_FIELDS = new Set(['input', 'input_schema', 'input_examples', 'parameters']);
+/** Schemas, labels and the model's own data. A name in them means nothing to a provider. */
+export const OPAQUE_FIELDS: ReadonlySet<string> = new Set([
+  'arguments',
+  'attributes',
+  'chat_template_kwargs',
+  'guided_json',
+  'input_examples',
+  'input_schema',
+  'json_schema',
+  'metadata',
+  'output_schema',
+  'parameters',
+  'schema',
+  'structured_outputs',
+]);
+
+/** Whether a field lists the properties of a JSON Schema, which can stand under a name that we do not know. */
+function isSchemaProperties(holder: JsonObject, name: string): boolean {
+  return name === 'properties' && [holder.type].flat().includes('object');
+}
 
 // Any key of a provider's account can use all that the account holds, so an id in what passes through unread could name
 // another tenant's. These list such ids in the request, and the gateway then checks whose they are.
@@ -65,6 +83,7 @@ function findFileIds(value: unknown, found: (id: unknown) => void): void {
     if (name === 'file_id' || name === 'file_ids') for (const id of [child ?? []].flat()) found(id);
     // The caller names a stored prompt's variables, so one called `input` is no data field.
     else if (name === 'variables' && isObject(child)) findFileIds(Object.values(child), found);
-    else if (!DATA_FIELDS.has(name)) findFileIds(child, found);
+    else if (name !== 'input' && !OPAQUE_FIELDS.has(name) && !isSchemaProperties(value, name))
+      findFileIds(child, found);
   }
 }

@@ -222,6 +222,19 @@ describe('encrypted reasoning', () => {
   });
 });
 
+const SCHEMA = { type: 'object', properties: { file_id: { type: 'string' } } };
+test.each([
+  [RESPONSES, { tools: [{ type: 'function', name: 'f', parameters: { type: 'object' }, output_schema: SCHEMA }] }],
+  [CHAT, { guided_json: SCHEMA }],
+  [CHAT, { structured_outputs: { json: SCHEMA } }],
+  [CHAT, { nvext: { grammar: SCHEMA } }],
+  [CHAT, { extra_body: { metadata: { file_id: 'report.pdf' } } }],
+  [MESSAGES, { metadata: { file_id: '7' } }],
+])('%s takes no property or label for a file id: %j', async (path, body) => {
+  await post(first, 'bob', path, body);
+  expect(reached('file_id')).toBe(true);
+});
+
 test('an id that a provider would never get does not stop the request', async () => {
   expect((await post(first, 'bob', CHAT, { ...spoken('foreign'), model: CLAUDE })).status).toBe(200);
   expect(reached('foreign')).toBe(false);

@@ -1,10 +1,8 @@
 import { invalidRequest } from '../../core/errors.js';
 import { isObject } from '../../core/json.js';
-import { refuseProviderFileIds } from '../provider-ids.js';
+import { OPAQUE_FIELDS, refuseProviderFileIds } from '../provider-ids.js';
 
 const MEDIA_FIELDS = new Set(['image_url', 'file_data', 'file_url', 'input_audio']);
-/** These hold schemas and a model's own data, in which a name means nothing to the provider. */
-const OPAQUE_FIELDS = new Set(['parameters', 'input_schema', 'output_schema', 'schema', 'arguments', 'metadata']);
 
 /** Guards what goes to the provider unread: it may hold no file, since none there is fitted or checked for its owner. */
 export function unread<Value>(value: Value, param: string): Value {
