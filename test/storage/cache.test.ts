@@ -150,6 +150,21 @@ describe.skipIf(!hasRedis)('with Redis', () => {
     await expect.poll(() => changes, PATIENT).toEqual([false, true]);
   });
 
+  it('answers a refused command alone, and stays on Redis for the others', async () => {
+    const [onChange, onRefusal] = [vi.fn(), vi.fn()];
+    const target = { url: shared.url, prefix: `${randomUUID()}:` };
+    const [cache, other] = [closing(openCache(target, { onChange, onRefusal })), closing(openCache(target))];
+    await other.set('leases:{a}', 'text', LONG);
+    const update = { holder: 'h', sequence: 1, leaseMs: LONG, inFlight: 0, held: 0, claims: [] };
+    expect((await cache.tally({ ...update, id: 'a' })).isFallback).toBe(true);
+    expect(await cache.add('leases:{a}', 1)).toBeUndefined();
+    expect((await cache.tally({ ...update, id: 'b' })).isFallback).toBe(false);
+    expect([onChange.mock.calls, onRefusal.mock.calls]).toEqual([
+      [],
+      [[expect.objectContaining({ message: expect.stringContaining('WRONGTYPE') })]],
+    ]);
+  });
+
   it('uses a password, and keeps a wrong one out of its error', async () => {
     const { url } = closing(await startRedis({ password: 'top-secret' }));
     await closing(redisCache(url)).check();

@@ -1,21 +1,26 @@
 import { mapConcurrently } from '../../core/concurrency.js';
 import type { Cache } from './cache.js';
+import { CommandRefused } from './command-refused.js';
 import type { Tally, TallyUpdate } from './tally.js';
 
 const PROBE_INTERVAL_MS = 1000;
 /** Beyond this many, a value that an outage has made stale lasts until it expires. */
 const MAX_STALE_KEYS = 50_000;
 const CONCURRENT_DELETES = 100;
+const REFUSAL_REPORT_INTERVAL_MS = 60_000;
 
 export interface FallbackOptions {
   /** Hears when the primary is lost, with the reason, and when it is back. */
   onChange?(isUp: boolean, error?: unknown): void;
+  /** Hears, at most once a minute, that a primary which is well has refused a command. */
+  onRefusal?(error: unknown): void;
 }
 
 /** Answers from `fallback` while `primary` is failing, and meanwhile sends the primary only probes. */
 export class FallbackCache implements Cache {
   private isUp = true;
   private isClosed = false;
+  private nextReportAt = 0;
   private probeTimer?: NodeJS.Timeout;
   /** Keys whose changes the primary has missed. It may come back with its old values, as after a network fault. */
   private readonly stale = new Set<string>();
@@ -69,10 +74,20 @@ export class FallbackCache implements Cache {
     try {
       if (this.isUp) return await call(this.primary);
     } catch (error) {
+      if (error instanceof CommandRefused) {
+        this.reportRefusal(error);
+        return call(this.fallback);
+      }
       this.markDown(error);
     }
     if (changedKey !== undefined && this.stale.size < MAX_STALE_KEYS) this.stale.add(changedKey);
     return call(this.fallback);
+  }
+
+  private reportRefusal(error: CommandRefused): void {
+    if (Date.now() < this.nextReportAt) return;
+    this.nextReportAt = Date.now() + REFUSAL_REPORT_INTERVAL_MS;
+    this.options.onRefusal?.(error);
   }
 
   private markDown(error: unknown): void {
@@ -105,6 +120,7 @@ export class FallbackCache implements Cache {
       try {
         await Promise.all([this.primary.delete(key), this.fallback.delete(key)]);
       } catch (error) {
+        if (error instanceof CommandRefused) return this.reportRefusal(error);
         this.stale.add(key);
         throw error;
       }

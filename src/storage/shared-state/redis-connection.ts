@@ -1,3 +1,4 @@
+import { CommandRefused } from './command-refused.js';
 import type { RedisConnector } from './redis-connector.js';
 import { RedisFailure, within } from './redis-failure.js';
 import { COMMAND_TIMEOUT_MS, type RedisClient, type RedisLink } from './redis-link.js';
@@ -7,6 +8,8 @@ const FIRST_CONNECTION_MS = 1500;
 const MAX_RECONNECT_DELAY_MS = 1000;
 /** The server is no longer what it was when we connected, and will keep the connection open all the same. */
 const ROLE_CHANGED = new Set(['READONLY', 'MASTERDOWN', 'MOVED']);
+/** Replies that may concern only one command or its keys. */
+const COMMAND_ERRORS = new Set(['WRONGTYPE', 'ERR', 'NOPERM', 'OVERTAKEN']);
 
 /**
  * Connects at its first use, and again whenever it must. Without a connection, calls fail at once.
@@ -26,7 +29,15 @@ export class RedisConnection {
   constructor(private readonly target: RedisTarget) {}
 
   run<Result>(command: (redis: RedisClient) => Promise<Result>): Promise<Result> {
-    return this.use(({ client }) => within(COMMAND_TIMEOUT_MS, command(client)));
+    return this.use((link) =>
+      within(COMMAND_TIMEOUT_MS, command(link.client)).catch(async (error) => {
+        const { code } = RedisFailure.from(error);
+        if (!COMMAND_ERRORS.has(code)) throw error;
+        // A Redis that refuses everything fails this too.
+        await link.check();
+        throw new CommandRefused(code);
+      }),
+    );
   }
 
   /** Rejects unless every shard takes a write. */
@@ -56,6 +67,7 @@ export class RedisConnection {
     try {
       return await work(link);
     } catch (error) {
+      if (error instanceof CommandRefused) throw error;
       const failure = RedisFailure.from(error);
       if (ROLE_CHANGED.has(failure.code)) this.drop(link, failure);
       throw failure.explain();
