@@ -12,6 +12,7 @@ import { sniffType } from '../media/inspect/sniff.js';
 import { type BlobCache, MemoryBlobCache } from '../storage/expiring/blob-cache.js';
 import { CacheSpace } from '../storage/expiring/cache-space.js';
 import { ExpiryIndex } from '../storage/expiring/expiry-index.js';
+import { RecordSpace } from '../storage/expiring/record-space.js';
 import { type RecordStore, StoredRecords } from '../storage/expiring/record-store.js';
 import { StoredBlobCache } from '../storage/expiring/stored-blob-cache.js';
 import { CheckedStore } from '../storage/objects/checked-store.js';
@@ -53,19 +54,14 @@ export function createStorageServices(
 ): StorageServices {
   const settings = config.storage;
   const store = new CheckedStore(openStore(settings));
-  const cache = openCache(config.redis, { onChange: onRedisChange });
+  const cache = openCache(config.redis, { onChange: onRedisChange, onRefusal: onError });
   const memory = new MemoryBlobCache(config.media.cache.memoryBytes);
   const quarantine = new Quarantine(store, onError);
   const expiries = new ExpiryIndex(store, quarantine);
-  const records = new StoredRecords({ store, memory, expiries, quarantine });
   const quota = new Quota(store, cache, settings);
-  const space = new CacheSpace({
-    store,
-    cache,
-    expiries,
-    maxBytes: config.media.cache.storedBytes,
-    quotaOf: (folder) => quota.limitOfFolder(folder),
-  });
+  const spaceParts = { store, cache, expiries, onError, quotaOf: (folder: string) => quota.limitOfFolder(folder) };
+  const records = new StoredRecords({ store, memory, expiries, quarantine, space: new RecordSpace(spaceParts) });
+  const space = new CacheSpace({ ...spaceParts, maxBytes: config.media.cache.storedBytes });
   const conversions = new StoredBlobCache({
     memory,
     store,

@@ -105,9 +105,10 @@ export class Sweeper {
   }
 
   private async clearIncoming(): Promise<void> {
-    const { store, settings } = this.parts;
-    for await (const { key, modifiedAt } of store.list(INCOMING)) {
-      if (Date.now() - modifiedAt.getTime() > settings.abandonAfterSeconds * 1000) await store.delete(key);
+    const { store, settings, onError } = this.parts;
+    for await (const { key, modifiedAt } of store.list(INCOMING, { onUnreadable: onError })) {
+      if (Date.now() - modifiedAt.getTime() > settings.abandonAfterSeconds * 1000)
+        await store.delete(key).catch(onError);
     }
   }
 }

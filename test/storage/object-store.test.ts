@@ -58,7 +58,14 @@ const expiryIndex = () => new ExpiryIndex(store, new Quarantine(store, unexpecte
 
 function replica(onError = unexpected, deadlineMs?: number) {
   const expiries = expiryIndex();
-  const space = new CacheSpace({ store, cache: new MemoryCache(), expiries, maxBytes: MB, quotaOf: () => undefined });
+  const space = new CacheSpace({
+    store,
+    cache: new MemoryCache(),
+    expiries,
+    maxBytes: MB,
+    quotaOf: () => undefined,
+    onError,
+  });
   return new StoredBlobCache({ memory: new MemoryBlobCache(MB), store, expiries, space, onError, deadlineMs });
 }
 

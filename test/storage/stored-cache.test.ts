@@ -1,9 +1,13 @@
 import { randomBytes, randomUUID } from 'node:crypto';
+import { mkdirSync, symlinkSync } from 'node:fs';
+import { join } from 'node:path';
 import { afterAll, afterEach, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { createStorageServices, type StorageServices } from '../../src/app/storage-services.js';
 import { KB, MB } from '../../src/core/units.js';
 import { readConfigText } from '../../src/index.js';
 import { MemoryBlobCache } from '../../src/storage/expiring/blob-cache.js';
+import { cacheKey } from '../../src/storage/expiring/cache-layout.js';
+import { encodeRecord } from '../../src/storage/expiring/cache-record.js';
 import { tenantFolder } from '../../src/storage/tenant-folder.js';
 import { scratchDirectory } from '../support/cli.js';
 import { hasRedis, startRedis } from '../support/redis.js';
@@ -74,6 +78,33 @@ describe.each(['disk', 's3'])('on %s', (kind) => {
     expect(await held(one, 'b')).toBeGreaterThan(4 * 39 * KB);
   });
 
+  test('records with blobs stay within the quota, the oldest going first, and owners stay', async () => {
+    const storage = { ...newStore(), tenantQuotaBytes: { a: 100 * KB } };
+    const one = replica(storage);
+    const [scans, lists] = [vi.spyOn(one.store, 'scan'), vi.spyOn(one.store, 'list')];
+    await one.records.set('a', 'response-1', OWNER, HOUR_MS);
+    await one.records.set('b', 'item-0', entryOf(200 * KB), HOUR_MS);
+    const keys = Array.from({ length: 8 }, (_, n) => `${n % 2 ? 'item' : 'whole'}-${n}`);
+    for (const key of keys.slice(0, 6)) await one.records.set('a', key, entryOf(19 * KB), HOUR_MS);
+    // This one has no counter to go by.
+    const later = replica(storage);
+    for (const key of keys.slice(6)) await later.records.set('a', key, entryOf(19 * KB), HOUR_MS);
+    await later.records.set('a', 'item-huge', entryOf(95 * KB), HOUR_MS);
+    const kept = async () => {
+      const found = await Promise.all(
+        [...keys, 'item-huge'].map(async (key) => ((await one.records.get('a', key)) ? key : [])),
+      );
+      return found.flat();
+    };
+    await expect.poll(kept, PATIENT).toEqual(keys.slice(4));
+    expect(await one.records.get('a', 'response-1')).toEqual(OWNER);
+    expect(await one.records.get('b', 'item-0')).toBeDefined();
+    expect([scans.mock.calls, lists.mock.calls.filter(([prefix]) => !prefix.startsWith('records/sizes/'))]).toEqual([
+      [],
+      [],
+    ]);
+  });
+
   test('a sweep opens what has expired, and nothing else', async () => {
     const one = replica({ ...newStore(), sweepSeconds: 0.05 });
     const sweeps = vi.spyOn(one.store, 'clearAbandoned');
@@ -109,6 +140,56 @@ test.skipIf(!hasRedis)('the size holds over two replicas, and after Redis has lo
     await redis.restartEmpty();
     await expect.poll(() => Promise.all(both.map(({ cache }) => cache.check())), PATIENT).toBeDefined();
   }
+});
+
+describe('one object that fails', () => {
+  function breakAt(store, methods: string[], isBroken: (key: string) => boolean) {
+    for (const method of methods) {
+      const real = store[method].bind(store);
+      vi.spyOn(store, method).mockImplementation((key, ...rest) =>
+        isBroken(key) ? Promise.reject(new Error('EIO')) : real(key, ...rest),
+      );
+    }
+  }
+  async function keysIn({ store }: StorageServices, prefix: string) {
+    const keys = [];
+    for await (const { key } of store.list(prefix, { onUnreadable() {} })) keys.push(key);
+    return keys;
+  }
+
+  test.each([[['stream']], [['stream', 'delete']]])(
+    'in %j does not make every write list the cache',
+    async (methods) => {
+      const dir = scratchDirectory();
+      const one = replica({ dir });
+      await one.conversions.set('a', 'bad', entryOf(1), HOUR_MS);
+      breakAt(one.store, methods, (key) => key.endsWith('/bad'));
+      // Not even its size can be read.
+      mkdirSync(join(dir, 'cache/other'));
+      symlinkSync('loop', join(dir, 'cache/other/loop'));
+      const scans = vi.spyOn(one.store, 'scan');
+      await fill([one], 'a', 140, 1);
+      await expect.poll(async () => (await keysIn(one, 'cache/')).length, PATIENT).toBeLessThanOrEqual(101);
+      expect(scans.mock.calls.length).toBeLessThan(20);
+    },
+  );
+
+  test('does not keep what has expired or was abandoned from being swept', async () => {
+    const one = replica(
+      { dir: scratchDirectory(), sweepSeconds: 0.05, abandonAfterSeconds: 1 },
+      { storedBytes: 100 * MB },
+    );
+    for (let n = 0; n < 300; n++)
+      await one.store.put(cacheKey('a', `k${n}`), encodeRecord(entryOf(1), 1), { durable: false });
+    for (const name of ['a', 'b']) await one.store.put(`incoming/${name}`, Buffer.alloc(1));
+    await one.records.set('a', 'whole-1', entryOf(1), 500);
+    let first: { key: string } | undefined;
+    for await (const object of one.store.scan('cache/')) first ??= object;
+    breakAt(one.store, ['stream', 'delete'], (key) => key === first.key || key === 'incoming/a');
+    await one.start();
+    const left = () => Promise.all(['cache/', 'incoming/', 'records/'].map((prefix) => keysIn(one, prefix)));
+    await expect.poll(left, PATIENT).toEqual([[first.key], ['incoming/a'], []]);
+  });
 });
 
 test("one tenant's failure rests nothing of another's, and never a record", async () => {

@@ -7,7 +7,9 @@ export const RECORDS_IN_CACHE = ['item-', 'response-'] as const;
 
 export const cacheKey = (tenant: string, key: string): string => `${CACHE}${tenantFolder(tenant)}/${key}`;
 
-export function recordKey(tenant: string, key: string): string {
+export const recordKey = (tenant: string, key: string): string => recordKeyIn(tenantFolder(tenant), key);
+
+export function recordKeyIn(folder: string, key: string): string {
   const isInCache = RECORDS_IN_CACHE.some((kind) => key.startsWith(kind));
-  return isInCache ? cacheKey(tenant, key) : `${RECORDS}${tenantFolder(tenant)}/${key}`;
+  return `${isInCache ? CACHE : RECORDS}${folder}/${key}`;
 }

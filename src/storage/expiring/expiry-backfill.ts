@@ -19,6 +19,7 @@ export interface BackfillParts {
   store: ObjectStore;
   cache: Cache;
   expiries: ExpiryIndex;
+  onError(error: unknown): void;
 }
 
 /** Indexes by expiry what releases without that index have written. Says whether it found any such object. */
@@ -51,7 +52,7 @@ export async function backfillExpiries(parts: BackfillParts, signal: AbortSignal
 
 async function indexSince(
   since: number,
-  { store, cache, expiries }: BackfillParts,
+  { store, cache, expiries, onError }: BackfillParts,
   renew: () => Promise<unknown>,
   signal: AbortSignal,
 ): Promise<{ seen: number; indexed: number }> {
@@ -59,9 +60,16 @@ async function indexSince(
   const batch: string[] = [];
   const indexBatch = (): Promise<unknown> =>
     mapConcurrently(batch.splice(0), READS_AT_ONCE, async (key) => {
-      if (await expiries.adopt(key)) counts.indexed++;
+      try {
+        if (await expiries.adopt(key)) counts.indexed++;
+      } catch (error) {
+        // A marker that is due leaves the object to the sweeps. If the whole store is down, this ends the pass.
+        await expiries.add(key, Date.now());
+        onError(error);
+      }
     });
-  for await (const { key, modifiedAt } of store.scan(CACHE, { resumeAfter: await cache.get('backfill:cursor') })) {
+  const resumeAfter = await cache.get('backfill:cursor');
+  for await (const { key, modifiedAt } of store.scan(CACHE, { resumeAfter, onUnreadable: onError })) {
     signal.throwIfAborted();
     if (modifiedAt.getTime() >= since) batch.push(key);
     if (++counts.seen % BATCH_SIZE > 0) continue;

@@ -44,18 +44,17 @@ export class ExpiryIndex {
     return header && expiryOf(Buffer.concat(await header.toArray()));
   }
 
-  /** Deletes an object and its marker. */
+  /** Deletes an object and its marker. If the object cannot be read, its marker stays until it is due. */
   async remove(key: string): Promise<void> {
-    const expiresAt = await this.expiryAt(key);
+    const expiresAt = await this.expiryAt(key).catch(() => null);
     if (expiresAt === undefined) return;
     await this.store.delete(key);
-    await this.drop(key, expiresAt);
+    if (expiresAt !== null) await this.drop(key, expiresAt);
   }
 
-  /** One that cannot be deleted does not hold up the rest, and the first failure is thrown. */
-  async removeAll(keys: string[]): Promise<void> {
-    const failures = await failuresOf(keys, (key) => this.remove(key));
-    if (failures.length > 0) throw failures[0];
+  /** One that cannot be deleted does not hold up the rest. Resolves to the failures. */
+  removeAll(keys: string[]): Promise<unknown[]> {
+    return failuresOf(keys, (key) => this.remove(key));
   }
 
   /** Deletes what has expired. What cannot be deleted does not hold up the rest, and the first failure is thrown. */

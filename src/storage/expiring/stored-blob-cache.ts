@@ -4,9 +4,10 @@ import { checkKey, type ObjectStore } from '../objects/object-store.js';
 import type { BlobCache, CacheEntry } from './blob-cache.js';
 import { cacheKey } from './cache-layout.js';
 import { decodeRecord, encodeRecord, expiryOf, recordBytes } from './cache-record.js';
-import { type CacheSpace, chargeFor } from './cache-space.js';
+import type { CacheSpace } from './cache-space.js';
 import type { ExpiryIndex } from './expiry-index.js';
 import { PendingWrites } from './pending-writes.js';
+import { chargeFor } from './space-counter.js';
 
 /** How long the store is left alone, for one tenant, after it has failed that tenant. */
 const REST_MS = 5000;
