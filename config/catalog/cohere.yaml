@@ -43,10 +43,13 @@ rules:
   - match: "command-a-plus*"
     maxOutputTokens: 64000
 
-  - match: ["command-a-03-2025", "command-a-reasoning*"]
-    contextTokens: 256000
+  # Recorded in 2026: an overflow names this limit (crmne/ruby_llm), and both penalties are taken (0xPlaygrounds/rig).
+  - match: "command-a-03-2025"
+    contextTokens: 288000
+    parameters: { exclusive: [] }
 
   - match: "command-a-reasoning*"
+    contextTokens: 256000
     maxOutputTokens: 32000
 
   - match: ["command-r*", "c4ai-*"]

@@ -7,6 +7,13 @@
 #   partResolution    each file has its own resolution, where older models have one for the request
 #   agenticVideo      the model can seek through a video by itself
 #   xAac              AAC is spelled audio/x-aac
+#   smallBudgets      a thinking budget may be as low as 128 tokens, and not only 512. The most is that of the top effort
+#   searchWithTools   Google Search works in a request that has function tools
+#   showsHostedCalls  that takes includeServerSideToolInvocations, and the searches are replayed with the turn
+#   excludesDomains   Google Search takes a list of domains to leave out
+#   billsEachQuery    each search query is billed, where older models bill once for a prompt
+#
+# "Recorded" is the traffic in the tests of pydantic/pydantic-ai, crmne/ruby_llm and 0xPlaygrounds/rig, up to 2026-08.
 models:
   - gemini-4-hydrogen
   - gemini-4-neon
@@ -72,15 +79,20 @@ rules:
     turns: { prefill: never }
     traits: { callIds: true, checksSignatures: true, partResolution: true, agenticVideo: true }
 
+  # Search beside functions: recorded on gemini-3-flash-preview. Billing by the query:
+  # you.com/resources/gemini-web-search-api, quoting Google's pages of 2026-09-17.
+  - match: "*"
+    tools: { webSearch: true }
+    traits: { searchWithTools: true, showsHostedCalls: true, billsEachQuery: true }
+
   - match: ["gemini-4-hydrogen*", "gemini-4-neon*"]
     reasoning: { efforts: [low, medium, high, xhigh] }
 
-  # 2.5 Flash is served by 3.5 Flash-Lite, and 2.5 Pro by 3.8 Flash.
-  - match: ["gemini-3.6-flash*", "gemini-3.5-flash*", "gemini-3.1-flash*", "gemini-3-flash*", "gemini-2.5-flash*"]
+  - match: ["gemini-3.6-flash*", "gemini-3.5-flash*", "gemini-3.1-flash*", "gemini-3-flash*"]
     reasoning: { efforts: [minimal, low, medium, high] }
 
   # Later models ignore the sampling parameters.
-  - match: ["gemini-3.5-flash", "gemini-3.1-*", "gemini-3-*", "gemini-2.5-flash-lite*", "*-image*"]
+  - match: ["gemini-3.5-flash", "gemini-3.1-*", "gemini-3-*", "gemini-2.*", "*-image*"]
     parameters: { temperature: [0, 2], topP: [0, 1], topK: [1, 64] }
     turns: { prefill: always }
     traits: { agenticVideo: false }
@@ -89,7 +101,9 @@ rules:
   - match: "gemini-pro-latest"
     traits: { agenticVideo: false }
 
-  - match: ["gemini-2.5-flash-lite*", "gemini-2.5-flash-image*"]
+  # Recorded on 2.5 Flash: thinkingBudget from 0, a temperature, and files after a tool result and not inside it.
+  # Search is refused beside functions: BerriAI/litellm#26882, 2026-04.
+  - match: "gemini-2.*"
     image:
       details: [low, medium, high]
       tokens: { formula: flat, tokens: 258 }
@@ -99,7 +113,21 @@ rules:
     reasoning: { style: budget, efforts: [none, minimal, low, medium, high, xhigh], byDefault: false }
     tools: { resultMedia: [] }
     formats: { withTools: false }
-    traits: { checksSignatures: false, partResolution: false }
+    traits: { checksSignatures: false, partResolution: false, searchWithTools: false, billsEachQuery: false }
+
+  # The ranges are those in the API's refusals, as quoted in public code in 2026-12: Flash-Lite 512 to 24576, Flash
+  # 1 to 24576, and Pro 128 to 32768 with no way to switch thinking off.
+  - match: ["gemini-2.5-pro*", "gemini-2.5-flash", "gemini-2.5-flash-preview*"]
+    reasoning: { byDefault: true }
+    # AI Studio is said to serve these two with 3.x models since 2026-12-01. That is unconfirmed, so requests suit both.
+    turns: { prefill: never }
+    traits: { smallBudgets: true, checksSignatures: true }
+
+  - match: "gemini-2.5-pro*"
+    reasoning: { efforts: [minimal, low, medium, high, xhigh, max] }
+
+  - match: "gemini-2.0*"
+    reasoning: { efforts: [] }
 
   - match: ["*-image*", "gemini-nano-banana*"]
     input: [text, image]
@@ -108,4 +136,5 @@ rules:
     document: { types: [pdf] }
     delivery: { youtube: 0 }
     reasoning: { efforts: [] }
+    tools: { webSearch: false }
     turns: { assistantImages: true }

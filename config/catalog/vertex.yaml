@@ -41,7 +41,14 @@ rules:
       upload: null
       youtube: 1
     parameters: { presencePenalty: [-2, 1.99], frequencyPenalty: [-2, 1.99] }
-    traits: { callIds: false, xAac: true }
+    # From the types of @google/genai 3.6.1: only Vertex has excludeDomains, and it has no
+    # includeServerSideToolInvocations. Search beside functions is recorded without it (pydantic/pydantic-ai, 2026).
+    traits: { callIds: false, xAac: true, excludesDomains: true, showsHostedCalls: false }
+
+  # Recorded replies name 2.5 itself as the model that answered (crmne/ruby_llm, 2026-08).
+  - match: "gemini-2.5*"
+    turns: { prefill: always }
+    traits: { checksSignatures: false }
 
   - match: "gemini-4-argon*"
     image: { maxCount: 100 }

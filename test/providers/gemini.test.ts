@@ -120,6 +120,51 @@ describe.each(['gemini', 'vertex'] as const)('%s', (type) => {
     });
   });
 
+  test.each([
+    ['gemini-2.5-flash', 'low', 2048],
+    ['gemini-2.5-flash', 'none', 0],
+    ['gemini-2.5-flash', 'max', 24_576],
+    ['gemini-2.5-flash-lite', 'medium', 8192],
+    ['gemini-2.5-pro', 'none', 1024],
+    ['gemini-2.5-pro', 'max', 32_768],
+  ])('%s with effort %s gets a budget of %i, and its temperature', async (model, effort, thinkingBudget) => {
+    await ask({ reasoning_effort: effort, temperature: 0.2 }, `${type}/${model}`);
+    expect(mock.last.body.generationConfig).toMatchObject({ temperature: 0.2, thinkingConfig: { thinkingBudget } });
+  });
+
+  test("coding agents' tool schemas go whole, in the field that takes JSON Schema", async () => {
+    const parameters = {
+      $schema: 'https://json-schema.org/draft/2020-12/schema',
+      type: 'object',
+      properties: {
+        url: { type: 'string', format: 'uri' },
+        limit: { type: 'integer', exclusiveMinimum: 0 },
+        answers: { type: 'object', propertyNames: { type: 'string' }, additionalProperties: {} },
+        options: { type: 'object', properties: {} },
+      },
+      additionalProperties: false,
+    };
+    await ask({ tools: [{ type: 'function', function: { name: 'Read', parameters } }] });
+    expect(mock.last.body.tools).toEqual([
+      { functionDeclarations: [{ name: 'Read', parametersJsonSchema: parameters }] },
+    ]);
+  });
+
+  test('an ending with no answer is an error that names it', async () => {
+    mock.reply({ raw: { body: JSON.stringify({ candidates: [{ finishReason: 'NO_IMAGE' }] }) } });
+    await expect(ask({}, `${type}/gemini-3-pro-image`)).rejects.toThrow(/502.*NO_IMAGE/);
+  });
+
+  test('a repair of the history or of a schema is a warning', async () => {
+    const call = { id: 'c1', type: 'function', function: { name: 'look', arguments: '{}' } };
+    const response = await gateway.post('/v1/explain', {
+      model: `${type}/gemini-4-neon`,
+      messages: [hello, { role: 'assistant', tool_calls: [call] }, { role: 'tool', tool_call_id: 'c1', content: 'x' }],
+      response_format: { type: 'json_schema', json_schema: { name: 'a', schema: { const: 1 } } },
+    });
+    expect(JSON.stringify(((await response.json()) as { warnings: unknown }).warnings)).toMatch(/signature.*const/);
+  });
+
   test('a bare JSON error in a stream reaches the caller', async () => {
     mock.reply({ text: 'Half an answer', fault: 'error-mid-stream' });
     const messages = [{ role: 'user' as const, content: 'Hello' }];

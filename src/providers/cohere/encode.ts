@@ -1,4 +1,4 @@
-import { budgetOfEffort, type ChatRequest, type Tool } from '../../core/conversation.js';
+import { budgetOfEffort, type Tool } from '../../core/conversation.js';
 import { nativeFields } from '../native-fields.js';
 import { askForFormat } from '../prepare/format.js';
 import type { ModelCall } from '../provider.js';
@@ -28,7 +28,7 @@ export function encode(call: ModelCall): object {
     seed: sampling.seed,
     frequency_penalty: sampling.frequencyPenalty,
     presence_penalty: sampling.presencePenalty,
-    thinking: encodeThinking(request),
+    thinking: encodeThinking(call),
     stream: request.stream || undefined,
     ...nativeFields(call, undefined, ['safety_mode', 'priority']),
   };
@@ -38,14 +38,13 @@ function encodeTool({ name, description, parameters }: Tool): object {
   return { type: 'function', function: { name, description: description || undefined, parameters } };
 }
 
-function encodeThinking({
-  effort,
-  thinkingBudget,
-  maxTokens = Number.POSITIVE_INFINITY,
-}: ChatRequest): object | undefined {
+function encodeThinking({ request, warnings }: ModelCall): object | undefined {
+  const { effort, thinkingBudget, maxTokens = Number.POSITIVE_INFINITY } = request;
   if (effort === undefined) return undefined;
   if (effort === 'none') return { type: 'disabled' };
   const wanted = thinkingBudget ?? budgetOfEffort(effort);
+  if (wanted < maxTokens) return { type: 'enabled', token_budget: wanted };
   // Thinking counts against the output limit, so some of that is kept for the answer.
-  return { type: 'enabled', token_budget: wanted < maxTokens ? wanted : Math.ceil(maxTokens * 0.8) };
+  warnings.changed('reasoning_effort', 'the budget was lowered to leave room for the answer within max_tokens');
+  return { type: 'enabled', token_budget: Math.ceil(maxTokens * 0.8) };
 }

@@ -1,47 +1,39 @@
 import { streamCutOff } from '../failure.js';
 import type { Emit, StreamDecoder } from '../provider.js';
 import { sseDecoder } from '../sse.js';
-import { type Block, type Call, checkOutcome, emitBlock, emitCall, emitOutcome, type Outcome } from './decode.js';
+import type { WireCitation } from './citations.js';
+import { type Block, type Call, MessageReader, type Outcome } from './decode.js';
 
 interface StreamEvent {
   type?: string;
   id?: string;
   index?: number;
-  delta?: Outcome & { message?: { content?: Block; tool_plan?: string; tool_calls?: Call } };
+  delta?: Outcome & { message?: { content?: Block; tool_plan?: string; tool_calls?: Call; citations?: WireCitation } };
 }
 
 export function decodeStream(emit: Emit): StreamDecoder {
-  /** Our calls count from 0, whatever numbers Cohere gives them. */
-  const callIndices = new Map<number | undefined, number>();
+  const reader = new MessageReader(emit);
   let ended = false;
   return sseDecoder({
     frame({ type, id, index, delta = {} }: StreamEvent) {
       const { message } = delta;
       switch (type) {
         case 'message-start':
-          emit({ type: 'start', id });
-          break;
+          return emit({ type: 'start', id });
         case 'content-start':
         case 'content-delta':
-          if (message?.content) emitBlock(message.content, emit);
-          break;
+          return reader.block(message?.content ?? {});
         case 'tool-plan-delta':
-          if (message?.tool_plan) emit({ type: 'reasoning', text: message.tool_plan });
-          break;
+          return reader.block({ thinking: message?.tool_plan });
         case 'tool-call-start':
-          emitCall(message?.tool_calls ?? {}, callIndices.size, emit);
-          callIndices.set(index, callIndices.size);
-          break;
-        case 'tool-call-delta': {
-          const text = message?.tool_calls?.function?.arguments;
-          if (text) emit({ type: 'tool_arguments', index: callIndices.get(index) ?? 0, text });
-          break;
-        }
+          return reader.call(index, message?.tool_calls ?? {});
+        case 'tool-call-delta':
+          return reader.callArguments(index, message?.tool_calls?.function?.arguments);
+        case 'citation-start':
+          return reader.citations.add(message?.citations ?? {});
         case 'message-end':
-          checkOutcome(delta);
-          emitOutcome(delta, emit);
+          reader.end(delta);
           ended = true;
-          break;
       }
     },
     end() {

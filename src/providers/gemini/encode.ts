@@ -1,39 +1,39 @@
-import { budgetOfEffort, type ChatRequest, type Tool } from '../../core/conversation.js';
+import { budgetOfEffort } from '../../core/conversation.js';
 import { nativeFields } from '../native-fields.js';
+import { askForFormat } from '../prepare/format.js';
 import type { ModelCall } from '../provider.js';
 import { splitSystem } from '../split-system.js';
 import { requestResolution } from './media.js';
 import { encodeContents } from './messages.js';
 import { responseSchema } from './schema.js';
+import { encodeToolConfig, encodeTools, searchTool, showsHostedCalls } from './tools.js';
 
 const CARRIED_FIELDS = ['safety_settings', 'safetySettings', 'labels'];
 const MIN_BUDGET = 512;
-const MAX_BUDGET = 24576;
-const MODES = { auto: 'AUTO', none: 'NONE', required: 'ANY' } as const;
+const MIN_SMALL_BUDGET = 128;
 
-export function encode(call: ModelCall): object {
-  const { request } = call;
-  const { system, turns } = splitSystem(request.messages);
+export function encode(given: ModelCall): object {
+  const search = searchTool(given);
+  const call = search ? withFormatBesideSearch(given) : given;
+  const hostedCalls = showsHostedCalls(call, search);
+  const { system, turns } = splitSystem(call.request.messages);
   const native = nativeFields(call, undefined, CARRIED_FIELDS);
-  const hasTools = request.tools.length > 0;
   return {
     systemInstruction: system.length > 0 ? { parts: system.map(({ text }) => ({ text })) } : undefined,
-    contents: encodeContents(turns, call),
-    tools: hasTools ? [{ functionDeclarations: request.tools.map(encodeTool) }] : undefined,
-    toolConfig: hasTools ? { functionCallingConfig: encodeToolChoice(request) } : undefined,
+    contents: encodeContents(turns, call, hostedCalls),
+    tools: encodeTools(call.request, search),
+    toolConfig: encodeToolConfig(call.request, hostedCalls),
     generationConfig: generationConfig(call),
     safetySettings: native.safety_settings ?? native.safetySettings,
     labels: native.labels,
   };
 }
 
-function encodeTool({ name, description, parameters }: Tool): object {
-  return { name, description: description || undefined, parametersJsonSchema: parameters };
-}
-
-function encodeToolChoice({ toolChoice = 'auto', tools }: ChatRequest): object {
-  if (typeof toolChoice === 'object') return { mode: 'ANY', allowedFunctionNames: [toolChoice.name] };
-  return { mode: toolChoice === 'auto' && tools.some((tool) => tool.strict) ? 'VALIDATED' : MODES[toolChoice] };
+/** A model that cannot enforce a format beside functions cannot do so beside Google Search either. */
+function withFormatBesideSearch(call: ModelCall): ModelCall {
+  const { request, profile, warnings } = call;
+  if (!request.format || profile.formats.withTools) return call;
+  return { ...call, request: askForFormat(request, request.format, warnings) };
 }
 
 function generationConfig(call: ModelCall): object {
@@ -59,9 +59,9 @@ function thinkingConfig({ request, profile, warnings }: ModelCall): object | und
   if (profile.reasoning.style !== 'budget') return { thinkingLevel: effort.toUpperCase(), includeThoughts: true };
 
   const wanted = request.thinkingBudget ?? budgetOfEffort(effort);
-  const thinkingBudget = Math.min(Math.max(wanted, MIN_BUDGET), MAX_BUDGET);
-  if (thinkingBudget !== wanted) {
-    warnings.changed('reasoning_effort', `the model's budget is ${MIN_BUDGET} to ${MAX_BUDGET} tokens`);
-  }
+  const least = profile.traits.smallBudgets ? MIN_SMALL_BUDGET : MIN_BUDGET;
+  const most = Math.max(...profile.reasoning.efforts.map(budgetOfEffort));
+  const thinkingBudget = Math.min(Math.max(wanted, least), most);
+  if (thinkingBudget !== wanted) warnings.changed('reasoning_effort', `the budget was set to ${thinkingBudget} tokens`);
   return { thinkingBudget, includeThoughts: true };
 }

@@ -8,7 +8,7 @@ import {
 import type { MediaPart } from '../../core/media.js';
 import type { ModelCall } from '../provider.js';
 import { encodeFile, encodeMedia } from './media.js';
-import { imageSealId, isImageSealId, SKIP_SIGNATURE } from './signatures.js';
+import { hostedPartOf, imageSealId, isTextSeal, SKIP_SIGNATURE } from './signatures.js';
 
 interface Turn {
   role: 'user' | 'model';
@@ -18,7 +18,7 @@ interface Turn {
 const RESULT_TYPES = new Set(['image/png', 'image/jpeg', 'image/webp', 'application/pdf']);
 
 /** Neighbours of one role are merged, except that the results of a turn share theirs with nothing else. */
-export function encodeContents(messages: Message[], call: ModelCall): Turn[] {
+export function encodeContents(messages: Message[], call: ModelCall, hostedCalls: boolean): Turn[] {
   const turns: Turn[] = [];
   const toolNames = new Map<string, string>();
   const afterResults: object[] = [];
@@ -29,7 +29,7 @@ export function encodeContents(messages: Message[], call: ModelCall): Turn[] {
     const { parts } = turns.at(-1) as Turn;
     if (message.role === 'assistant') {
       for (const part of message.parts) if (part.type === 'tool_call') toolNames.set(part.id, part.name);
-      for (const part of modelParts(message, call)) parts.push(part);
+      for (const part of modelParts(message, call, hostedCalls)) parts.push(part);
     } else if (message.role === 'tool') {
       parts.push(encodeResult(message, toolNames.get(message.callId), afterResults, call));
       if (afterResults.length > 0 && messages[index + 1]?.role !== 'tool') {
@@ -47,11 +47,10 @@ function encodeContent(part: Content, call: ModelCall): object {
 }
 
 /** Puts each signature back on the part that it came with. Thought summaries are not replayed. */
-function modelParts({ parts }: AssistantMessage, call: ModelCall): object[] {
+function modelParts({ parts }: AssistantMessage, call: ModelCall, hostedCalls: boolean): object[] {
   const { traits } = call.profile;
-  const skip = traits.checksSignatures ? SKIP_SIGNATURE : undefined;
   const seals = parts.flatMap((part) => (part.type === 'reasoning' && part.seal?.format === 'gemini' ? part.seal : []));
-  const textSeal = seals.findLast((seal) => !isImageSealId(seal.id));
+  const textSeal = seals.findLast(isTextSeal);
   const signatures = new Map(seals.toReversed().map(({ id, value }) => [id, value]));
   const lastText = parts.findLast((part) => part.type === 'text');
   const firstCall = parts.find((part) => part.type === 'tool_call');
@@ -63,17 +62,23 @@ function modelParts({ parts }: AssistantMessage, call: ModelCall): object[] {
         return { text: part.text, thoughtSignature: part === lastText ? textSeal?.value : undefined };
       case 'media': {
         const id = imageSealId(images++);
-        return { ...encodeFile(part, call), thoughtSignature: signatures.get(id) ?? skip };
+        return { ...encodeFile(part, call), thoughtSignature: signatures.get(id) ?? standInSignature(call) };
       }
       case 'tool_call':
         return {
           functionCall: { id: traits.callIds ? part.id : undefined, name: part.name, args: inputOf(part) },
-          thoughtSignature: part.signature ?? (part === firstCall ? skip : undefined),
+          thoughtSignature: part.signature ?? (part === firstCall ? standInSignature(call) : undefined),
         };
       default:
-        return [];
+        return (hostedCalls && part.seal?.format === 'gemini' && hostedPartOf(part.seal)) || [];
     }
   });
+}
+
+function standInSignature({ profile, warnings }: ModelCall): string | undefined {
+  if (!profile.traits.checksSignatures) return undefined;
+  warnings.changed('messages', 'a turn was replayed without its thought signature, so the check of it was skipped');
+  return SKIP_SIGNATURE;
 }
 
 /** The output stays text, since Gemini reads a `$ref` key in an object as a pointer to a file. */
@@ -84,6 +89,7 @@ function encodeResult(result: ToolMessage, name: string | undefined, afterResult
     if (part.type === 'text') lines.push(part.text);
     else if (fitsInResult(part)) files.push(encodeFile(part, call));
     else {
+      call.warnings.changed('messages', 'a file that a tool result cannot hold was moved to the next user turn');
       lines.push('[An attachment is in the next user turn.]');
       afterResults.push({ text: `Attachment of the result of ${name}:` }, encodeMedia(part, call));
     }

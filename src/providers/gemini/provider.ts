@@ -22,12 +22,13 @@ export function createGemini(settings: Settings): Provider {
       const verb = call.request.stream ? 'streamGenerateContent?alt=sse' : 'generateContent';
       const modelUrl = `${models}/${encodeURIComponent(call.model)}`;
       const body = encode(call);
+      const { profile } = call;
       return {
         url: `${modelUrl}:${verb}`,
         body,
         counter: () => counterOf(settings.type, modelUrl, call.model, body),
-        decodeReply,
-        decodeStream,
+        decodeReply: (reply, emit) => decodeReply(reply, emit, profile),
+        decodeStream: (emit) => decodeStream(emit, profile),
       };
     },
     authorize(_url, _body, callerKey): Headers | Promise<Headers> {

@@ -1,3 +1,4 @@
+import type { ModelProfile } from '../../catalog/profile.js';
 import type { Emit, StreamDecoder } from '../provider.js';
 import { sseDecoder } from '../sse.js';
 import { ResponseReader } from './decode.js';
@@ -5,8 +6,8 @@ import { errorIn, streamFailure } from './errors.js';
 
 const MAX_STRAY_CHARS = 65_536;
 
-export function decodeStream(emit: Emit): StreamDecoder {
-  const reader = new ResponseReader(emit);
+export function decodeStream(emit: Emit, profile: ModelProfile): StreamDecoder {
+  const reader = new ResponseReader(emit, profile);
   /** An error can arrive as bare JSON over several lines, outside any event. */
   let stray = '';
   return sseDecoder({

@@ -27,7 +27,7 @@ const shape = object({
         object({ role: literal('user'), content: contentOf(z.discriminatedUnion('type', [textPart, image])) }),
         object({
           role: literal('assistant'),
-          content: contentOf(z.discriminatedUnion('type', [textPart, thinking])).nullish(),
+          content: z.union([string(), z.array(z.discriminatedUnion('type', [textPart, thinking]))]).nullish(),
           tool_calls: z.array(toolCall).optional(),
           ...unchecked('tool_plan citations'),
         }),
@@ -67,6 +67,8 @@ type Body = z.output<typeof shape>;
 
 const VISION = /^(command-a-plus|command-a-vision|c4ai-aya-vision)/;
 const MAX_OUTPUT: Record<string, number> = { 'command-a-plus-05-2026': 64_000, 'command-a-vision-07-2025': 8192 };
+const CONTEXT_TOKENS: Record<string, number> = { 'command-a-03-2025': 288_000 };
+const UNENFORCED = /^((exclusive)?m(in|ax)(imum|Items|Length)|uniqueItems|allOf|oneOf|not)$/i;
 
 export async function acceptChat({ body: raw, seen }: Received): Promise<Answer> {
   const body = parse(shape, raw, (field) => `unknown field: parameter '${field}' is not a valid field.`, 422);
@@ -83,7 +85,7 @@ export async function acceptChat({ body: raw, seen }: Received): Promise<Answer>
     'too many tokens: max tokens is above the maximum output length of this model',
   );
   rejectIf(
-    body.frequency_penalty && body.presence_penalty,
+    body.frequency_penalty && body.presence_penalty && body.model !== 'command-a-03-2025',
     'invalid request: cannot specify both frequency_penalty and presence_penalty',
   );
   readMessages(body.messages, readPart, seen);
@@ -95,6 +97,12 @@ export async function acceptChat({ body: raw, seen }: Received): Promise<Answer>
       'invalid request: all messages must have non-empty content or tool calls',
     );
   }
+  const limit = CONTEXT_TOKENS[body.model] ?? Infinity;
+  const excess = Math.ceil(seen.text.length / 4) - limit;
+  rejectIf(
+    excess > 0,
+    `too many tokens: size limit exceeded by ${excess} tokens. Try using shorter or fewer inputs. The limit for this model is ${limit} tokens.`,
+  );
   checkTools(body, seen);
   await checkImages(seen);
   return cohereAnswer(body.stream === true);
@@ -118,18 +126,22 @@ function checkTools(body: Body, seen: Seen): void {
     .flatMap((tool) => schemaNodes(tool.parameters))
     .flatMap((node) => Object.keys(node.properties ?? {}));
   rejectIf(body.strict_tools && fields.length > 200, 'invalid request: strict_tools allows 200 fields at most');
-  rejectIf(seen.jsonMode && body.documents, 'invalid request: response_format is not supported with documents');
+  rejectIf(seen.jsonMode && body.documents?.length, 'invalid request: response_format is not supported with documents');
   const schema = body.response_format?.json_schema;
   rejectIf(schema && schema.type !== 'object', 'invalid request: the top level of json_schema must be an object');
-  for (const node of schemaNodes(schema)) {
+  const enforced = [schema, ...(body.strict_tools ? tools.map((tool) => tool.parameters) : [])];
+  for (const node of enforced.flatMap(schemaNodes)) {
     rejectIf(
       describesObject(node) && [node.required ?? []].flat().length === 0,
       'invalid request: each object must have at least one required field',
     );
+    const keyword = Object.keys(node).find((key) => UNENFORCED.test(key));
+    rejectIf(keyword, `invalid request: ${keyword} is not supported`);
     rejectIf(
-      Object.keys(node).some((key) => /^(exclusive)?m(in|ax)imum$/i.test(key)),
-      'invalid request: numeric ranges are not supported',
+      node.format && !/^(date-time|uuid|date|time)$/.test(String(node.format)),
+      'invalid request: unknown format',
     );
+    rejectIf(/^\^|\$$|\(\?[=!]/.test(String(node.pattern)), 'invalid request: unsupported pattern');
   }
 }
 

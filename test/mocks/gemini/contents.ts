@@ -37,7 +37,7 @@ export function readContents(
       version >= 3 && at > turnStart && calls[0] && !calls[0].thoughtSignature,
       'Function call is missing a thought_signature in functionCall parts.',
     );
-    rejectIf(host === 'vertex' && answered.length && !parts.at(-1)?.functionResponse, MODEL_TURN);
+    rejectIf(host === 'vertex' && version >= 3 && answered.length && !parts.at(-1)?.functionResponse, MODEL_TURN);
     open = calls.flatMap((part) => part.functionCall?.name ?? []);
     for (const [index, part] of parts.entries()) {
       checkPart(part, host, version, `contents[${at}].parts[${index}]`);
@@ -48,16 +48,29 @@ export function readContents(
   rejectIf(version >= 3.6 && contents.at(-1)?.role === 'model', MODEL_TURN);
 }
 
+/** Vertex's `v1` has no ids on calls and results, though its `v1beta1` has. */
+export function refuseCallIds({ contents }: GenerateBody): void {
+  const hasId = ({ functionCall, functionResponse }: Part) => (functionCall ?? functionResponse)?.id !== undefined;
+  const at = contents.findIndex(({ parts }) => parts.some(hasId));
+  rejectIf(at >= 0, `Invalid JSON payload received. Unknown name "id" at 'contents[${at}]'`);
+}
+
 function checkPart(part: Part, host: Host, version: number, path: string): void {
   const { text, inlineData, fileData, functionCall, functionResponse } = part;
-  const data = [text || (part.thoughtSignature && text === ''), inlineData, fileData, functionCall, functionResponse];
+  const hosted = [part.toolCall, part.toolResponse, part.executableCode, part.codeExecutionResult];
+  const hasText = text !== undefined || (part.thought && part.thoughtSignature);
+  const data = [hasText, inlineData, fileData, functionCall, functionResponse, ...hosted];
   rejectIf(
     data.filter(Boolean).length !== 1,
     `${path}.data: required oneof field 'data' must have one initialized field`,
   );
   rejectIf(
-    host === 'vertex' && (functionCall ?? functionResponse)?.id !== undefined,
-    `Invalid JSON payload received. Unknown name "id" at '${path}'`,
+    host === 'vertex' && text === '' && !part.thoughtSignature,
+    'Unable to submit request because it must have a text parameter.',
+  );
+  rejectIf(
+    host === 'vertex' && (part.toolCall ?? part.toolResponse),
+    `Invalid JSON payload received. Unknown name "toolCall" at '${path}'`,
   );
   rejectIf(version < 3 && functionResponse?.parts, 'Multimodal function responses are not supported for this model.');
   rejectIf(version < 3 && part.mediaResolution, 'Per-part media resolution is not supported for this model.');

@@ -31,7 +31,9 @@ const HEADERLESS = /l16|law|pcm/;
 export function readMedia({ inlineData, fileData }: Part, inToolResult: boolean): SeenMedia[] {
   const mime = inlineData?.mimeType ?? fileData?.mimeType ?? '';
   const kind = (['image', 'audio', 'video'] as const).find((kind) => mime.startsWith(`${kind}/`)) ?? 'document';
-  if (inlineData) return [{ kind, mime, bytes: decodeBase64(inlineData.data), inToolResult }];
+  // Protobuf's JSON takes the URL-safe alphabet too.
+  const base64 = inlineData?.data.replaceAll('-', '+').replaceAll('_', '/');
+  if (base64 !== undefined) return [{ kind, mime, bytes: decodeBase64(base64), inToolResult }];
   return fileData
     ? [{ kind: YOUTUBE.test(fileData.fileUri) ? 'video' : kind, mime, uri: fileData.fileUri, inToolResult }]
     : [];

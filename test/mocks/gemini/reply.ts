@@ -3,7 +3,7 @@ import { digest, newId, pieces } from '../wire.js';
 
 const FINISH_REASONS = { stop: 'STOP', tool_calls: 'STOP', length: 'MAX_TOKENS', content_filter: 'SAFETY' };
 
-function signature(nonce: string, model: string): string {
+export function signature(nonce: string, model: string): string {
   // The leading bytes put `+` and `/` into the base64, as in real signatures.
   return `+/+/${Buffer.from(`${nonce}.${digest([nonce, model])}`).toString('base64')}`;
 }

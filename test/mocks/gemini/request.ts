@@ -3,14 +3,16 @@ import { MB } from '../media.js';
 import { parse, rejectIf } from '../rejection.js';
 import { count, namesUnknownTool } from '../seen.js';
 import type { Answer, Received, Seen } from '../types.js';
-import { readContents } from './contents.js';
+import { readContents, refuseCallIds } from './contents.js';
 import { checkMedia, type Host } from './media.js';
 import { type GeminiModel, geminiModel } from './models.js';
 import { generateAnswer } from './reply.js';
-import { type GenerateBody, generateShape } from './shape.js';
+import { canonical, type GenerateBody, generateShape } from './shape.js';
 
 // AI Studio's pages give both 20 MB and 100 MB; a request that keeps to the lower is safe.
 const REQUEST_BYTES = { gemini: 20 * MB, vertex: 500 * MB };
+const CONTEXT_TOKENS = 1_048_576;
+const CHARS_PER_TOKEN = 4;
 const MODES = { AUTO: 'auto', VALIDATED: 'auto', NONE: 'none', ANY: 'required' } as const;
 
 export async function acceptGenerate(host: Host, request: Received, id: string, streamed: boolean): Promise<Answer> {
@@ -24,11 +26,18 @@ export async function acceptGenerate(host: Host, request: Received, id: string, 
   );
   const body = parse(
     generateShape,
-    request.body,
+    canonical(request.body),
     (name, path) => `Invalid JSON payload received. Unknown name "${name}" at '${path}': Cannot find field.`,
   );
   readSettings(body, seen);
   readContents(body, host, model.version, seen);
+  if (host === 'vertex' && request.path.startsWith('/v1/')) refuseCallIds(body);
+  const tokens = Math.ceil(seen.text.length / CHARS_PER_TOKEN);
+  rejectIf(
+    tokens > CONTEXT_TOKENS,
+    `The input token count (${tokens}) exceeds the maximum number of tokens allowed (${CONTEXT_TOKENS}).`,
+  );
+  checkSearch(body, host, model, seen);
   checkConfig(body, host, model, seen);
   checkSchemas(body, model, seen);
   rejectIf(
@@ -57,7 +66,12 @@ function readSettings(body: GenerateBody, seen: Seen): void {
 
 function checkConfig(body: GenerateBody, host: Host, model: GeminiModel, { effort, thinkingBudget }: Seen): void {
   const config = body.generationConfig;
-  const forcedThinking = model.levels.length > 0 && !model.levels.includes('minimal');
+  const forcedThinking = model.alwaysThinks || (model.levels.length > 0 && !model.levels.includes('minimal'));
+  const [least, most] = model.budget ?? [1, Infinity];
+  rejectIf(
+    thinkingBudget && thinkingBudget !== -1 && (thinkingBudget < least || thinkingBudget > most),
+    `thinking_budget is out of range; supported values are integers from ${least} to ${most}`,
+  );
   rejectIf(effort && thinkingBudget !== undefined, 'You can only set only one of thinking budget and thinking level.');
   rejectIf(effort && !model.levels.includes(effort), 'Thinking level is not supported for this model.');
   rejectIf(thinkingBudget === 0 && forcedThinking, 'The model does not support setting thinking_budget to 0.');
@@ -74,6 +88,23 @@ function checkConfig(body: GenerateBody, host: Host, model: GeminiModel, { effor
     'Multiple candidates is not enabled for this model.',
   );
   rejectIf(!model.imageOutput && config.responseModalities?.includes('IMAGE'), 'This model only supports text output.');
+}
+
+function checkSearch({ tools = [], toolConfig }: GenerateBody, host: Host, model: GeminiModel, seen: Seen): void {
+  const search = tools.find((tool) => tool.googleSearch)?.googleSearch;
+  const showsCalls = toolConfig?.includeServerSideToolInvocations;
+  const unknown = (name: string) => `Invalid JSON payload received. Unknown name "${name}": Cannot find field.`;
+  rejectIf(host === 'vertex' && showsCalls !== undefined, unknown('includeServerSideToolInvocations'));
+  rejectIf(host === 'gemini' && search?.excludeDomains, unknown('excludeDomains'));
+  rejectIf(showsCalls && toolConfig?.functionCallingConfig?.mode === 'AUTO', 'AUTO mode is not supported.');
+  if (!search) return;
+  rejectIf(model.version < 3 && seen.jsonMode, 'controlled generation is not supported with Search tool.');
+  if (seen.tools.length === 0) return;
+  rejectIf(model.version < 3, 'Multiple tools are supported only when they are all search tools.');
+  rejectIf(
+    host === 'gemini' && !showsCalls,
+    'Please enable tool_config.include_server_side_tool_invocations to use Built-in tools with Function calling.',
+  );
 }
 
 function checkSchemas(body: GenerateBody, model: GeminiModel, seen: Seen): void {

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { between, record, unchecked } from '../chat/shape.js';
+import { isObject } from '../json.js';
 
 const { strictObject: object, string } = z;
 const fields = <Shape extends z.ZodRawShape>(shape: Shape) => object(shape).partial();
@@ -27,7 +28,7 @@ const media = {
 
 const part = fields({
   ...media,
-  ...unchecked('audioMetadata documentMetadata spreadsheetMetadata'),
+  ...unchecked('audioMetadata documentMetadata spreadsheetMetadata executableCode codeExecutionResult'),
   text: string(),
   thought: z.boolean(),
   thoughtSignature: string(),
@@ -38,6 +39,8 @@ const part = fields({
     response: record,
     parts: z.array(fields(media)).optional(),
   }),
+  toolCall: object({ id: string().optional(), toolType: string().min(1), args: record.optional() }),
+  toolResponse: object({ id: string().optional(), toolType: string().min(1), response: record.optional() }),
   videoMetadata: fields({
     startOffset: duration,
     endOffset: duration,
@@ -57,18 +60,25 @@ const declaration = object({
 });
 
 export const generateShape = object({
-  ...unchecked('safetySettings serviceTier labels continuationToken'),
+  ...unchecked('safetySettings serviceTier labels continuationToken modelArmorConfig'),
   contents: z.array(object({ role: z.enum(['user', 'model']).default('user'), parts })).min(1),
   systemInstruction: object({ role: string().optional(), parts }).optional(),
   cachedContent: string().optional(),
   tools: z
     .array(
-      fields({ functionDeclarations: z.array(declaration), ...unchecked('googleSearch urlContext codeExecution') }),
+      fields({
+        functionDeclarations: z.array(declaration),
+        googleSearch: fields({ excludeDomains: z.array(string()) }),
+        ...unchecked('urlContext codeExecution fileSearch'),
+      }),
     )
     .optional(),
   toolConfig: fields({
+    includeServerSideToolInvocations: z.boolean(),
     functionCallingConfig: fields({
-      mode: z.enum(['AUTO', 'NONE', 'ANY', 'VALIDATED']),
+      mode: string()
+        .toUpperCase()
+        .pipe(z.enum(['AUTO', 'NONE', 'ANY', 'VALIDATED'])),
       allowedFunctionNames: z.array(string()),
     }),
   }).optional(),
@@ -93,6 +103,21 @@ export const generateShape = object({
     thinkingConfig: fields({ includeThoughts: z.boolean(), thinkingBudget: z.int().min(-1), thinkingLevel: string() }),
   }).default({}),
 });
+
+/** The fields whose keys are the caller's own. */
+const FREE_FORM = /^(args|response|labels|parameters|\w+Schema)$/;
+
+/** Protobuf's JSON takes a field in snake case too, reads null as absent, and takes one tool in place of a list. */
+export function canonical(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(canonical);
+  if (!isObject(value)) return value;
+  const entries = Object.entries(value).flatMap(([key, inner]) => {
+    const name = key.replace(/_([a-z])/g, (_, letter) => letter.toUpperCase());
+    if (inner === null) return [];
+    return [[name, FREE_FORM.test(name) ? inner : canonical(name === 'tools' ? [inner].flat() : inner)]];
+  });
+  return Object.fromEntries(entries);
+}
 
 export type GenerateBody = z.output<typeof generateShape>;
 export type Part = z.output<typeof part>;
