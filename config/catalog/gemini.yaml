@@ -138,3 +138,7 @@ rules:
     reasoning: { efforts: [] }
     tools: { webSearch: false }
     turns: { assistantImages: true }
+
+  # It has a price for searches in prices.yaml. For the other image models, search is unconfirmed.
+  - match: "gemini-nano-banana*"
+    tools: { webSearch: true }

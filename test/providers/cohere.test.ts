@@ -1,5 +1,5 @@
 import type OpenAI from 'openai';
-import { afterAll, beforeAll, expect, test } from 'vitest';
+import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { Catalog } from '../../src/catalog/catalog.js';
 import { Reply } from '../../src/core/reply.js';
 import { decodeStream } from '../../src/providers/cohere/stream.js';
@@ -143,4 +143,23 @@ test('an unknown or missing ending is not a success', () => {
   expect(() => readStream([], { finish_reason: 'SOMETHING_NEW' })).toThrow('SOMETHING_NEW');
   expect(() => readStream(said, {})).toThrow('no reason given');
   expect(readStream(said, { finish_reason: 'SOMETHING_NEW' }).finish).toBe('length');
+});
+
+test('a call costs what Cohere bills, and reports the tokens that it counted', async () => {
+  const usage = {
+    tokens: { input_tokens: 5000, output_tokens: 9 },
+    billed_units: { input_tokens: 1000, output_tokens: 0 },
+  };
+  const price = { input: 2, output: 10 };
+  const priced = await startGateway({
+    providers: { cohere: mock.settings },
+    catalog: { 'cohere/command-x': { price } },
+  });
+  onTestFinished(() => priced.close());
+  mock.reply({
+    raw: { body: JSON.stringify({ message: { content: [{ text: 'Hi' }] }, finish_reason: 'COMPLETE', usage }) },
+  });
+  const reply = await priced.post('/v1/chat/completions', { model: 'cohere/command-x', messages: [hello] });
+  expect(await reply.json()).toMatchObject({ usage: { total_tokens: 5009 } });
+  await expect.poll(() => priced.logs.find((line) => line.cost_usd)?.cost_usd).toBeCloseTo(0.002, 6);
 });

@@ -1,14 +1,18 @@
 import type { ChatRequest, Tool } from '../../core/conversation.js';
+import { invalidRequest } from '../../core/errors.js';
 import type { ModelCall } from '../provider.js';
 
 const MODES = { auto: 'AUTO', none: 'NONE', required: 'ANY' } as const;
 
 /** Google Search as a tool, or undefined when it was not asked for or the model cannot have it in this request. */
 export function searchTool({ request, profile, warnings }: ModelCall): object | undefined {
-  if (!request.webSearch) return undefined;
-  const { param, allowedDomains, blockedDomains, maxUses, location } = request.webSearch;
+  // The calling mode binds only functions. On Chat Completions the search is an option, which no tool choice binds.
+  if (!request.webSearch || (request.toolChoice === 'none' && request.dialect !== 'chat')) return undefined;
+  const { param, allowedDomains, blockedDomains, maxUses, location, isForced } = request.webSearch;
   if (request.tools.length > 0 && !profile.traits.searchWithTools) {
-    warnings.dropped(param, 'the model cannot search the web in a request that has function tools');
+    const reason = 'the model cannot search the web in a request that has function tools';
+    if (isForced) throw invalidRequest('tool_choice', `forces a web search, and ${reason}. Send it without them.`);
+    warnings.dropped(param, reason);
     return undefined;
   }
   const excludeDomains = profile.traits.excludesDomains && blockedDomains?.length ? blockedDomains : undefined;
