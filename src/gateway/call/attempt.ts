@@ -7,6 +7,7 @@ import type { Warnings } from '../../core/warnings.js';
 import type { PendingUpload } from '../../media/deliver/conversation-parts.js';
 import { ProviderFailure } from '../../providers/failure.js';
 import type { Answer, CallContext } from '../context.js';
+import type { ModelDirectory } from '../routing/models.js';
 import type { Target } from '../routing/target.js';
 import { estimateChat } from './call-estimate.js';
 import { loggedFailure } from './clean-failure.js';
@@ -19,6 +20,8 @@ import { upstreamError } from './upstream-error.js';
 
 export interface AttemptParts {
   transport: Transport;
+  /** For pricing the models that a provider may fall back to. */
+  models?: ModelDirectory;
   warnings: Warnings;
   estimateInput(): number;
   /** Absent for a second model, whose ids the caller never sees. */
@@ -71,7 +74,7 @@ export class Attempt {
   }
 
   estimate(): Promise<Estimate> {
-    return estimateChat(this.outbound, this.parts.estimateInput());
+    return estimateChat(this.outbound, this.parts.estimateInput(), this.parts.models);
   }
 
   /** Words a provider's failure for the caller. Any other error is left as it is. */

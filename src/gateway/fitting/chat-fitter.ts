@@ -57,7 +57,7 @@ export class ChatFitter implements Suitability {
       });
     }
     const { request, context, ownership } = this;
-    if (request.native && target.speaks(request.dialect))
+    if (request.native && (request.dialect === 'chat' || target.speaks(request.dialect)))
       checkFallbackModels(request.native, target, context.allowance);
     const warnings = context.trace.beginTarget(target.traced);
     context.trace.parts = [];
@@ -66,6 +66,7 @@ export class ChatFitter implements Suitability {
     const endpoint = media ? onEndpoint(target, request) : target;
     const parts: AttemptParts = {
       transport: this.parts.transport,
+      models: this.parts.models,
       warnings,
       estimateInput: () => estimatePromptTokens(request) + (media?.tokens ?? 0),
       recordIds: () => ownership.recorderFor(endpoint),

@@ -22,10 +22,10 @@ export class SecondCall implements Charge {
 
   static async run<Result>(
     estimate: Estimate,
-    { allowance, trace }: Pick<CallContext, 'allowance' | 'trace'>,
+    { allowance, trace, cancellation }: Pick<CallContext, 'allowance' | 'trace' | 'cancellation'>,
     work: (call: SecondCall) => Promise<Result>,
   ): Promise<Result> {
-    const hold = await allowance.hold(estimate);
+    const hold = await allowance.hold(estimate, cancellation);
     const call = new SecondCall(estimate, trace.charges);
     try {
       return await work(call);
