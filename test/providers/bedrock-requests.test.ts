@@ -1,6 +1,7 @@
 import { afterAll, afterEach, beforeAll, describe, expect, test } from 'vitest';
 import { Catalog } from '../../src/catalog/catalog.js';
 import { Warnings } from '../../src/core/warnings.js';
+import { citableDocuments } from '../../src/providers/bedrock/citable-documents.js';
 import { encode } from '../../src/providers/bedrock/encode.js';
 import { API_KEY, type Mock, startMock } from '../mocks/index.js';
 import { pdf, png } from '../support/fixtures.js';
@@ -265,5 +266,17 @@ describe('the Messages door to Claude', () => {
       { text: '<document>' },
     ]);
     expect(warnings.list).toMatchObject([{ param: 'citations', action: 'dropped' }]);
+  });
+
+  test('a PDF that has left its tool result is still cited, so nothing is reported as dropped', () => {
+    const value = { type: 'document_start', citations: { enabled: true } };
+    const delivery = { via: 'bucket', uri: 's3://reports/a.pdf' };
+    const messages = [
+      { role: 'tool', callId: 'c', parts: [{ ...text('<document>'), block: { param: 'p', value } }] },
+      { role: 'user', parts: [{ type: 'media', param: 'p', kind: 'document', mime: 'application/pdf', delivery }] },
+    ];
+    const call = { warnings: new Warnings(), profile: new Catalog().profile('bedrock', 'bedrock', CLAUDE) };
+    citableDocuments(messages, call);
+    expect(call.warnings.list).toEqual([]);
   });
 });

@@ -15,17 +15,17 @@ export interface TextDocument {
  */
 export function citableDocuments(messages: Message[], { profile, warnings }: ModelCall): Map<TextPart, TextDocument> {
   const citable = new Map<TextPart, TextDocument>();
-  let room = profile.document.maxCount;
-  for (const { parts } of messages) {
-    for (const part of parts) if (part.type === 'media' && part.kind === 'document') room--;
-  }
+  const files = messages.flatMap(({ parts }) =>
+    parts.flatMap((part) => (part.type === 'media' && part.kind === 'document' ? part : [])),
+  );
+  const room = profile.document.maxCount - files.length;
+  // By their place in the caller's request, since a PDF may have left its tool result by now.
+  const pdfs = new Set(files.filter(({ mime }) => mime === 'application/pdf').map(({ param }) => param));
   for (const { role, parts } of messages) {
-    for (const [index, part] of parts.entries()) {
+    for (const part of parts) {
       if (part.type !== 'text' || !part.block || !asksForCitations(part.block.value)) continue;
-      const block = part.block.value;
-      const next = parts[index + 1];
-      if (block.type === 'document_start' && next?.type === 'media' && next.mime === 'application/pdf') continue;
-      const document = role === 'user' && citable.size < room ? textDocument(block) : undefined;
+      if (pdfs.has(part.block.param)) continue;
+      const document = role === 'user' && citable.size < room ? textDocument(part.block.value) : undefined;
       if (document) citable.set(part, document);
       else
         warnings.dropped(
