@@ -61,7 +61,7 @@ export class MendingCall implements Sendable<Answer> {
   }
 
   /** Says whether there is now another request to send. A file that the mended model cannot take is thrown, as a refusal of ours. */
-  private async mend(failure: ProviderFailure, { trace, allowance, cancellation }: CallContext): Promise<boolean> {
+  private async mend(failure: ProviderFailure, { trace, allowance }: CallContext): Promise<boolean> {
     if (this.tried.length >= MAX_MENDS || !REFUSALS.has(failure.kind)) return false;
     const { warnings, parts } = trace;
     for (const remedy of findRemedies(this.target.account.settings.type, failure)) {
@@ -75,7 +75,7 @@ export class MendingCall implements Sendable<Answer> {
         placeholders(trace.parts) <= placeholders(parts) &&
         digestOf(attempt) !== digestOf(this.attempt)
       ) {
-        if (allowance.isMetered) await allowance.reserve(await attempt.estimate(), cancellation);
+        if (allowance.isMetered) await allowance.reserve(await attempt.estimate());
         Object.assign(this, { target, attempt });
         this.tried.push(mend);
         return true;

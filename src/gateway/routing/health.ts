@@ -39,6 +39,8 @@ export class Health {
   failed(id: string, failure: ProviderFailure, startedAt: number): void {
     const succeededAt = this.targets.get(id)?.succeededAt ?? 0;
     if (!TARGET_FAULTS.has(failure.kind) || succeededAt > startedAt) return;
+    // A reply that came and was of no use, such as an empty one, is about its prompt.
+    if (failure.kind === 'server' && !failure.retryable && failure.status === undefined) return;
     const cooldownMs = Math.max(this.cooldownMs, Math.min(failure.retryAfterMs ?? 0, MAX_COOLDOWN_MS));
     this.targets.set(id, { coolUntil: performance.now() + cooldownMs, succeededAt });
   }

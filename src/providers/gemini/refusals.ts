@@ -23,7 +23,16 @@ export const GEMINI_REFUSALS: readonly KnownRefusal[] = [
     source: 'recalled',
     remedy: drop('generationConfig.thinkingConfig'),
   },
+  {
+    wording: /does not support setting thinking_budget to 0|thinking_budget is out of range/i,
+    source: 'client reports, and quoted in public code, 2026-12',
+    remedy: drop('generationConfig.thinkingConfig.thinkingBudget'),
+  },
   { wording: /Image input modality is not enabled/i, source: 'recalled', remedy: { kind: 'text-only' } },
-  { wording: /exceeds the supported page limit of (\d+)/i, source: 'recalled', remedy: capAt('pages') },
+  {
+    wording: /exceeds the supported page limit of (\d+)/i,
+    source: 'quoted in public code, 2026-12',
+    remedy: capAt('pages'),
+  },
   { wording: /\d+ images but the model only supports up to (\d+)/i, source: 'recalled', remedy: capAt('image-count') },
 ];
