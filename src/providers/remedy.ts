@@ -8,6 +8,8 @@ export type Remedy =
   | { kind: 'plain-call'; streams: 'never' | 'without-tools' }
   /** `trait` is the catalog's switch that sends such calls to `endpoint`. */
   | { kind: 'endpoint'; endpoint: '/responses' | '/chat/completions'; trait: string }
+  /** Other facts of the catalog. Fitting a request to them warns about `param`. */
+  | { kind: 'setting'; facts: JsonObject; param: string }
   | { kind: 'image-count' | 'image-bytes' | 'image-side' | 'pages'; limit: number };
 
 /** One wording of a refusal that names its remedy. */

@@ -252,6 +252,30 @@ test.each([
   if (id) expect((await ask(model, { input: 'And?', previous_response_id: id }, {}, path)).status).toBe(200);
 });
 
+test.each([
+  [
+    { response_format: { type: 'json_schema', json_schema: { name: 'a', schema: tool().function.parameters } } },
+    '"outputConfig"',
+    'output_config.format: Extra inputs are not permitted',
+    'JSON Schema',
+  ],
+  [
+    { max_tokens: 20_000 },
+    '20000',
+    'The maximum tokens you requested exceeds the model limit of 10000.',
+    '"maxTokens":10000',
+  ],
+])('a setting that Bedrock refuses takes its nearest form: %j', async (fields, refused, wording, instead) => {
+  const model = 'bedrock/us.anthropic.claude-sonnet-5-5';
+  refuse(model, (body) => JSON.stringify(body).includes(refused), wording);
+  const response = await newTenant()(model, fields);
+  expect([response.status, warnings(response)]).toEqual([
+    200,
+    expect.stringContaining(`${Object.keys(fields)[0]} changed`),
+  ]);
+  expect(JSON.stringify(sent(model)[1])).toContain(instead);
+});
+
 describe('files are planned again', () => {
   const images = (request) => request.seen.media.filter(({ kind }) => kind === 'image');
 

@@ -49,6 +49,8 @@ export function mendFor(remedy: Remedy, { wire, target }: Outbound): Mend | unde
       return { kind, facts: { tools: { strict: false } }, touches: warnsOf('strict') };
     case 'plain-call':
       return { kind, facts: { parameters: { streams: remedy.streams } }, touches: warnsOf('stream') };
+    case 'setting':
+      return { kind, facts: remedy.facts, touches: warnsOf(remedy.param) };
     case 'endpoint':
       return sendingTo(remedy);
     case 'text-only':

@@ -18,7 +18,11 @@ export const CLAUDE_REFUSALS: readonly KnownRefusal[] = [
     source: 'client reports of `strict` and `output_config` on Bedrock, 2026-09',
     remedy: dropNamed,
   },
-  { wording: /`(\w+)` is (?:deprecated|not supported) for this model/g, source: 'recalled', remedy: dropNamed },
+  {
+    wording: /`(\w+)` is (?:deprecated|not supported) for this model/g,
+    source: 'the live probes of stdapi-ai/stdapi.ai, 2026-09',
+    remedy: dropNamed,
+  },
   {
     wording: /too many images and documents: \d+ \+ \d+ > (\d+)/i,
     source: 'anthropics/claude-code#23392, 2026-02',
