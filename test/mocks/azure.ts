@@ -4,6 +4,7 @@ import { openai } from './openai/index.js';
 import { type OpenAiModel, openAiModel } from './openai/models.js';
 import { acceptResponses, checkChat } from './openai/request.js';
 import { rejectIf } from './rejection.js';
+import { deleteResponseRoute } from './responses/store.js';
 import { count } from './seen.js';
 import { openAiTranscription, transcriptionRoute } from './transcription.js';
 import type { Answer, Provider, Received } from './types.js';
@@ -45,6 +46,7 @@ export const azure: Provider = {
       accept: (request, { name = '' }) => acceptChat(request, decodeURIComponent(name)),
     },
     { method: 'POST', path: /^\/openai(\/v1)?\/responses$/, accept: (request) => acceptResponses(request, lookup) },
+    deleteResponseRoute(/^\/openai(\/v1)?\/responses\/(?<id>[^/]+)$/),
     transcriptionRoute(/^\/openai\/(v1|deployments\/(?<name>[^/]+))\/audio\/transcriptions$/, openAiTranscription),
   ],
   envelope: openai.envelope,

@@ -1,7 +1,17 @@
 import { z } from 'zod';
 import { type Media, readMessages, readSettings } from './chat/read.js';
 import { chatAnswer } from './chat/reply.js';
-import { between, commonFields, contentOf, imageUrl, namedTool, textPart, toolCall, unchecked } from './chat/shape.js';
+import {
+  between,
+  commonFields,
+  contentOf,
+  functionFields,
+  imageUrl,
+  namedTool,
+  textPart,
+  toolCall,
+  unchecked,
+} from './chat/shape.js';
 import { API_KEY, bearer } from './credentials.js';
 import { countPdfPages, decodeBase64, MB, readImage, readUrl, sniff, WEB_IMAGES } from './media.js';
 import { parse, rejectIf } from './rejection.js';
@@ -23,7 +33,13 @@ const part = z.discriminatedUnion('type', [
 
 const shape = object({
   ...commonFields,
-  ...unchecked('metadata prediction prompt_mode guardrails prompt_cache_key service_tier safe_prompt'),
+  tools: z
+    .array(object({ type: literal('function').default('function'), function: object(functionFields) }))
+    .max(128)
+    .nullish(),
+  ...unchecked(
+    'logprobs top_logprobs metadata prediction prompt_mode guardrails prompt_cache_key service_tier safe_prompt',
+  ),
   messages: z
     .array(
       z.discriminatedUnion('role', [
@@ -31,7 +47,7 @@ const shape = object({
         object({ role: literal('user'), content: contentOf(part) }),
         object({
           role: literal('assistant'),
-          content: contentOf(part).nullish(),
+          content: z.union([string(), z.array(part)]).nullish(),
           tool_calls: z
             .array(toolCall.extend({ type: literal('function').optional(), index: z.int().optional() }))
             .nullish(),
@@ -71,17 +87,20 @@ export function checkMistralIds({ toolCalls }: Seen): void {
     rejectIf(!/^[a-zA-Z0-9]{9}$/.test(id), `Tool call id was ${id} but must be a-z, A-Z, 0-9, with a length of 9.`);
 }
 
-function checkRoles({ messages }: z.output<typeof shape>): void {
+/** Recorded in 2026. Other models are reported to refuse it. */
+const TAKES_USER_AFTER_TOOL = /^mistral-small-latest$/;
+
+function checkRoles({ model, messages }: z.output<typeof shape>): void {
   for (const [at, message] of messages.entries()) {
     const previous = messages[at - 1]?.role;
     const misplaced =
       message.role === 'system'
         ? previous === 'assistant' || previous === 'tool'
-        : message.role === 'user' && previous === 'tool';
+        : message.role === 'user' && previous === 'tool' && !TAKES_USER_AFTER_TOOL.test(model);
     rejectIf(misplaced, `Unexpected role '${message.role}' after role '${previous}'`);
     if (message.role !== 'assistant') continue;
     rejectIf(
-      !message.content && !message.tool_calls?.length,
+      !message.content?.length && !message.tool_calls?.length,
       'Assistant message must have either content or tool_calls, but not none.',
     );
     rejectIf(
@@ -92,7 +111,10 @@ function checkRoles({ messages }: z.output<typeof shape>): void {
 }
 
 async function checkMedia(seen: Seen): Promise<void> {
-  rejectIf(count(seen, 'image') && !/^mi(ni)?stral-/.test(seen.model), 'Image input is not enabled for this model');
+  rejectIf(
+    count(seen, 'image') && !/^(mi(ni)?s|pix)tral-/.test(seen.model),
+    'Image input is not enabled for this model',
+  );
   rejectIf(count(seen, 'audio') && !seen.model.startsWith('voxtral-'), 'Audio input is not enabled for this model');
   rejectIf(count(seen, 'image') > 8, 'Total number of images exceeds the maximum allowed of 8.');
   for (const media of seen.media) {
@@ -121,7 +143,8 @@ async function checkMedia(seen: Seen): Promise<void> {
 async function acceptChat({ body: raw, seen }: Received): Promise<Answer> {
   const body = parse(shape, raw, (_, path) => `${path}: Extra inputs are not permitted`, 422);
   readSettings({ ...body, tool_choice: body.tool_choice === 'any' ? 'required' : body.tool_choice }, seen);
-  rejectIf(!/^(mi|mini|code|magi|dev)stral-|^voxtral-/.test(body.model), `Invalid model: ${body.model}`);
+  rejectIf(!/^(mi|mini|code|magi|dev)stral-|^(vox|pix)tral-/.test(body.model), `Invalid model: ${body.model}`);
+  rejectIf(raw.logprobs, 'Logprobs are not enabled for this model');
   rejectIf(body.temperature === 0 && (body.top_p ?? 1) !== 1, 'top_p must be 1 when using greedy sampling.');
   readMessages(body.messages, readPart, seen);
   checkRoles(body);

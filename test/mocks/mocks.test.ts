@@ -138,7 +138,7 @@ const TRAPS: [MockType, string, object, number?][] = [
   ['xai', 'presencePenalty', { presence_penalty: 0 }],
   ['mistral', 'extra_forbidden', { seed: 1 }, 422],
   ['mistral', 'length of 9', { messages: loop('call_1') }],
-  ['mistral', "after role 'tool'", { messages: [...loop('abcdefghi'), user(hi)] }],
+  ['mistral', "after role 'tool'", { model: 'mistral-large-2411', messages: [...loop('abcdefghi'), user(hi)] }],
   ['cohere', '0.99', { p: 1 }, 422],
   ['cohere', 'image content', { model: 'command-a-03-2025' }],
 ];
@@ -223,6 +223,35 @@ describe("the vendors' SDKs read the streams", () => {
     expect(text).toBe(script.text + json);
     await expect(send('wrong')).rejects.toMatchObject({ name: 'AccessDeniedException' });
   });
+});
+
+test('OpenAI refuses a previous response that it does not hold', async () => {
+  const client = new OpenAI({ baseURL: mocks.openai.settings.baseUrl, apiKey: API_KEY });
+  const { id } = await client.responses.create({ model: 'gpt-4o', input: 'hi' });
+  await client.responses.delete(id);
+  await expect(
+    client.responses.create({ model: 'gpt-4o', input: 'hi', previous_response_id: id }),
+  ).rejects.toMatchObject({ status: 400, code: 'previous_response_not_found' });
+});
+
+test("Anthropic holds the thread of the SDK's tool runner", async () => {
+  mocks.anthropic.reply({ reasoning: 'Hm', toolCalls: [{ name: 'f' }] });
+  const client = new Anthropic({ baseURL: mocks.anthropic.url, apiKey: API_KEY });
+  const tool = { name: 'f', input_schema: { type: 'object' }, parse: (input) => input, run: () => 'done' };
+  await client.beta.messages.toolRunner({
+    model: 'claude-opus-5-5',
+    max_tokens: 99,
+    system: 'Be brief',
+    tools: [tool],
+    messages: [{ role: 'user', content: 'hi' }],
+  });
+  const { body, seen } = mocks.anthropic.last;
+  expect(body).toMatchObject({ thread: { type: 'continue' }, messages: [{ content: [{ type: 'tool_result' }] }] });
+  expect(seen).toMatchObject({ system: 'Be brief', tools: ['f'], text: 'hi\ndone', signatures: [expect.any(String)] });
+  expect(await (await post('anthropic', body)).text()).toContain('thread_already_continued');
+  expect(await (await post('anthropic', { ...body, system: 'Again' })).text()).toContain('cannot be set');
+  const unknown = await post('anthropic', { thread: { type: 'continue', previous_message_id: 'msg_0' } });
+  expect(await unknown.json()).toMatchObject({ error: { details: { error_code: 'thread_not_found' } } });
 });
 
 describe('faults', () => {

@@ -42,6 +42,11 @@ export async function sendReply(response: ServerResponse, answer: Answer, script
   }
 }
 
+/** For a call that no script shapes, and that is never streamed. */
+export function plainAnswer(body: unknown): Answer {
+  return { streamed: false, plain: () => body, stream: () => halves(body) };
+}
+
 /** A plain body in two parts, so that mid-stream faults apply to it as well. */
 function halves(body: unknown): ReturnType<Answer['stream']> {
   const bytes = Buffer.from(JSON.stringify(body));

@@ -7,6 +7,7 @@ import { xaiFiles } from './openai/files.js';
 import { parse, rejectIf } from './rejection.js';
 import { readResponses } from './responses/read.js';
 import { responsesAnswer } from './responses/reply.js';
+import { deleteResponseRoute } from './responses/store.js';
 import { count } from './seen.js';
 import type { Answer, Provider, Received, Seen } from './types.js';
 import { newId } from './wire.js';
@@ -21,7 +22,7 @@ const EFFORTS: [RegExp, string[]][] = [
 
 async function checkGrok(seen: Seen): Promise<void> {
   const { model, effort } = seen;
-  rejectIf(!model.startsWith('grok-'), `The model ${model} does not exist.`, { status: 404 });
+  rejectIf(!/^grok-(\d|code|build)/.test(model), `Model not found: ${model}`, { code: 'invalid-argument' });
   const efforts = EFFORTS.find(([pattern]) => pattern.test(model))?.[1];
   rejectIf(effort && efforts?.includes(effort) === false, `Model ${model} does not support reasoningEffort ${effort}.`);
   rejectIf(count(seen, 'audio') || count(seen, 'video'), 'Unknown content part type.');
@@ -46,7 +47,10 @@ function readPart(part: ChatPart, role: string): ReturnType<typeof readChatPart>
     part.type === 'file',
     'File content is not supported on /v1/chat/completions. Please use /v1/responses instead.',
   );
-  rejectIf(part.type === 'image_url' && role !== 'user', 'Images are only allowed in user messages.');
+  rejectIf(
+    part.type === 'image_url' && role !== 'user' && role !== 'tool',
+    'Images are only allowed in user and tool messages.',
+  );
   return readChatPart(part);
 }
 
@@ -86,6 +90,7 @@ export const xai: Provider = {
   routes: [
     { method: 'POST', path: /^\/v1\/chat\/completions$/, accept: acceptChat },
     { method: 'POST', path: /^\/v1\/responses$/, accept: acceptResponses },
+    deleteResponseRoute(/^\/v1\/responses\/(?<id>[^/]+)$/),
   ],
   files: xaiFiles,
   envelope: ({ status, message, code }) => ({

@@ -17,7 +17,13 @@ const ERROR_TYPES: Record<number, string> = {
   504: 'timeout_error',
   529: 'overloaded_error',
 };
-const ERROR_CODES = ['image_dimensions_too_large', 'media_processing_failed', 'file_expired'];
+const ERROR_CODES = [
+  'image_dimensions_too_large',
+  'media_processing_failed',
+  'file_expired',
+  'thread_not_found',
+  'thread_already_continued',
+];
 
 export const anthropic: Provider = {
   settings: (url) => ({ baseUrl: url, apiKey: API_KEY }),

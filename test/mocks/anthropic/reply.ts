@@ -4,13 +4,25 @@ import type { MessagesBody } from './shape.js';
 
 const STOP_REASONS = { stop: 'end_turn', length: 'max_tokens', tool_calls: 'tool_use', content_filter: 'refusal' };
 
-export function messagesAnswer(body: MessagesBody, sign: (text: string) => string): Answer {
+export function messagesAnswer(
+  body: MessagesBody,
+  sign: (text: string) => string,
+  onReply: (id: string, content: Json[]) => void,
+): Answer {
   const message = { id: newId('msg_'), type: 'message', role: 'assistant', model: body.model };
+  const answer = (reply: Reply) => {
+    const all = blocks(reply, sign);
+    onReply(
+      message.id,
+      all.map(({ whole }) => whole),
+    );
+    return all;
+  };
   return {
     streamed: body.stream === true,
     plain: (reply) => ({
       ...message,
-      content: blocks(reply, sign).map(({ whole }) => whole),
+      content: answer(reply).map(({ whole }) => whole),
       ...stop(reply),
       usage: usage(reply),
     }),
@@ -27,7 +39,7 @@ export function messagesAnswer(body: MessagesBody, sign: (text: string) => strin
           },
         },
         { type: 'ping' },
-        ...blocks(reply, sign).flatMap(({ whole, empty, deltas }, index) => [
+        ...answer(reply).flatMap(({ whole, empty, deltas }, index) => [
           { type: 'content_block_start', index, content_block: { ...whole, ...empty } },
           ...deltas.map((delta) => ({ type: 'content_block_delta', index, delta })),
           { type: 'content_block_stop', index },

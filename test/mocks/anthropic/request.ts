@@ -10,10 +10,12 @@ import { addText } from '../seen.js';
 import type { Answer, Received, Seen } from '../types.js';
 import { messagesAnswer } from './reply.js';
 import { type Block, type MessagesBody, messagesShape } from './shape.js';
+import { storeThread, withThread } from './threads.js';
 
 export async function acceptMessages(request: Received): Promise<Answer> {
   rejectIf(request.raw.length > 128 * MB, 'Request exceeds the maximum allowed number of bytes.', { status: 413 });
-  const body = parse(messagesShape, request.body, (_, path) => `${path}: Extra inputs are not permitted`);
+  const whole = withThread(request.body);
+  const body = parse(messagesShape, whole, (_, path) => `${path}: Extra inputs are not permitted`);
   const { seen } = request;
   const choice = body.tool_choice;
   seen.model = body.model;
@@ -27,7 +29,6 @@ export async function acceptMessages(request: Received): Promise<Answer> {
   seen.cacheMarks = countKey(body, 'cache_control');
   for (const block of body.system ?? []) addText(seen, block.text, 'system');
 
-  rejectIf(body.model.startsWith('claude-sonnet-4-5'), `model: ${body.model}`, { status: 404 });
   const model = claudeModel(body.model);
   checkHeaders(request, body);
   readMessages(body, model, seen);
@@ -42,7 +43,8 @@ export async function acceptMessages(request: Received): Promise<Answer> {
       topP: body.top_p,
       topK: body.top_k,
       stop: body.stop_sequences,
-      prefill: last?.role === 'assistant' ? (closing?.type === 'text' ? closing.text : '') : undefined,
+      prefill:
+        last?.role === 'assistant' && !body.compaction ? (closing?.type === 'text' ? closing.text : '') : undefined,
       tools:
         body.tools?.flatMap((tool) =>
           'input_schema' in tool ? { schema: tool.input_schema, strict: tool.strict } : [],
@@ -54,7 +56,8 @@ export async function acceptMessages(request: Received): Promise<Answer> {
     seen,
   );
   await checkClaudeMedia(model, seen, { imageBase64: 10 * MB, documentsCount: false });
-  return messagesAnswer(body, (text) => signThinking(text, prefix(body, body.messages.length), seen));
+  const sign = (text: string) => signThinking(text, prefix(body, body.messages.length), seen);
+  return messagesAnswer(body, sign, (id, content) => storeThread(id, whole, content));
 }
 
 export async function acceptCount(request: Received): Promise<Answer> {
@@ -92,19 +95,24 @@ function readMessages(body: MessagesBody, model: ClaudeModel, seen: Seen): void 
   const { messages, thinking } = body;
   const dropOnMismatch =
     thinking?.type !== 'disabled' && thinking?.block_binding?.prefix_mismatch_behavior === 'drop_block';
-  for (const [at, { role, content }] of messages.entries()) {
+  for (const [at, message] of messages.entries()) {
+    const { role, content } = message;
     const next = messages[at + 1];
+    // A change of effort alone is not a turn.
+    if (role === 'system' && content.length === 0 && message.output_config) continue;
     rejectIf(
       content.length === 0 && (next || role !== 'assistant'),
       `messages.${at}: all messages must have non-empty content`,
     );
     if (role === 'system') {
       rejectIf(!model.laterSystem, `messages.${at}: role 'system' is not supported on this model`);
+      const before = messages[at - 1];
+      const followsResult = before?.content.at(-1)?.type.endsWith('_tool_result');
       rejectIf(
-        messages[at - 1]?.role !== 'user' || (next && next.role !== 'assistant'),
+        !before || (before.role === 'assistant' && !followsResult) || next?.role === 'user',
         `messages.${at}: a system message must follow a user turn and precede an assistant turn`,
       );
-      for (const block of content) addText(seen, block.text, 'system');
+      for (const block of content) if (block.type === 'text') addText(seen, block.text, 'system');
       continue;
     }
     for (const [index, block] of content.entries()) {
@@ -124,7 +132,7 @@ function readMessages(body: MessagesBody, model: ClaudeModel, seen: Seen): void 
   }
 }
 
-function readBlock(block: Block, seen: Seen, inToolResult: boolean): void {
+function readBlock(block: Block | { type: 'tool_reference' }, seen: Seen, inToolResult: boolean): void {
   if (block.type === 'text') addText(seen, block.text);
   if (block.type === 'tool_use') seen.toolCalls.push({ id: block.id, name: block.name, args: block.input });
   if (block.type === 'tool_result') {

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { unchecked } from '../chat/shape.js';
 import { thinkingShape } from '../claude/rules.js';
 import { WEB_IMAGES } from '../media.js';
 
@@ -56,10 +57,20 @@ const searchResult = object({
   citations: record.optional(),
   ...cached,
 });
+const toolReference = object({ type: literal('tool_reference'), tool_name: string(), ...cached });
+const containerUpload = object({ type: literal('container_upload'), file_id: string(), ...cached });
+const toolChange = object({ type: z.enum(['tool_addition', 'tool_removal']), tool: record, ...cached });
+const compaction = object({
+  type: literal('compaction'),
+  content: string().nullish(),
+  ...unchecked('encrypted_content signature tool_changes'),
+  ...cached,
+});
+const caller = { caller: record.optional() };
 const toolResult = object({
   type: literal('tool_result'),
   tool_use_id: string().min(1),
-  content: blocksOf(z.discriminatedUnion('type', [text, image, document, searchResult])).optional(),
+  content: blocksOf(z.discriminatedUnion('type', [text, image, document, searchResult, toolReference])).optional(),
   is_error: z.boolean().optional(),
   ...cached,
 });
@@ -71,11 +82,26 @@ const assistantBlock = z.discriminatedUnion('type', [
     id: string(),
     name: string().min(1),
     input: record,
-    caller: record.optional(),
+    ...caller,
     ...cached,
   }),
-  object({ type: literal('server_tool_use'), id: string(), name: string(), input: record }),
-  object({ type: literal('web_search_tool_result'), tool_use_id: string(), content: z.array(record) }),
+  object({ type: literal('server_tool_use'), id: string(), name: string(), input: record, ...caller, ...cached }),
+  object({
+    type: z.enum([
+      'web_search_tool_result',
+      'web_fetch_tool_result',
+      'code_execution_tool_result',
+      'bash_code_execution_tool_result',
+      'text_editor_code_execution_tool_result',
+      'tool_search_tool_result',
+      'advisor_tool_result',
+    ]),
+    tool_use_id: string(),
+    content: z.array(record).or(record),
+    ...caller,
+    ...cached,
+  }),
+  compaction,
   object({ type: literal('thinking'), thinking: string(), signature: string() }),
   object({ type: literal('redacted_thinking'), data: string().min(1) }),
 ]);
@@ -89,10 +115,24 @@ export const messagesShape = object({
       z.discriminatedUnion('role', [
         object({
           role: literal('user'),
-          content: blocksOf(z.discriminatedUnion('type', [text, image, document, searchResult, toolResult])),
+          content: blocksOf(
+            z.discriminatedUnion('type', [
+              text,
+              image,
+              document,
+              searchResult,
+              toolResult,
+              containerUpload,
+              compaction,
+            ]),
+          ),
         }),
         object({ role: literal('assistant'), content: blocksOf(assistantBlock) }),
-        object({ role: literal('system'), content: blocksOf(text) }),
+        object({
+          role: literal('system'),
+          content: blocksOf(z.discriminatedUnion('type', [text, toolChange])),
+          output_config: object({ effort: string().nullish() }).nullish(),
+        }),
       ]),
     )
     .min(1)
@@ -107,6 +147,8 @@ export const messagesShape = object({
         description: string().optional(),
         input_schema: record,
         strict: z.boolean().optional(),
+        defer_loading: z.boolean().optional(),
+        ...unchecked('allowed_callers input_examples'),
         eager_input_streaming: z.boolean().nullish(),
         ...cached,
       }).or(
@@ -126,6 +168,7 @@ export const messagesShape = object({
   thinking: thinkingShape.optional(),
   output_config: object({
     effort: string().nullish(),
+    task_budget: record.nullish(),
     format: object({ type: literal('json_schema'), schema: record }).nullish(),
   }).optional(),
   stop_sequences: z.array(string()).optional(),
@@ -135,6 +178,8 @@ export const messagesShape = object({
   metadata: object({ user_id: string().max(512).nullish() }).optional(),
   service_tier: z.enum(['auto', 'standard_only']).optional(),
   inference_geo: string().nullish(),
+  context_management: object({ edits: z.array(record).optional() }).nullish(),
+  compaction: record.nullish(),
   container: z.unknown().optional(),
   thread: object({ type: z.enum(['create', 'continue']), previous_message_id: string().optional() }).nullish(),
   diagnostics: object({ previous_message_id: string().nullish() }).nullish(),

@@ -56,7 +56,7 @@ export const commonFields = {
 
 const breakpoint = { prompt_cache_breakpoint: z.unknown().optional() };
 const text = textPart.extend(breakpoint);
-const part = z.discriminatedUnion('type', [
+export const chatPart = z.discriminatedUnion('type', [
   text,
   object({ type: literal('refusal'), refusal: string() }),
   object({
@@ -84,14 +84,14 @@ export const chatShape = object({
   messages: z
     .array(
       z.discriminatedUnion('role', [
-        z.object({ role: z.enum(['system', 'developer', 'user']), content: contentOf(part), name }),
+        z.object({ role: z.enum(['system', 'developer', 'user']), content: contentOf(chatPart), name }),
         z.object({
           role: literal('assistant'),
-          content: contentOf(part).nullish(),
+          content: contentOf(chatPart).nullish(),
           tool_calls: z.array(toolCall).min(1).nullish(),
           name,
         }),
-        z.object({ role: literal('tool'), content: contentOf(part), tool_call_id: string() }),
+        z.object({ role: literal('tool'), content: contentOf(chatPart), tool_call_id: string() }),
       ]),
     )
     .min(1),
@@ -114,4 +114,4 @@ export const chatShape = object({
 });
 
 export type ChatBody = z.output<typeof chatShape>;
-export type ChatPart = z.output<typeof part>;
+export type ChatPart = z.output<typeof chatPart>;

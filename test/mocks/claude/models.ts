@@ -50,7 +50,8 @@ const MODELS: [RegExp, ClaudeModel][] = [
   [/^claude-opus-4-8$/, { ...v47, version: 4.8, laterSystem: true }],
   [/^claude-opus-4-7$/, v47],
   [/^claude-(opus|sonnet)-4-6$/, v46],
-  [/^claude-(haiku-4-5(-20251001)?|sonnet-4-5-20250929)$/, v45],
+  [/^claude-(haiku-4-5(-20251001)?|sonnet-4-5(-20250929)?)$/, v45],
+  [/^claude-sonnet-4-(0|20250514)$/, { ...v45, version: 4 }],
   [/^claude-opus-4-5(-20251101)?$/, { ...v45, efforts: ['low', 'medium', 'high'] }],
   // Later releases are taken to behave like the newest.
   [/^claude-[a-z]+-[5-9]/, newest],

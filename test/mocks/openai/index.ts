@@ -1,6 +1,7 @@
 import { chatAnswer } from '../chat/reply.js';
 import { API_KEY, bearer } from '../credentials.js';
 import { reject, rejectIf } from '../rejection.js';
+import { deleteResponseRoute } from '../responses/store.js';
 import { openAiTranscription, transcriptionRoute } from '../transcription.js';
 import type { Provider } from '../types.js';
 import { openAiFiles } from './files.js';
@@ -15,6 +16,14 @@ function lookup(id: string): OpenAiModel {
   );
 }
 
+/** The Responses API answers an unknown model with a 400. */
+function lookupForResponses(id: string): OpenAiModel {
+  return (
+    openAiModel(id) ??
+    reject(`The requested model '${id}' does not exist.`, { code: 'model_not_found', param: 'model' })
+  );
+}
+
 export const openai: Provider = {
   settings: (url) => ({ baseUrl: `${url}/v1`, apiKey: API_KEY }),
   authenticate: (request, keys) => rejectIf(!keys.has(bearer(request)), 'Incorrect API key provided.', { status: 401 }),
@@ -24,7 +33,8 @@ export const openai: Provider = {
       path: /^\/v1\/chat\/completions$/,
       accept: async (request) => chatAnswer(await checkChat(request, lookup)),
     },
-    { method: 'POST', path: /^\/v1\/responses$/, accept: (request) => acceptResponses(request, lookup) },
+    { method: 'POST', path: /^\/v1\/responses$/, accept: (request) => acceptResponses(request, lookupForResponses) },
+    deleteResponseRoute(/^\/v1\/responses\/(?<id>[^/]+)$/),
     transcriptionRoute(/^\/v1\/audio\/transcriptions$/, openAiTranscription),
   ],
   files: openAiFiles,

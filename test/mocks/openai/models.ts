@@ -17,8 +17,9 @@ const MODELS: [RegExp, OpenAiModel][] = [
   [/^o3-mini/, { ...reasoner, input: 'text' }],
   [/^(o3|o4-mini)/, { ...reasoner, noStop: true }],
   [/^o1/, reasoner],
-  [/^gpt-audio/, { input: 'audio' }],
-  [/^gpt-(4\.1|4o)(?!.*audio)/, { input: 'vision' }],
+  [/^computer-use-preview/, reasoner],
+  [/^gpt-(4o-)?audio/, { input: 'audio' }],
+  [/^gpt-(4\.[15]|4o)(?!.*audio)/, { input: 'vision' }],
   [/^gpt-(4$|3\.5-turbo)/, { input: 'text' }],
 ];
 

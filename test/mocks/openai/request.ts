@@ -3,6 +3,7 @@ import { type ChatBody, type ChatPart, chatShape } from '../chat/shape.js';
 import { parse, rejectIf } from '../rejection.js';
 import { readResponses } from '../responses/read.js';
 import { responsesAnswer } from '../responses/reply.js';
+import { isStored } from '../responses/store.js';
 import { count } from '../seen.js';
 import type { Answer, Received, Seen } from '../types.js';
 import type { OpenAiModel } from './models.js';
@@ -72,6 +73,11 @@ function checkParameters(body: ChatBody, model: OpenAiModel, seen: Seen): void {
     'parallel_tool_calls',
     "is only allowed when 'tools' are specified",
   );
+  rejectIf(
+    'web_search_options' in body && !body.model.includes('search'),
+    'Web search options not supported with this model.',
+    { param: 'web_search_options' },
+  );
   const speaks = body.modalities?.includes('audio');
   refuse(speaks && (model.input !== 'audio' || !body.audio), 'modalities', "needs an audio model and 'audio'");
   refuse(speaks && body.stream && body.audio?.format !== 'pcm16', 'audio.format', "must be 'pcm16' when streaming");
@@ -109,5 +115,24 @@ export async function acceptResponses(request: Received, lookup: Lookup): Promis
     typeof parts === 'string' ? [] : parts.flatMap((part) => (part.type === 'input_image' ? [part.detail] : [])),
   );
   await checkPatches(model, request.seen, details);
+  for (const { kind, mime } of request.seen.media) {
+    rejectIf(
+      kind === 'document' && /^(audio|video)\//.test(mime),
+      `Invalid file data: got unsupported MIME type '${mime}'.`,
+      { code: 'invalid_value' },
+    );
+  }
+  for (const [at, item] of body.input.entries()) {
+    const next = body.input[at + 1];
+    rejectIf(
+      item.type === 'reasoning' &&
+        isStored(item.id) &&
+        next?.type === 'message' &&
+        !next.id &&
+        next.role === 'assistant',
+      `Item '${item.id}' of type 'reasoning' was provided without its required following item.`,
+      { param: 'input' },
+    );
+  }
   return responsesAnswer(body);
 }

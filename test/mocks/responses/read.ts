@@ -1,18 +1,26 @@
+import type { z } from 'zod';
 import { type Media, type Message, readFile, readMessages } from '../chat/read.js';
 import { countKey } from '../json.js';
 import { readUrl } from '../media.js';
 import { parse, rejectIf } from '../rejection.js';
 import { addText, namesUnknownTool } from '../seen.js';
-import type { Received, Seen } from '../types.js';
+import type { Json, Received, Seen } from '../types.js';
 import { encryptReasoning } from './reply.js';
 import { type ResponsesBody, type ResponsesPart, responsesShape } from './shape.js';
 import { isStored, wholeInput } from './store.js';
 
-export function readResponses({ body: raw, seen }: Received): ResponsesBody {
-  const body = parse(responsesShape, { ...raw, input: wholeInput(raw) }, (_, path) => `Unknown parameter: '${path}'.`);
+export function readResponses(
+  { body: raw, seen }: Received,
+  shape: z.ZodType<ResponsesBody> = responsesShape,
+): ResponsesBody {
+  const body = parse(shape, { ...raw, input: wholeInput(raw) }, (_, path) => `Unknown parameter: '${path}'.`);
   const format = body.text?.format;
   seen.model = body.model;
   seen.tools = body.tools?.map((tool) => String(tool.name ?? tool.type)) ?? [];
+  for (const item of body.input) {
+    if (item.type !== 'additional_tools' && item.type !== 'tool_search_output') continue;
+    for (const tool of item.tools as Json[]) seen.tools.push(String(tool.name ?? tool.type));
+  }
   seen.toolChoice = typeof body.tool_choice === 'object' ? { name: body.tool_choice.name } : body.tool_choice;
   seen.schema = format?.type === 'json_schema' ? format.schema : undefined;
   seen.jsonMode = (format?.type ?? 'text') !== 'text';
@@ -36,6 +44,14 @@ function toMessages({ input }: ResponsesBody, seen: Seen): Message<ResponsesPart
       if (!messages.at(-1)?.tool_calls) messages.push({ role: 'assistant', tool_calls: [] });
       messages.at(-1)?.tool_calls?.push({ id: item.call_id, function: { name: item.name, arguments: args } });
     }
+    // A search that the client runs is a call, and either kind of output answers it.
+    if (item.type === 'tool_search_call' && item.execution === 'client') {
+      if (!messages.at(-1)?.tool_calls) messages.push({ role: 'assistant', tool_calls: [] });
+      const call = { name: 'tool_search', arguments: JSON.stringify(item.arguments) };
+      messages.at(-1)?.tool_calls?.push({ id: String(item.call_id), function: call });
+    }
+    if (item.type === 'tool_search_output' && item.execution === 'client')
+      messages.push({ role: 'tool', tool_call_id: String(item.call_id), content: '' });
     if (item.type === 'reasoning' && (item.encrypted_content || !isStored(item.id))) {
       const sealed = item.encrypted_content ?? '';
       rejectIf(!sealed, 'Reasoning item not found. Items are not persisted when `store` is set to false.', {

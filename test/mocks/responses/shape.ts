@@ -61,7 +61,22 @@ const inputItem = z.discriminatedUnion('type', [
   }),
   object({ type: literal('custom_tool_call'), call_id: string(), name: functionName, input: string(), ...item }),
   z.looseObject({
-    type: z.enum(['web_search_call', 'code_interpreter_call', 'computer_call', 'computer_call_output']),
+    type: z.enum([
+      'web_search_call',
+      'code_interpreter_call',
+      'computer_call',
+      'computer_call_output',
+      'file_search_call',
+      'image_generation_call',
+      'mcp_call',
+      'mcp_list_tools',
+      'mcp_approval_request',
+      'mcp_approval_response',
+      'tool_search_call',
+      'tool_search_output',
+      'additional_tools',
+      'compaction',
+    ]),
   }),
   object({
     type: literal('reasoning'),
@@ -73,15 +88,26 @@ const inputItem = z.discriminatedUnion('type', [
 ]);
 
 const tool = z.discriminatedUnion('type', [
-  object({ type: literal('function'), ...functionFields }),
+  object({ type: literal('function'), ...functionFields, defer_loading: z.boolean().optional() }),
   object({ type: literal('custom'), name: functionName, ...unchecked('description format') }),
   object({ type: literal('namespace'), name: functionName, ...unchecked('description tools') }),
-  z.looseObject({ type: z.enum(['web_search', 'code_interpreter', 'computer']) }),
+  z.looseObject({
+    type: z.enum([
+      'web_search',
+      'web_search_preview',
+      'code_interpreter',
+      'computer',
+      'file_search',
+      'image_generation',
+      'mcp',
+      'tool_search',
+    ]),
+  }),
 ]);
 
 export const responsesShape = object({
   ...unchecked(
-    'metadata user service_tier prompt_cache_key prompt_cache_options prompt_cache_retention safety_identifier truncation top_logprobs max_tool_calls moderation parallel_tool_calls',
+    'metadata user service_tier prompt_cache_key prompt_cache_options prompt_cache_retention safety_identifier truncation top_logprobs max_tool_calls moderation parallel_tool_calls background conversation',
   ),
   model: string(),
   input: z.preprocess(
@@ -105,6 +131,9 @@ export const responsesShape = object({
   reasoning: object({
     effort: z.enum(['none', 'minimal', 'low', 'medium', 'high', 'xhigh', 'max']).nullish(),
     summary: optional,
+    generate_summary: optional,
+    mode: optional,
+    context: optional,
   }).nullish(),
   text: object({
     verbosity: optional,
