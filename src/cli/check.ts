@@ -9,6 +9,7 @@ import { readFormat } from '../storage/objects/format.js';
 import { openStore } from '../storage/objects/open-store.js';
 import { RedisConnection } from '../storage/shared-state/redis-connection.js';
 import { CONFIG_HELP, CONFIG_OPTION, type Command, parseCommandLine } from './command.js';
+import { formatTable } from './table.js';
 
 export const check: Command = {
   usage: `Usage: modalgate check [--config FILE]
@@ -37,8 +38,7 @@ ${CONFIG_HELP}`,
           : 'not found, so audio and video cannot be converted',
       ],
     ] as [string, string][];
-    const width = Math.max(...rows.map(([name]) => name.length));
-    for (const [name, state] of rows) console.log(`${name.padEnd(width)}  ${state}`);
+    console.log(formatTable(rows).join('\n'));
     return storage.isUsable && redis.isUsable ? 0 : 1;
   },
 };

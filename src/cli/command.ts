@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { type ParseArgsConfig, parseArgs } from 'node:util';
 
 export interface Command {
@@ -21,6 +22,10 @@ export function parseCommandLine<const Shape extends ParseArgsConfig>(
   } catch (error) {
     throw new UsageError((error as Error).message.split('. To specify')[0]);
   }
+}
+
+export function readVersion(): string {
+  return JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8')).version;
 }
 
 /** File names and model output can hold terminal escapes. */

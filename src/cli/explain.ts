@@ -4,6 +4,7 @@ import { type Explanation, formatCost } from '../gateway/operations/explanation.
 import { CONFIG_HELP, CONFIG_OPTION, type Command, parseCommandLine, printable, UsageError } from './command.js';
 import { describeInput, describeOutput, formatCount } from './describe-part.js';
 import { localContext, localRequest } from './local-request.js';
+import { formatTable } from './table.js';
 
 export const explain: Command = {
   usage: `Usage: modalgate explain MODEL FILE... [--json] [--config FILE]
@@ -43,16 +44,10 @@ function table({ model, parts, estimated_input_tokens: tokens, estimated_cost_us
     const outcome = part.delivery === 'placeholder' ? ['-', '-'] : [part.delivery, formatCount(part.tokens)];
     return [part.param, describeInput(part), describeOutput(part), ...outcome];
   });
-  const widths = heading.map((_, column) => Math.max(...[heading, ...rows].map((row) => row[column]?.length ?? 0)));
-  const line = (row: string[]): string =>
-    row
-      .map((cell, column) => cell[column === heading.length - 1 ? 'padStart' : 'padEnd'](widths[column] ?? 0))
-      .join('  ');
+  const [head, ...body] = formatTable([heading, ...rows], [heading.length - 1]);
   const lines = parts.flatMap(({ steps, delivery }, index) => [
-    line(rows[index] as string[]),
+    body[index],
     ...(delivery === 'placeholder' ? [] : steps.map(({ action, reason }) => `  ${action}: ${reason}`)),
   ]);
-  return [line(heading), ...lines, '', `${model}: about ${formatCount(tokens)} input tokens, ${formatCost(cost)}`].join(
-    '\n',
-  );
+  return [head, ...lines, '', `${model}: about ${formatCount(tokens)} input tokens, ${formatCost(cost)}`].join('\n');
 }

@@ -1,7 +1,6 @@
 #!/usr/bin/env node
-import { readFileSync } from 'node:fs';
 import { ConfigError, GatewayError } from '../core/errors.js';
-import { type Command, printable, UsageError } from './command.js';
+import { type Command, printable, readVersion, UsageError } from './command.js';
 
 /** Each is loaded when it is run, so that none waits for the others' libraries. */
 const COMMANDS = new Map<string, () => Promise<Command>>([
@@ -9,6 +8,7 @@ const COMMANDS = new Map<string, () => Promise<Command>>([
   ['explain', async () => (await import('./explain.js')).explain],
   ['ask', async () => (await import('./ask.js')).ask],
   ['check', async () => (await import('./check.js')).check],
+  ['verify', async () => (await import('./verify/verify.js')).verify],
   ['keys', async () => (await import('./keys.js')).keys],
 ]);
 
@@ -20,6 +20,7 @@ Usage: modalgate COMMAND [OPTIONS]
   ask MODEL QUESTION [FILE...]  Stream an answer about the files
   explain MODEL FILE...         Show what each file would become for a model
   check                         Validate the config and say what is usable
+  verify [MODEL...]             Call the real providers with tiny probes, and say what holds
   keys new                      Make a client key
 
   -h, --help                    Show this, or a command's own help
@@ -29,7 +30,7 @@ The exit code is 0 on success, 1 on a failure, and 2 when the command line is wr
 
 async function main([name, ...args]: string[]): Promise<number> {
   if (name === '--version' || name === '-v') {
-    console.log(JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8')).version);
+    console.log(readVersion());
     return 0;
   }
   const wantsHelp = [name, ...args].some((arg) => arg === '--help' || arg === '-h') || name === 'help';
