@@ -38,8 +38,8 @@ export async function findTariff(
   const card = findRateCard(list, type, model, profile.price);
   if (!card) return undefined;
   const others = new Map<string, RateCard | undefined>();
-  const cardOf = (other = model): RateCard | undefined => {
-    if (other === model) return card;
+  const cardOf = (other?: string): RateCard | undefined => {
+    if (typeof other !== 'string' || other === '' || other === model) return card;
     if (!others.has(other)) {
       if (others.size >= MAX_OTHER_MODELS) others.clear();
       others.set(other, findRateCard(list, type, other, priceOf?.(other)));
@@ -81,9 +81,11 @@ function addUp(usage: Usage, cardOf: (model?: string) => RateCard | undefined): 
 }
 
 /** A tier or an hour-long write with no rate of its own is counted at the ordinary one, and the cost is partial. */
-function tokenCost(counts: TokenCounts, card: RateCard | undefined, serviceTier = ''): Cost {
+function tokenCost(counts: TokenCounts, card: RateCard | undefined, serviceTier?: string): Cost {
   if (!card) return { usd: 0, isPartial: counts.input + counts.output > 0 };
-  const tierName = serviceTier.toLowerCase().replace(TIER_PREFIX, '');
+  const tierName = String(serviceTier ?? '')
+    .toLowerCase()
+    .replace(TIER_PREFIX, '');
   const tier = card.serviceTiers.get(tierName);
   const { rates, factor } = tier ?? { rates: card.tokens, factor: 1 };
   const rate = (kind: TokenKind, otherwise: number): number => {

@@ -8,6 +8,7 @@ import { type FallbackModel, fallbackModelsIn } from '../routing/fallback-models
 import type { ModelDirectory } from '../routing/models.js';
 import type { Target } from '../routing/target.js';
 import type { Outbound } from './outbound.js';
+import { advisorsIn, type Premiums, premiumsIn } from './premiums.js';
 import { addsProviderInput } from './provider-input.js';
 
 /** The estimate takes four bytes for a token, and no token is shorter than one. */
@@ -23,7 +24,7 @@ const MAX_TOKENS_PER_SPOKEN_SECOND = 25;
 
 type OutputLimits = Pick<ChatRequest, 'maxTokens' | 'thinkingBudget'>;
 
-/** `models` prices the provider's own fallbacks. One that cannot be priced makes the worst case infinite. */
+/** `models` prices the provider's own fallbacks and advisors. One that cannot be priced makes the worst case infinite. */
 export async function estimateChat(
   { target, request, wire }: Outbound,
   inputTokens: number,
@@ -34,14 +35,15 @@ export async function estimateChat(
   const body = wire.body as JsonObject;
   const choices = typeof body.n === 'number' && body.n > 1 ? body.n : 1;
   const most = addsProviderInput(request, body) ? Number.POSITIVE_INFINITY : mostInput(request, inputTokens);
+  const premiums = premiumsIn(body);
   const worstAt = ({ profile }: Target, price: Tariff, limits: OutputLimits): number => {
     const input = Math.max(Math.min(most, profile.contextTokens), inputTokens);
-    return dearest(price, input, mostOutput(limits, profile) * choices, profile);
+    return dearest(price, input, mostOutput(limits, profile) * choices, profile, premiums);
   };
 
   let worstUsd = worstAt(target, tariff, request);
-  // Each may be billed, since a model can decline after it has begun to answer.
-  for (const [index, fallback] of fallbackModelsIn(body).entries()) {
+  // Each may be billed, since a model can decline after it has begun to answer. So may an advisor.
+  for (const [index, fallback] of [...fallbackModelsIn(body), ...advisorsIn(body)].entries()) {
     const other = models && index < MAX_PRICED_FALLBACKS ? findFallback(fallback, target, models) : undefined;
     const price = await other?.tariff();
     const { maxTokens = request.maxTokens, thinkingBudget = request.thinkingBudget } = fallback;
@@ -104,15 +106,21 @@ function mostOutput(
   return answer + Math.min(Math.max(thinkingBudget, 0), contextTokens);
 }
 
-/** As if every token were of the dearest kind that the model has. */
-function dearest(tariff: Tariff, input: number, output: number, profile: ModelProfile): number {
-  const inputs = [{}, { cacheWrite: input }, profile.input.includes('audio') ? { audioInput: input } : {}];
+/** As if every token were of the dearest kind that the model has, in the dearest tier that is asked for. */
+function dearest(tariff: Tariff, input: number, output: number, profile: ModelProfile, premiums?: Premiums): number {
+  const written = { cacheWrite: input, cacheWriteHour: premiums?.cachesForAnHour ? input : 0 };
+  const inputs = [{}, written, profile.input.includes('audio') ? { audioInput: input } : {}];
   const outputs = profile.output.map(
     (kind) => ({ text: {}, audio: { audioOutput: output }, image: { imageOutput: output } })[kind],
   );
   let most = tariff({ input, output });
-  for (const ofInput of inputs) {
-    for (const ofOutput of outputs) most = Math.max(most, tariff({ input, output, ...ofInput, ...ofOutput }));
+  // The provider may serve a call in its ordinary tier, whatever was asked for.
+  for (const serviceTier of [undefined, ...(premiums?.serviceTiers ?? [])]) {
+    for (const ofInput of inputs) {
+      for (const ofOutput of outputs) {
+        most = Math.max(most, tariff({ input, output, ...ofInput, ...ofOutput, billing: { serviceTier } }));
+      }
+    }
   }
   return most;
 }
