@@ -1,4 +1,5 @@
 import type { Format } from './format.js';
+import { icoFormat } from './ico/index.js';
 import { imageFormat } from './image/index.js';
 import { officeFormat } from './office/index.js';
 import { pdfFormat } from './pdf/index.js';
@@ -6,4 +7,11 @@ import { recordingFormat } from './recording/index.js';
 import { textFormat } from './text/index.js';
 
 /** Every format that the gateway reads. A new one is a folder beside this file, and a line here. */
-export const FORMATS: readonly Format[] = [imageFormat, pdfFormat, officeFormat, textFormat, recordingFormat];
+export const FORMATS: readonly Format[] = [
+  imageFormat,
+  pdfFormat,
+  officeFormat,
+  textFormat,
+  recordingFormat,
+  icoFormat,
+];
