@@ -15,20 +15,32 @@ export function urlOf({ url, document, title = '' }: Citation): string {
   return `document:${index}#${unit}=${start}${unit === 'page' || end === undefined ? '' : `,${end}`}`;
 }
 
-/** The fields of a `url_citation`, on both of OpenAI's APIs. `content` is OpenRouter's name for the quote. */
+/** The fields of a `url_citation`, on both of OpenAI's APIs. */
 export function urlCitation(citation: Citation, textLength: number): JsonObject {
   const url = urlOf(citation);
   const { start, end } = citation.span ?? { start: 0, end: textLength };
-  return { url, title: citation.title || url, start_index: start, end_index: end, content: citation.quote };
+  return { url, title: citation.title || url, start_index: start, end_index: end };
 }
 
+/** `content` is OpenRouter's name for the quote. Responses has none, and refuses unknown fields in what is replayed. */
 export function chatAnnotation(citation: Citation, textLength: number): JsonObject {
-  return { type: 'url_citation', url_citation: urlCitation(citation, textLength) };
+  return { type: 'url_citation', url_citation: { ...urlCitation(citation, textLength), content: citation.quote } };
 }
 
-/** About what a citation takes in memory. */
-export function citationChars({ url = '', title = '', quote = '' }: Citation): number {
-  return url.length + title.length + quote.length;
+const MAX_CITATION_CHARS = 2_000_000;
+/** About what a citation takes in memory, besides its text. */
+const CITATION_OVERHEAD_CHARS = 256;
+
+/** Citations are held until their text, or the reply, has ended. This bounds those of one reply at some thousands. */
+export class CitationLimit {
+  private chars = 0;
+
+  admits(citation: Citation | undefined): citation is Citation {
+    if (!citation) return false;
+    const { url, title, quote } = citation;
+    this.chars += CITATION_OVERHEAD_CHARS + (url?.length ?? 0) + (title?.length ?? 0) + (quote?.length ?? 0);
+    return this.chars <= MAX_CITATION_CHARS;
+  }
 }
 
 /** The runs of a reply's text in order, so that a citation can be given to the one in which its span ends. */

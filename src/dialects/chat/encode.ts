@@ -76,6 +76,7 @@ export function encodeAudio(pieces: Reply['audio']): object {
 /** `relayed` is the provider's own usage object, whose other fields are kept. */
 export function encodeUsage(usage: Usage, { bill }: ReplyHead, relayed?: unknown): object {
   const own = isObject(relayed) ? relayed : {};
+  const prompt = own.prompt_tokens_details as JsonObject | undefined;
   return {
     ...own,
     prompt_tokens: usage.input,
@@ -85,8 +86,8 @@ export function encodeUsage(usage: Usage, { bill }: ReplyHead, relayed?: unknown
     prompt_tokens_details: {
       cache_write_tokens: usage.cacheWrite,
       audio_tokens: usage.audioInput,
-      ...(own.prompt_tokens_details as object),
-      cached_tokens: usage.cacheRead ?? 0,
+      ...prompt,
+      cached_tokens: Math.max(usage.cacheRead ?? 0, Number(prompt?.cached_tokens) || 0),
     },
     completion_tokens_details: {
       audio_tokens: usage.audioOutput,

@@ -30,7 +30,8 @@ export class ChunkWriter implements StreamWriter {
   private readonly citations: Citation[] = [];
   private textLength = 0;
   private lastFrame: JsonObject = {};
-  private relayedUsage: unknown;
+  /** The frame that had the provider's usage, with whatever else it said. */
+  private usageFrame?: JsonObject;
 
   constructor(
     private readonly head: ReplyHead,
@@ -80,10 +81,10 @@ export class ChunkWriter implements StreamWriter {
   }
 
   end(): string {
-    const usage = encodeUsage(this.usage, this.head, this.relayedUsage);
+    const usage = encodeUsage(this.usage, this.head, this.usageFrame?.usage);
     let text = '';
     if (this.relays) {
-      if (this.style.includeUsage) text = event({ ...this.lastFrame, choices: [], usage });
+      if (this.style.includeUsage) text = event({ ...this.lastFrame, ...this.usageFrame, choices: [], usage });
     } else {
       // Sent once and whole, so that clients which join deltas and clients which overwrite them get the same lists.
       const details = encodeReasoningDetails(this.sealed);
@@ -103,9 +104,10 @@ export class ChunkWriter implements StreamWriter {
   /** We always ask for usage, and servers differ in where they put it, so it moves to the one last chunk. */
   private relay(frame: JsonObject): string {
     this.lastFrame = frame;
-    this.relayedUsage = frame.usage ?? this.relayedUsage;
+    if (frame.usage) this.usageFrame = { ...frame };
     if (frame.usage && (frame.choices as unknown[]).length === 0) return '';
-    frame.usage = this.style.includeUsage ? null : undefined;
+    // A caller that did not ask still gets what the server sends beside a choice, as Mistral and OpenRouter always do.
+    if (this.style.includeUsage) frame.usage = null;
     return event(frame);
   }
 

@@ -79,7 +79,8 @@ export function closeResponse(response: JsonObject, reply: Reply, output: JsonOb
 /** The provider's own response, with what a transcriber or describer used counted in. */
 export function relayedResponse(response: JsonObject, usage: Usage, format?: Seal['format']): JsonObject {
   const output = Array.isArray(response.output) ? response.output.map((item) => relayedItem(item, format)) : [];
-  return { ...response, output, usage: encodeUsage(usage, response.usage) };
+  const isRunning = response.status === 'queued' || response.status === 'in_progress';
+  return { ...response, output, usage: isRunning ? response.usage : encodeUsage(usage, response.usage) };
 }
 
 /** Bare encrypted reasoning is taken to be OpenAI's when it comes back, so another vendor's is marked as theirs. */

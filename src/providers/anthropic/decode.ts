@@ -1,66 +1,140 @@
 import type Anthropic from '@anthropic-ai/sdk';
-import type { FinishReason, Usage } from '../../core/events.js';
+import { CitationLimit } from '../../core/citations.js';
+import type { Citation, FinishReason } from '../../core/events.js';
 import type { JsonObject } from '../../core/json.js';
+import { unknownEnding } from '../ending.js';
 import { ProviderFailure } from '../failure.js';
 import type { Emit } from '../provider.js';
+import { decodeCitation, type WireCitation } from './citations.js';
+import { streamFailure } from './errors.js';
+import { type BilledBlocks, decodeUsage, type WireUsage } from './usage.js';
 
-const FINISH_REASONS: Readonly<Partial<Record<Anthropic.StopReason, FinishReason>>> = {
-  max_tokens: 'length',
-  model_context_window_exceeded: 'length',
-  tool_use: 'tool_calls',
-  refusal: 'content_filter',
-};
+type Block = Anthropic.Beta.BetaContentBlock;
+export type Ending = Pick<Anthropic.Beta.BetaMessage, 'stop_reason' | 'stop_sequence' | 'stop_details'>;
+
+const FINISH_REASONS = new Map<Ending['stop_reason'], FinishReason>([
+  ['end_turn', 'stop'],
+  ['stop_sequence', 'stop'],
+  ['tool_use', 'tool_calls'],
+  ['refusal', 'content_filter'],
+  ['max_tokens', 'length'],
+  ['model_context_window_exceeded', 'length'],
+  // The turn is not over. The other dialects have no word for that but the one for a reply that was cut short.
+  ['pause_turn', 'length'],
+  ['compaction', 'length'],
+]);
 
 export function decodeReply(reply: JsonObject, emit: Emit): void {
-  const message = reply as unknown as Anthropic.Message;
+  if (reply.type === 'error') throw streamFailure(reply);
+  const message = reply as unknown as Anthropic.Beta.BetaMessage;
   if (!Array.isArray(message.content)) throw new ProviderFailure('server', 'The reply has no content.');
 
   emit({ type: 'start', id: message.id, model: message.model });
-  let calls = 0;
-  for (const block of message.content) {
-    emitBlock(block, calls, emit);
-    if (block.type === 'tool_use') emit({ type: 'tool_arguments', index: calls++, text: JSON.stringify(block.input) });
+  const blocks = new BlockReader(emit);
+  blocks.whole(message.content);
+  blocks.usage(message.usage);
+  blocks.finish(message);
+}
+
+interface OpenBlock {
+  textStart: number;
+  /** They come before the text that they support, so they wait for the end of the block. */
+  citations: Citation[];
+  signature: string;
+  /** `input` is what the block opened with. It stands unless arguments are streamed. */
+  call?: { index: number; input: unknown };
+}
+
+/** Reads the blocks of one message, whole or in pieces. Only `tool_use` is a call: Anthropic runs the other kinds. */
+export class BlockReader {
+  private readonly open = new Map<number, OpenBlock>();
+  private readonly billed: BilledBlocks = {};
+  private readonly limit = new CitationLimit();
+  private textLength = 0;
+  /** Anthropic numbers all blocks together, and we number the tool calls alone. */
+  private calls = 0;
+  private hasContent = false;
+
+  constructor(private readonly emit: Emit) {}
+
+  whole(blocks: readonly Block[]): void {
+    blocks.forEach((block, index) => {
+      this.start(index, block);
+      this.stop(index);
+    });
   }
-  emit({ type: 'usage', usage: decodeUsage(message.usage) });
-  emitFinish(message, emit);
-}
 
-/** What a block holds when it starts, which in a plain reply is everything but a tool's arguments. */
-export function emitBlock(block: Anthropic.ContentBlock, callIndex: number, emit: Emit): void {
-  switch (block.type) {
-    case 'text':
-      if (block.text) emit({ type: 'text', text: block.text });
-      break;
-    case 'thinking':
-      if (block.thinking) emit({ type: 'reasoning', text: block.thinking });
-      if (block.signature) emit({ type: 'seal', seal: { format: 'anthropic', value: block.signature } });
-      break;
-    case 'redacted_thinking':
-      emit({ type: 'seal', seal: { format: 'anthropic', value: block.data, encrypted: true } });
-      break;
-    case 'tool_use':
-      emit({ type: 'tool_call', index: callIndex, id: block.id, name: block.name });
-      break;
+  start(index: number, block: Block): void {
+    const open: OpenBlock = { textStart: this.textLength, citations: [], signature: '' };
+    this.open.set(index, open);
+    this.hasContent ||= block.type !== 'text';
+    switch (block.type) {
+      case 'text':
+        this.text(block.text);
+        for (const citation of block.citations ?? []) this.hold(open, citation);
+        break;
+      case 'thinking':
+        if (block.thinking) this.emit({ type: 'reasoning', text: block.thinking });
+        open.signature = block.signature ?? '';
+        break;
+      case 'redacted_thinking':
+        this.emit({ type: 'seal', seal: { format: 'anthropic', value: block.data, encrypted: true } });
+        break;
+      case 'tool_use':
+        open.call = { index: this.calls++, input: block.input };
+        this.emit({ type: 'tool_call', index: open.call.index, id: block.id, name: block.name });
+        break;
+      case 'server_tool_use':
+        this.billed.runsCode ||= block.name.endsWith('code_execution');
+        break;
+      case 'fallback':
+        this.billed.fallbackModel = block.to.model;
+        break;
+    }
   }
-}
 
-export function emitFinish(
-  end: Pick<Anthropic.Message, 'stop_reason' | 'stop_sequence' | 'stop_details'>,
-  emit: Emit,
-): void {
-  if (end.stop_details?.explanation) emit({ type: 'refusal', text: end.stop_details.explanation });
-  const reason = (end.stop_reason && FINISH_REASONS[end.stop_reason]) ?? 'stop';
-  emit({ type: 'finish', reason, stopSequence: end.stop_sequence ?? undefined });
-}
+  text(text: string): void {
+    if (!text) return;
+    this.hasContent = true;
+    this.textLength += text.length;
+    this.emit({ type: 'text', text });
+  }
 
-export function decodeUsage(usage: Partial<Anthropic.MessageDeltaUsage> = {}): Usage {
-  const cacheRead = usage.cache_read_input_tokens ?? 0;
-  const cacheWrite = usage.cache_creation_input_tokens ?? 0;
-  return {
-    input: (usage.input_tokens ?? 0) + cacheRead + cacheWrite,
-    output: usage.output_tokens ?? 0,
-    cacheRead,
-    cacheWrite,
-    reasoning: usage.output_tokens_details?.thinking_tokens,
-  };
+  delta(index: number, delta: Anthropic.Beta.BetaRawContentBlockDelta): void {
+    const open = this.open.get(index);
+    if (delta.type === 'text_delta') this.text(delta.text);
+    else if (delta.type === 'thinking_delta' && delta.thinking) this.emit({ type: 'reasoning', text: delta.thinking });
+    else if (delta.type === 'signature_delta' && open) open.signature += delta.signature;
+    else if (delta.type === 'citations_delta' && open) this.hold(open, delta.citation);
+    else if (delta.type === 'input_json_delta' && open?.call && delta.partial_json) {
+      open.call.input = undefined;
+      this.emit({ type: 'tool_arguments', index: open.call.index, text: delta.partial_json });
+    }
+  }
+
+  stop(index: number): void {
+    const open = this.open.get(index);
+    if (!open) return;
+    this.open.delete(index);
+    const { call, signature, citations, textStart } = open;
+    if (call?.input) this.emit({ type: 'tool_arguments', index: call.index, text: JSON.stringify(call.input) });
+    if (signature) this.emit({ type: 'seal', seal: { format: 'anthropic', value: signature } });
+    const span = { start: textStart, end: this.textLength };
+    for (const citation of citations) this.emit({ type: 'citation', citation: { ...citation, span } });
+  }
+
+  usage(usage: WireUsage | undefined): void {
+    this.emit({ type: 'usage', usage: decodeUsage(usage ?? {}, this.billed) });
+  }
+
+  finish({ stop_reason: word, stop_sequence: sequence, stop_details: details }: Ending): void {
+    if (details?.explanation) this.emit({ type: 'refusal', text: details.explanation });
+    const reason = FINISH_REASONS.get(word) ?? unknownEnding(word, this.hasContent);
+    this.emit({ type: 'finish', reason, stopSequence: sequence ?? undefined });
+  }
+
+  private hold(open: OpenBlock, given: WireCitation): void {
+    const citation = decodeCitation(given);
+    if (this.limit.admits(citation)) open.citations.push(citation);
+  }
 }

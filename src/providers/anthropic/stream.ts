@@ -3,7 +3,7 @@ import type { JsonObject } from '../../core/json.js';
 import { streamCutOff } from '../failure.js';
 import type { Emit, StreamDecoder } from '../provider.js';
 import { sseDecoder } from '../sse.js';
-import { decodeUsage, emitBlock, emitFinish } from './decode.js';
+import { BlockReader, type Ending } from './decode.js';
 import { streamFailure } from './errors.js';
 
 /** Nearly every event of a stream: text that holds no escape. Any other spelling is parsed as usual. */
@@ -11,54 +11,46 @@ const PLAIN_TEXT_DELTA =
   /^\{"type":"content_block_delta","index":\d+,"delta":\{"type":"text_delta","text":"([^"\\]*)"\} *\} *$/;
 
 export function decodeStream(emit: Emit, relays = false): StreamDecoder {
-  /** Anthropic numbers all blocks together, and we number the tool calls alone. */
-  const callIndices = new Map<number, number>();
+  const blocks = new BlockReader(emit);
   const usage: JsonObject = {};
-  let signature = '';
-  let ending: Anthropic.RawMessageDeltaEvent.Delta | undefined;
+  let ending: Ending | undefined;
   let started = false;
   let stopped = false;
 
   /** Counts are cumulative: later ones replace earlier ones. */
   const updateUsage = (counts: object | undefined): void => {
     for (const [name, count] of Object.entries(counts ?? {})) if (count !== null) usage[name] = count;
-    emit({ type: 'usage', usage: decodeUsage(usage) });
-  };
-
-  const onDelta = ({ delta, index }: Anthropic.RawContentBlockDeltaEvent): void => {
-    if (delta.type === 'text_delta') emit({ type: 'text', text: delta.text });
-    else if (delta.type === 'thinking_delta' && delta.thinking) emit({ type: 'reasoning', text: delta.thinking });
-    else if (delta.type === 'signature_delta') signature += delta.signature;
-    else if (delta.type === 'input_json_delta' && callIndices.has(index)) {
-      emit({ type: 'tool_arguments', index: callIndices.get(index) as number, text: delta.partial_json });
-    }
+    blocks.usage(usage);
   };
 
   return sseDecoder({
     shortcut(data) {
       const text = relays ? undefined : PLAIN_TEXT_DELTA.exec(data)?.[1];
-      if (text !== undefined) emit({ type: 'text', text });
+      if (text !== undefined) blocks.text(text);
       return text !== undefined;
     },
     frame(frame) {
       if (frame.type === 'error') throw streamFailure(frame);
-      const event = frame as unknown as Anthropic.RawMessageStreamEvent;
+      const event = frame as unknown as Anthropic.Beta.BetaRawMessageStreamEvent;
       switch (event.type) {
-        case 'message_start':
-          emit({ type: 'start', id: event.message.id, model: event.message.model });
-          updateUsage(event.message.usage);
+        case 'message_start': {
+          const { message } = event;
+          emit({ type: 'start', id: message.id, model: message.model });
+          updateUsage(message.usage);
+          // A call that running code makes can come whole, with its stop reason, in this first event.
+          blocks.whole(message.content ?? []);
+          if (message.stop_reason) ending = message;
           started = true;
           break;
+        }
         case 'content_block_start':
-          emitBlock(event.content_block, callIndices.size, emit);
-          if (event.content_block.type === 'tool_use') callIndices.set(event.index, callIndices.size);
+          blocks.start(event.index, event.content_block);
           break;
         case 'content_block_delta':
-          onDelta(event);
+          blocks.delta(event.index, event.delta);
           break;
         case 'content_block_stop':
-          if (signature) emit({ type: 'seal', seal: { format: 'anthropic', value: signature } });
-          signature = '';
+          blocks.stop(event.index);
           break;
         case 'message_delta':
           ending = event.delta;
@@ -66,7 +58,7 @@ export function decodeStream(emit: Emit, relays = false): StreamDecoder {
           break;
         case 'message_stop':
           if (!ending) throw streamCutOff();
-          emitFinish(ending, emit);
+          blocks.finish(ending);
           stopped = true;
           break;
       }

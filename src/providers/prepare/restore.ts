@@ -1,5 +1,7 @@
+import { CitationLimit } from '../../core/citations.js';
 import type { ReplyEvent } from '../../core/events.js';
 import { Queue } from '../../core/queue.js';
+import { isNoArguments, mayBeNoArguments } from '../placeholders.js';
 import type { Emit } from '../provider.js';
 
 /** What was changed in the request in ways that show in the reply. */
@@ -26,6 +28,7 @@ export function restoring(substitutions: Substitutions, emit: Emit): Emit {
   let hasCalls = false;
   let answerIndex: number | undefined;
   let talk = '';
+  const citations = new CitationLimit();
   /** The call that has been passed on while none of its arguments have. */
   let unsettled: number | undefined;
   /** Later calls, while that one may yet get its arguments: some providers announce all their calls first. */
@@ -34,7 +37,8 @@ export function restoring(substitutions: Substitutions, emit: Emit): Emit {
   const held = new Map<number, string>();
 
   const settle = (index: number): void => {
-    const text = held.get(index) || '{}';
+    const given = held.get(index) ?? '';
+    const text = isNoArguments(given) ? '{}' : given;
     emit({ type: 'tool_arguments', index, text: propertyNames ? withRealNames(text, propertyNames) : text });
     held.delete(index);
     unsettled = undefined;
@@ -44,7 +48,7 @@ export function restoring(substitutions: Substitutions, emit: Emit): Emit {
     for (;;) {
       if (unsettled !== undefined) {
         // A stand-in can be cut between two events, so arguments that may hold one are passed on whole.
-        if (!isEnd && (propertyNames || !held.get(unsettled))) return;
+        if (!isEnd && (propertyNames || mayBeNoArguments(held.get(unsettled) ?? ''))) return;
         settle(unsettled);
       }
       const call = waiting.shift();
@@ -76,6 +80,9 @@ export function restoring(substitutions: Substitutions, emit: Emit): Emit {
         // Some models talk before a forced call, which would spoil the JSON. It is passed on only if no call comes.
         talk += event.text;
         return;
+      case 'citation':
+        // With an answer tool its span is in the talk, which is not the answer.
+        return !answerTool && citations.admits(event.citation) ? emit(event) : undefined;
       case 'seal':
         // Claude's signature covers the turn that we added, so it would be refused on replay.
         return addedTurn && event.seal.format === 'anthropic' ? undefined : emit(event);

@@ -1,39 +1,74 @@
-import type { FinishReason, Usage } from '../../../core/events.js';
+import type { Billing, FinishReason } from '../../../core/events.js';
+import { unknownEnding } from '../../ending.js';
 import { ProviderFailure } from '../../failure.js';
+import { isFilled, isNoArguments } from '../../placeholders.js';
 import { fingerprint } from '../../prepare/stable-name.js';
 import type { Emit } from '../../provider.js';
 import { streamFailure } from '../errors.js';
-import type { WireCall, WireChunk, WireFrame, WireMessage, WireUsage } from './wire.js';
+import { decodeUsage } from '../usage.js';
+import { ContentReader, listedSources } from './content.js';
+import type { WireCall, WireChoice, WireFrame } from './wire.js';
+
+/** OpenAI's words, and those of the servers that use their own or pass on another vendor's. */
+const FINISH_REASONS = new Map(
+  Object.entries({
+    stop: ['stop', 'tool_calls', 'function_call', 'tool_use', 'end_turn', 'stop_sequence', 'eos', 'eos_token'],
+    length: ['length', 'model_length', 'max_tokens', 'model_context_window_exceeded'],
+    content_filter: ['content_filter', 'sensitive', 'safety', 'refusal'],
+    failure: ['error', 'abort', 'network_error', 'insufficient_system_resource'],
+  }).flatMap(([reason, words]) => words.map((word) => [word, reason as FinishReason | 'failure'])),
+);
+
+export const ignore: Emit = () => {};
 
 /** Mends the reply in place, so that it can be relayed. The neutral events cover the first choice. */
 export function decodeReply(reply: WireFrame, emit: Emit, relays = false): void {
-  if (reply.error) throw streamFailure(reply);
-  const { choices } = reply;
+  throwIfFailure(reply);
+  const { choices, usage } = reply;
   if (!Array.isArray(choices) || !choices[0]?.message) throw new ProviderFailure('server', 'The reply has no message.');
 
-  choices.forEach((choice, position) => {
-    choice.index ??= position;
-    choice.message ??= {};
-    choice.message.role ??= 'assistant';
-    flattenContent(choice.message);
-    const calls = choice.message.tool_calls ?? [];
-    calls.forEach((call, index) => {
-      mendCall(call, `${reply.id} ${position} ${index}`);
-      if (call.function) call.function.arguments = argumentsOf(call) || '{}';
-    });
-    choice.finish_reason = finishOf(choice.finish_reason, calls.length > 0);
-  });
-
-  const { message, finish_reason: reason } = choices[0];
   emit({ type: 'start', id: reply.id, model: reply.model });
-  emitContent(message, emit);
-  message.tool_calls?.forEach((call, index) => {
-    emit({ type: 'tool_call', index, id: call.id as string, name: (call.function ?? call.custom)?.name ?? '' });
-    emit({ type: 'tool_arguments', index, text: call.custom ? customArguments(call.custom.input) : argumentsOf(call) });
-  });
-  if (reply.usage) emit({ type: 'usage', usage: decodeUsage(reply.usage) });
+  const [reason] = choices.map((choice, position) => readChoice(reply, choice, position, position ? ignore : emit));
+  if (usage && isFilled(usage)) emit({ type: 'usage', usage: decodeUsage(usage, billBeside(reply)) });
   emit({ type: 'finish', reason: reason as FinishReason });
   if (relays) emit({ type: 'relay', frame: reply });
+}
+
+function readChoice(reply: WireFrame, choice: WireChoice, position: number, emit: Emit): FinishReason {
+  choice.index ??= position;
+  choice.message ??= {};
+  const { message } = choice;
+  message.role ??= 'assistant';
+  const content = new ContentReader(emit);
+  content.read(message);
+  content.end(listedSources(reply) ?? []);
+
+  message.tool_calls &&= message.tool_calls.filter((call) => !isEmptyCall(call));
+  const calls = message.tool_calls ?? [];
+  calls.forEach((call, index) => {
+    mendCall(call, `${reply.id} ${position} ${index}`);
+    const given = call.custom ? customArguments(call.custom.input) : argumentsOf(call);
+    const text = isNoArguments(given) ? '{}' : given;
+    if (call.function) call.function.arguments = text;
+    emit({ type: 'tool_call', index, id: call.id as string, name: (call.function ?? call.custom)?.name ?? '' });
+    emit({ type: 'tool_arguments', index, text });
+  });
+  return endChoice(choice, calls.length > 0, content.hasContent);
+}
+
+export function throwIfFailure(frame: WireFrame): void {
+  if (isFilled(frame.error) || frame.object === 'error') throw streamFailure(frame);
+  // The `openai` SDK takes even an empty one for an error.
+  if (frame.error) frame.error = undefined;
+}
+
+export function billBeside({ service_tier: tier, cost }: WireFrame): Billing {
+  // Venice's figure is 0 when it was paid in its own credit.
+  return { serviceTier: tier ?? undefined, statedUsd: cost?.usd || undefined };
+}
+
+export function isEmptyCall(call: WireCall | null): boolean {
+  return !call || !(call.id || isFilled(call.function) || isFilled(call.custom));
 }
 
 /** `seed` tells the call from any other, in case it came without an id. */
@@ -52,55 +87,15 @@ export function customArguments(input = ''): string {
   return JSON.stringify({ input });
 }
 
-export function flattenContent(message: WireMessage): void {
-  const { content } = message;
-  if (!Array.isArray(content)) return;
-  const textOf = (chunks: WireChunk[]): string => chunks.map((chunk) => chunk.text ?? '').join('');
-  message.content = textOf(content);
-  message.reasoning_content ||= textOf(content.flatMap((chunk) => chunk.thinking ?? [])) || undefined;
-}
-
-/** Everything in a flattened message or delta but its tool calls. */
-export function emitContent(message: WireMessage, emit: Emit): void {
-  const { content, refusal, audio } = message;
-  const reasoning = message.reasoning_content || message.reasoning;
-  if (reasoning && typeof reasoning === 'string') emit({ type: 'reasoning', text: reasoning });
-  if (content && typeof content === 'string') emit({ type: 'text', text: content });
-  if (refusal) emit({ type: 'refusal', text: refusal });
-  if (audio) {
-    emit({
-      type: 'audio',
-      id: audio.id,
-      base64: audio.data,
-      transcript: audio.transcript,
-      expiresAt: audio.expires_at,
-    });
-  }
-}
-
-export function finishOf(reason: string | null | undefined, hasCalls: boolean): FinishReason {
-  if (reason === 'error' || reason === 'abort')
-    throw new ProviderFailure('server', 'The model failed during its reply.');
-  if (reason === 'length' || reason === 'model_length') return 'length';
-  if (reason === 'content_filter') return reason;
-  return hasCalls ? 'tool_calls' : 'stop';
-}
-
-export function decodeUsage(usage: WireUsage): Usage {
-  const { prompt_tokens_details: prompt, completion_tokens_details: completion } = usage;
-  const input = usage.prompt_tokens ?? 0;
-  const output = usage.completion_tokens ?? 0;
-  const cacheRead = prompt?.cached_tokens ?? usage.num_cached_tokens ?? 0;
-  const reasoning = completion?.reasoning_tokens ?? 0;
-  // xAI counts reasoning, and at times cached tokens, beside the figures that should hold them.
-  const isReasoningApart = usage.total_tokens === input + output + reasoning || reasoning > output;
-  return {
-    input: cacheRead > input ? input + cacheRead : input,
-    output: isReasoningApart ? output + reasoning : output,
-    cacheRead,
-    cacheWrite: prompt?.cache_write_tokens,
-    reasoning,
-    audioInput: prompt?.audio_tokens,
-    audioOutput: completion?.audio_tokens,
-  };
+/** Gives the choice's reason, and leaves it there in OpenAI's word. A word that we do not know stays as it came. */
+export function endChoice(choice: WireChoice, hasCalls: boolean, hasContent: boolean): FinishReason {
+  const word = choice.finish_reason;
+  const known = FINISH_REASONS.get(String(word).toLowerCase());
+  // OpenRouter puts the error of the model's provider in the choice.
+  if (isFilled(choice.error)) throw streamFailure({ error: choice.error });
+  if (known === 'failure') throw new ProviderFailure('server', `The model failed during its reply (${word}).`);
+  const ending = known ?? unknownEnding(word, hasCalls || hasContent);
+  const reason = ending === 'stop' && hasCalls ? 'tool_calls' : ending;
+  if ((known || !word) && word !== 'function_call') choice.finish_reason = reason;
+  return reason;
 }

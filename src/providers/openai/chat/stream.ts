@@ -1,23 +1,30 @@
+import { CitationLimit } from '../../../core/citations.js';
+import type { Citation } from '../../../core/events.js';
 import { streamCutOff } from '../../failure.js';
+import { isFilled } from '../../placeholders.js';
 import type { Emit, StreamDecoder } from '../../provider.js';
 import { sseDecoder } from '../../sse.js';
-import { streamFailure } from '../errors.js';
+import { decodeUsage, type WireUsage } from '../usage.js';
 import { StreamedChoice } from './choice.js';
-import { decodeUsage } from './decode.js';
+import { listedSources } from './content.js';
+import { billBeside, ignore, throwIfFailure } from './decode.js';
 import type { WireFrame } from './wire.js';
-
-const ignore: Emit = () => {};
 
 /** The neutral events cover the first choice. With `relays`, each frame follows them, mended. */
 export function decodeStream(emit: Emit, relays = false): StreamDecoder {
   const choices = new Map<number, StreamedChoice>();
+  const limit = new CitationLimit();
   let head: WireFrame | undefined;
   /** Azure opens with a frame that has filter results and nothing else. They join the first real frame. */
   let preamble: WireFrame | undefined;
   let isDone = false;
+  let usage: WireUsage | undefined;
+  /** What any frame has said of the bill, and the latest list of sources. */
+  const said: WireFrame = {};
+  let sources: Citation[] = [];
 
-  const read = (frame: WireFrame): void => {
-    if (frame.error || frame.object === 'error') throw streamFailure(frame);
+  const read = (frame: WireFrame, isLast = false): void => {
+    throwIfFailure(frame);
     if (!Array.isArray(frame.choices)) frame.choices = [];
     if (!head) {
       if (frame.choices.length === 0 && !frame.usage) {
@@ -32,12 +39,17 @@ export function decodeStream(emit: Emit, relays = false): StreamDecoder {
       choice.index ??= 0;
       let streamed = choices.get(choice.index);
       if (!streamed) {
-        streamed = new StreamedChoice(`${head.id} ${choice.index}`, choice.index === 0 ? emit : ignore);
+        streamed = new StreamedChoice(`${head.id} ${choice.index}`, choice.index === 0 ? emit : ignore, limit);
         choices.set(choice.index, streamed);
       }
-      streamed.read(choice);
+      streamed.read(choice, isLast);
     }
-    if (frame.usage) emit({ type: 'usage', usage: decodeUsage(frame.usage) });
+    sources = listedSources(frame) ?? sources;
+    said.service_tier = frame.service_tier ?? said.service_tier;
+    said.cost = frame.cost ?? said.cost;
+    const counts = isFilled(frame.usage) ? frame.usage : frame.x_groq?.usage;
+    usage = counts ?? usage;
+    if (usage && (counts || frame.cost)) emit({ type: 'usage', usage: decodeUsage(usage, billBeside(said)) });
     if (!relays) return;
     frame.id ||= head.id;
     frame.object ||= 'chat.completion.chunk';
@@ -47,7 +59,7 @@ export function decodeStream(emit: Emit, relays = false): StreamDecoder {
   };
 
   return sseDecoder({
-    frame: read,
+    frame: (frame) => read(frame),
     done() {
       isDone = true;
     },
@@ -56,11 +68,12 @@ export function decodeStream(emit: Emit, relays = false): StreamDecoder {
         if (choice.finish) continue;
         // Spoken replies can end without a finish reason. Only `[DONE]` shows that such a reply is whole.
         if (!isDone) throw streamCutOff();
-        read({ choices: [{ index, finish_reason: 'stop' }] });
+        read({ choices: [{ index }] }, true);
       }
-      const reason = choices.get(0)?.finish;
-      if (!reason) throw streamCutOff();
-      emit({ type: 'finish', reason });
+      const first = choices.get(0);
+      if (!first?.finish) throw streamCutOff();
+      first.content.end(sources);
+      emit({ type: 'finish', reason: first.finish });
     },
   });
 }

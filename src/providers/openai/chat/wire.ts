@@ -1,4 +1,6 @@
 import type { JsonObject } from '../../../core/json.js';
+import type { WireAnnotation } from '../annotations.js';
+import type { WireUsage } from '../usage.js';
 
 // Chat Completions as servers really send it: any field may be missing, and a few have a second shape.
 
@@ -10,10 +12,15 @@ export interface WireCall {
   custom?: { name?: string; input?: string };
 }
 
-/** Mistral's content, when the model reasons. */
+/** Mistral's content, when the model reasons or cites. */
 export interface WireChunk {
+  type?: string;
   text?: string;
   thinking?: WireChunk[];
+  reference_ids?: (number | string)[];
+  url?: string | null;
+  title?: string;
+  description?: string | null;
 }
 
 /** A whole message, or one delta of it. */
@@ -23,6 +30,8 @@ export interface WireMessage {
   refusal?: string | null;
   reasoning?: unknown;
   reasoning_content?: string | null;
+  annotations?: { url_citation?: WireAnnotation }[] | null;
+  images?: { image_url?: { url?: string } }[] | null;
   tool_calls?: WireCall[] | null;
   audio?: { id?: string; data?: string; transcript?: string; expires_at?: number } | null;
 }
@@ -32,15 +41,14 @@ export interface WireChoice {
   message?: WireMessage;
   delta?: WireMessage;
   finish_reason?: string | null;
+  error?: unknown;
 }
 
-export interface WireUsage {
-  prompt_tokens?: number;
-  completion_tokens?: number;
-  total_tokens?: number;
-  num_cached_tokens?: number;
-  prompt_tokens_details?: { cached_tokens?: number; cache_write_tokens?: number; audio_tokens?: number } | null;
-  completion_tokens_details?: { reasoning_tokens?: number; audio_tokens?: number } | null;
+interface WirePage {
+  url?: string;
+  title?: string;
+  snippet?: string;
+  content?: string;
 }
 
 export interface WireFrame extends JsonObject {
@@ -48,4 +56,10 @@ export interface WireFrame extends JsonObject {
   model?: string;
   choices?: WireChoice[];
   usage?: WireUsage | null;
+  service_tier?: string | null;
+  citations?: string[] | null;
+  search_results?: WirePage[] | null;
+  x_groq?: { usage?: WireUsage | null } | null;
+  venice_parameters?: { web_search_citations?: WirePage[] | null } | null;
+  cost?: { usd?: number } | null;
 }

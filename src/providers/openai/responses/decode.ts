@@ -1,65 +1,44 @@
 import type { Seal } from '../../../core/conversation.js';
-import type { JsonObject } from '../../../core/json.js';
+import type { FinishReason } from '../../../core/events.js';
+import { unknownEnding } from '../../ending.js';
 import { ProviderFailure } from '../../failure.js';
+import { isFilled } from '../../placeholders.js';
 import type { Emit } from '../../provider.js';
-import { decodeUsage } from '../chat/decode.js';
-import type { WireUsage } from '../chat/wire.js';
 import { streamFailure } from '../errors.js';
+import { MessageReader, PARAGRAPH_BREAK } from './messages.js';
+import { usageOf } from './usage.js';
+import type { OutputItem, WireResponse } from './wire.js';
 
-/** The fields that we read from an output item of any type. */
-export interface OutputItem {
-  type: string;
-  id?: string;
-  content?: { text?: string; refusal?: string }[];
-  summary?: { text: string }[];
-  encrypted_content?: string | null;
-  call_id: string;
-  name: string;
-  arguments?: string;
-  input?: string;
-}
-
-export interface WireResponse extends JsonObject {
-  id?: string;
-  model?: string;
-  status?: string;
-  output?: OutputItem[];
-  incomplete_details?: { reason?: string } | null;
-  usage?: {
-    input_tokens?: number;
-    output_tokens?: number;
-    input_tokens_details?: WireUsage['prompt_tokens_details'];
-    output_tokens_details?: WireUsage['completion_tokens_details'];
-  } | null;
-}
-
-export const PARAGRAPH_BREAK = '\n\n';
-
-export function decodeReply(response: WireResponse, emit: Emit, format: Seal['format']): void {
-  if (response.error) throw streamFailure(response);
+/** `wantsJson` says that the caller will parse the text. */
+export function decodeReply(response: WireResponse, emit: Emit, format: Seal['format'], wantsJson = false): void {
+  if (isFilled(response.error)) throw streamFailure(response);
   if (!Array.isArray(response.output)) throw new ProviderFailure('server', 'The reply has no output.');
 
   emit({ type: 'start', id: response.id, model: response.model });
+  const messages = new MessageReader(emit, wantsJson);
+  messages.begin(response);
   let calls = 0;
-  for (const item of response.output) {
-    if (item.type === 'message') {
-      for (const { text, refusal } of item.content ?? []) {
-        if (text) emit({ type: 'text', text });
-        if (refusal) emit({ type: 'refusal', text: refusal });
-      }
-    } else if (item.type === 'reasoning') {
-      const text = [...(item.summary ?? []), ...(item.content ?? [])].map((part) => part.text).join(PARAGRAPH_BREAK);
+  response.output.forEach((item, place) => {
+    if (item.type === 'message') messages.close(place, item);
+    else if (item.type === 'reasoning') {
+      const text = reasoningOf(item);
       if (text) emit({ type: 'reasoning', text });
       emitSeal(item, emit, format);
-    } else if (isCall(item)) {
+    } else if (isCall(item, format)) {
       emit({ type: 'tool_call', index: calls, id: item.call_id, name: item.name });
       emit({ type: 'tool_arguments', index: calls++, text: argumentsOf(item) });
     }
-  }
+  });
   emitEnding(response, calls > 0, emit);
 }
 
-export function isCall({ type }: OutputItem): boolean {
+export function reasoningOf({ summary, content }: OutputItem): string {
+  return [...(summary ?? []), ...(content ?? [])].map((part) => part.text).join(PARAGRAPH_BREAK);
+}
+
+/** xAI takes no custom tools. It reports the searches that it ran itself as calls of them, with ids of their own kind. */
+export function isCall({ type, call_id: id }: OutputItem, format: Seal['format']): boolean {
+  if (format === 'xai') return type === 'function_call' && !id?.startsWith('xs_call');
   return type === 'function_call' || type === 'custom_tool_call';
 }
 
@@ -71,19 +50,22 @@ export function emitSeal({ id, encrypted_content: value }: OutputItem, emit: Emi
   if (value) emit({ type: 'seal', seal: { format, value, encrypted: true, id } });
 }
 
-export function emitEnding(response: WireResponse, hasCalls: boolean, emit: Emit): void {
-  const { status, usage } = response;
-  if (status === 'failed' || status === 'cancelled') throw streamFailure(response);
-  if (usage) {
-    const counts = {
-      prompt_tokens: usage.input_tokens,
-      completion_tokens: usage.output_tokens,
-      prompt_tokens_details: usage.input_tokens_details,
-      completion_tokens_details: usage.output_tokens_details,
-    };
-    emit({ type: 'usage', usage: decodeUsage(counts) });
-  }
-  if (status !== 'incomplete') emit({ type: 'finish', reason: hasCalls ? 'tool_calls' : 'stop' });
-  else if (response.incomplete_details?.reason === 'content_filter') emit({ type: 'finish', reason: 'content_filter' });
-  else emit({ type: 'finish', reason: 'length' });
+/** `hasStreamed` says that there was content, which the last event of a stream need not repeat. */
+export function emitEnding(response: WireResponse, hasCalls: boolean, emit: Emit, hasStreamed = false): void {
+  if (response.status === 'failed' || response.status === 'cancelled') throw streamFailure(response);
+  const usage = usageOf(response);
+  if (usage) emit({ type: 'usage', usage });
+  const reason = finishOf(response, hasStreamed);
+  emit({ type: 'finish', reason: reason === 'stop' && hasCalls ? 'tool_calls' : reason });
+}
+
+function finishOf(
+  { status, background, incomplete_details: details, output }: WireResponse,
+  hasStreamed: boolean,
+): FinishReason {
+  if (status === 'completed' || status === 'complete') return 'stop';
+  if (status === 'incomplete') return details?.reason === 'content_filter' ? 'content_filter' : 'length';
+  // The caller asked for a response that is still running, and will fetch the rest.
+  if (background && (status === 'queued' || status === 'in_progress')) return 'length';
+  return unknownEnding(status, hasStreamed || Boolean(output?.length));
 }
