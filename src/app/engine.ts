@@ -1,6 +1,7 @@
 import type { Environment } from '../config/environment.js';
 import type { Config } from '../config/schema.js';
 import type { RemoteFiles } from '../core/remote-files.js';
+import { ServedModels } from '../gateway/call/served-models.js';
 import { Transport } from '../gateway/call/transport.js';
 import { Gateway } from '../gateway/gateway.js';
 import { MendMemory } from '../gateway/mending/mend-memory.js';
@@ -36,15 +37,25 @@ export function createEngine(config: Config, storage?: StorageServices, env?: En
     proxies,
   );
   const transport = new Transport(proxies);
-  const partsFor = (current: Config): GatewayParts => ({
-    models: new ModelDirectory(current),
-    router: new Router(current.routing),
-    mends: new MendMemory(),
-    media,
-    transport,
-    copies: storage?.copies,
-    responses: storage?.records ?? memory,
-  });
+  const keptResponses = {
+    store: storage?.records.uncached() ?? memory,
+    ttlMs: config.storage.responseTtlSeconds * 1000,
+    maxChainBytes: config.server.maxBodyBytes,
+  };
+  const partsFor = (current: Config): GatewayParts => {
+    const models = new ModelDirectory(current);
+    return {
+      models,
+      servedModels: new ServedModels(models, transport),
+      router: new Router(current.routing),
+      mends: new MendMemory(),
+      media,
+      transport,
+      copies: storage?.copies,
+      responses: storage?.records ?? memory,
+      keptResponses,
+    };
+  };
   const gateway = new Gateway(partsFor(config));
   return {
     gateway,

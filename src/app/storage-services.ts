@@ -13,7 +13,7 @@ import { type BlobCache, MemoryBlobCache } from '../storage/expiring/blob-cache.
 import { CacheSpace } from '../storage/expiring/cache-space.js';
 import { ExpiryIndex } from '../storage/expiring/expiry-index.js';
 import { RecordSpace } from '../storage/expiring/record-space.js';
-import { type RecordStore, StoredRecords } from '../storage/expiring/record-store.js';
+import { StoredRecords } from '../storage/expiring/record-store.js';
 import { StoredBlobCache } from '../storage/expiring/stored-blob-cache.js';
 import { CheckedStore } from '../storage/objects/checked-store.js';
 import type { ObjectStore } from '../storage/objects/object-store.js';
@@ -32,7 +32,7 @@ export interface StorageServices {
   cache: Cache;
   memory: BlobCache;
   conversions: BlobCache;
-  records: RecordStore;
+  records: StoredRecords;
   files: FileStore;
   uploads: Uploads;
   copies: Copies;

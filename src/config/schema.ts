@@ -168,6 +168,11 @@ const storage = z.strictObject({
   /** For each tenant, unless it has its own below. */
   quotaBytes: z.number().nonnegative().optional(),
   tenantQuotaBytes: z.record(z.string(), z.number().nonnegative()).default({}),
+  /** How long a response can be fetched, or gone on from, on any model. Zero keeps none. */
+  responseTtlSeconds: z
+    .number()
+    .nonnegative()
+    .default(24 * 3600),
   sweepSeconds: positive.default(60),
   /** An upload that has not finished after this long is taken for dead. */
   abandonAfterSeconds: positive.default(6 * 3600),

@@ -14,6 +14,7 @@ import { chatRoutes } from './routes/chat.js';
 import { docsRoutes } from './routes/docs.js';
 import { fileRoutes } from './routes/files.js';
 import { healthRoutes } from './routes/health.js';
+import { keptResponseRoutes } from './routes/kept-responses.js';
 import { metricsRoutes } from './routes/metrics.js';
 import { modelRoutes } from './routes/models.js';
 import { playgroundRoutes } from './routes/playground.js';
@@ -84,6 +85,7 @@ export function createServer(services: Services): FastifyInstance {
   healthRoutes(server, services);
   chatRoutes(server, services);
   responsesRoutes(server, services);
+  keptResponseRoutes(server, services);
   anthropicRoutes(server, services);
   transcriptionRoutes(server, services);
   modelRoutes(server, services);

@@ -4,6 +4,8 @@ import type { Trace } from '../core/trace.js';
 export type RequestType =
   | 'chat_completion'
   | 'responses'
+  | 'response_retrieve'
+  | 'response_delete'
   | 'messages'
   | 'count_tokens'
   | 'transcription'

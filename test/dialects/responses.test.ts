@@ -219,12 +219,12 @@ describe('ownership', () => {
     }
   });
 
-  test('a response goes on only at the provider entry that gave it', async () => {
+  test("a response's id goes only to the provider entry that gave it", async () => {
     const { id } = await ask({ model: GPT });
     const routed = await post({ model: 'either', previous_response_id: id });
     expect(routed.headers.get('x-modalgate-model')).toBe(GPT);
-    expect((await ask({ model: 'azure/gpt-5.5', previous_response_id: id })).error.message).toContain('openai');
-    expect(mockOf('azure').requests).toEqual([]);
+    expect((await post({ model: 'azure/gpt-5.5', previous_response_id: id })).status).toBe(200);
+    expect(String(mockOf('azure').last.raw)).not.toContain(id);
   });
 
   test.each([GPT, CLAUDE])('nothing of a response from %s is kept with store: false', async (model) => {
@@ -235,8 +235,8 @@ describe('ownership', () => {
 });
 
 test.each([
-  [CLAUDE, { previous_response_id: 'resp_1' }, 'previous_response_id', 'Send the whole conversation'],
-  ['openai/gpt-audio', { previous_response_id: 'resp_1' }, 'previous_response_id', 'Send the whole conversation'],
+  [CLAUDE, { previous_response_id: 'resp_0' }, 'previous_response_id', 'Send the whole conversation'],
+  ['openai/gpt-audio', { previous_response_id: 'resp_0' }, 'previous_response_id', 'Send the whole conversation'],
   ['openai-compatible/my-model', { tools: [{ type: 'file_search' }] }, 'tools[0]', 'function tool'],
   [CLAUDE, { input: [{ type: 'compaction' }] }, 'input[0]', 'Send it as a message'],
   [GPT, { background: true }, 'background', 'stream'],

@@ -15,7 +15,7 @@ beforeAll(async () => {
   });
 });
 afterAll(async () => {
-  expect(mock.requests).toHaveLength(0);
+  expect(mock.requests.filter(({ path }) => path !== '/models')).toHaveLength(0);
   await Promise.all([gateway.close(), mock.close()]);
 });
 

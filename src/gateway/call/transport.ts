@@ -2,7 +2,7 @@ import { Agent, type Dispatcher, Pool } from 'undici';
 import type { Cancellation } from '../../core/cancellation.js';
 import { type JsonObject, parseObject } from '../../core/json.js';
 import type { RemoteFiles } from '../../core/remote-files.js';
-import type { JsonBody } from '../../core/spliced-json.js';
+import { JsonBody } from '../../core/spliced-json.js';
 import { KB } from '../../core/units.js';
 import type { Proxies } from '../../media/sources/proxies.js';
 import { asFailure } from '../../providers/failure.js';
@@ -13,6 +13,7 @@ import { ProviderResponse } from './provider-response.js';
 import { readObject } from './read-object.js';
 
 const MAX_ERROR_BYTES = 64 * KB;
+const NO_BODY = new JsonBody(['']);
 
 type Address = Pick<WireRequest, 'url' | 'headers'>;
 
@@ -28,7 +29,22 @@ export class Transport {
   }
 
   /** Resolves once a reply with a status of 2xx has begun. */
-  async post(
+  post(
+    account: Account,
+    wire: Address,
+    body: JsonBody | FormBody,
+    cancellation: Cancellation,
+  ): Promise<ProviderResponse> {
+    return this.send('POST', account, wire, body, cancellation);
+  }
+
+  /** As `post`, for a call with no body. */
+  ask(method: 'GET' | 'DELETE', account: Account, url: string, cancellation: Cancellation): Promise<ProviderResponse> {
+    return this.send(method, account, { url }, NO_BODY, cancellation);
+  }
+
+  private async send(
+    method: Dispatcher.HttpMethod,
     account: Account,
     wire: Address,
     body: JsonBody | FormBody,
@@ -46,7 +62,7 @@ export class Transport {
     const options: Dispatcher.DispatchOptions = {
       origin: wire.url.slice(0, pathStart),
       path: wire.url.slice(pathStart),
-      method: 'POST',
+      method,
       headers: Object.assign(
         {
           'content-type': 'contentType' in body ? body.contentType : 'application/json',

@@ -67,6 +67,12 @@ export class TenantRecords {
     );
   }
 
+  async forgetItems(ids: readonly string[]): Promise<void> {
+    await mapConcurrently(ids, STORE_CALLS_AT_ONCE, (id) =>
+      this.write(keyOf('item', id), { meta: null, blobs: [] }, 0),
+    );
+  }
+
   /** During an outage this fails before the provider is called, so that no reply is paid for and then withheld. */
   async checkWritable(): Promise<void> {
     if (failing.has(this.store)) await this.write(keyOf('item', ''), { meta: null, blobs: [] }, HOUR_MS);

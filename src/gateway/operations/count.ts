@@ -3,6 +3,7 @@ import type { Attachment } from '../../core/media.js';
 import { writeJson } from '../../core/spliced-json.js';
 import { ProviderFailure } from '../../providers/failure.js';
 import type { CallContext } from '../context.js';
+import { Continuations } from '../conversations/continuations.js';
 import { ChatFitter } from '../fitting/chat-fitter.js';
 import type { GatewayParts } from '../parts.js';
 import { rankTargets } from '../routing/rank-targets.js';
@@ -16,7 +17,8 @@ export async function countTokens(
 ): Promise<number> {
   const { cancellation, trace } = context;
   const route = routeFor(request.model, parts.models, context);
-  const fitter = new ChatFitter(request, route, 'count', context, parts);
+  const whole = await new Continuations(parts.responses, context.tenant, context.memory).recall(request);
+  const fitter = new ChatFitter(whole, route, 'count', context, parts);
   const [target] = await rankTargets(parts.mends.recall(context.tenant, route.targets), fitter);
   const attempt = await fitter.fit(target);
   const { transport, warnings, estimateInput } = attempt.parts;

@@ -14,6 +14,13 @@ const MAX_REMEMBERED = 1000;
 /** The vendors that are worth listing when none is configured: the others serve the same models, or unknown ones. */
 const PREVIEWED = ['anthropic', 'openai', 'gemini', 'bedrock', 'xai', 'mistral', 'cohere'];
 
+export interface ListedModel {
+  id: string;
+  targets: Target[];
+  /** Where the server itself has said. */
+  contextTokens?: number;
+}
+
 /** Turns the names that callers use into targets. */
 export class ModelDirectory {
   private readonly catalog: Catalog;
@@ -39,7 +46,7 @@ export class ModelDirectory {
   }
 
   /** The aliases, and the models of the configured providers. With none configured, previews are all that can answer. */
-  list(asPreviews: boolean): { id: string; targets: Target[] }[] {
+  list(asPreviews: boolean): ListedModel[] {
     const configured = Object.keys(this.config.providers);
     const prefix = asPreviews || configured.length === 0 ? PREVIEW : '';
     const aliases = Object.entries(this.config.models).map(([name, { targets }]) => ({
@@ -54,6 +61,10 @@ export class ModelDirectory {
   alternatives(): Target[] {
     const configured = Object.keys(this.config.providers);
     return this.chatModelsAt(configured.length > 0 ? configured : PREVIEWED);
+  }
+
+  configured(): Account[] {
+    return [...this.accounts.values()].filter((account) => account.isConfigured);
   }
 
   account(name: string): Account | undefined {

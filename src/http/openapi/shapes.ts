@@ -1,11 +1,16 @@
 // Each export is a named schema in the spec. They describe and never validate, so only the spec's builder loads them.
 import { z } from 'zod';
+import { ResponseItem } from '../../dialects/responses/shapes.js';
 
 export * from '../../dialects/chat/shapes.js';
 export * from '../../dialects/files/shapes.js';
 export * from '../../dialects/messages/shapes.js';
 export * from '../../dialects/responses/shapes.js';
 export * from '../../dialects/transcription/shapes.js';
+export {
+  anthropicModelsQuerySchema as AnthropicModelsQuery,
+  inputItemsQuerySchema as InputItemsQuery,
+} from '../list-queries.js';
 export { previewsQuerySchema as PreviewsQuery } from '../previews-query.js';
 
 export const OpenAiError = z.object({
@@ -31,6 +36,24 @@ export const Model = z.object({
 });
 
 export const ModelList = z.object({ object: z.literal('list'), data: z.array(Model) });
+
+export const AnthropicModel = z.looseObject({
+  type: z.literal('model'),
+  id: z.string(),
+  display_name: z.string(),
+  created_at: z.string(),
+  max_input_tokens: z.int(),
+  max_tokens: z.int().nullable(),
+});
+
+const page = { has_more: z.boolean(), first_id: z.string().nullable(), last_id: z.string().nullable() };
+export const AnthropicModelList = z.object({ data: z.array(AnthropicModel), ...page });
+
+export const InputItemList = z.object({ object: z.literal('list'), data: z.array(ResponseItem), ...page });
+
+export const DeletedResponse = z.object({ id: z.string(), object: z.literal('response'), deleted: z.literal(true) });
+
+export const ResponseTokenCount = z.object({ object: z.literal('response.input_tokens'), input_tokens: z.int() });
 
 export const Preview = z
   .object({ images: z.array(z.string()), text: z.string(), audio: z.string(), truncated: z.boolean() })

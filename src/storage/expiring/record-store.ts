@@ -1,7 +1,7 @@
 import { withDeadline } from '../deadline.js';
 import type { ObjectStore } from '../objects/object-store.js';
 import type { Quarantine } from '../quarantine.js';
-import type { BlobCache, CacheEntry } from './blob-cache.js';
+import { type BlobCache, type CacheEntry, MemoryBlobCache } from './blob-cache.js';
 import { recordKey } from './cache-layout.js';
 import { decodeRecord, encodeRecord, expiryOf, recordBytes } from './cache-record.js';
 import type { ExpiryIndex } from './expiry-index.js';
@@ -31,12 +31,20 @@ export interface StoredRecordsParts {
 export class StoredRecords implements RecordStore {
   constructor(private readonly parts: StoredRecordsParts) {}
 
-  async get(tenant: string, key: string): Promise<CacheEntry | undefined> {
+  /** The same records with no copies in memory, for those that can be deleted: a copy would outlive that. */
+  uncached(): RecordStore {
+    return new StoredRecords({ ...this.parts, memory: new MemoryBlobCache(0) });
+  }
+
+  async get(tenant: string, key: string, reserve?: (bytes: number) => void): Promise<CacheEntry | undefined> {
     const { store, memory, quarantine } = this.parts;
     const remembered = await memory.get(tenant, key);
     if (remembered) return remembered;
     const objectKey = recordKey(tenant, key);
-    const record = await withDeadline(store.get(objectKey), DEADLINE_MS);
+    const record = await withDeadline(
+      reserve ? readCounted(store, objectKey, reserve) : store.get(objectKey),
+      DEADLINE_MS,
+    );
     if (!record) return undefined;
     const entry = await decodeRecord(record);
     if (!entry) await quarantine.setAside(objectKey);
@@ -74,4 +82,19 @@ export class StoredRecords implements RecordStore {
     await Promise.all([expiries.add(objectKey, expiresAt), size > 0 && space.index(tenant, key, size, expiresAt)]);
     await store.put(objectKey, encodeRecord(entry, expiresAt));
   }
+}
+
+async function readCounted(
+  store: ObjectStore,
+  key: string,
+  reserve: (bytes: number) => void,
+): Promise<Buffer | undefined> {
+  const stream = await store.stream(key);
+  if (!stream) return undefined;
+  const chunks: Buffer[] = [];
+  for await (const chunk of stream as AsyncIterable<Buffer>) {
+    reserve(chunk.length);
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks);
 }
