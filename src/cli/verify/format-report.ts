@@ -6,6 +6,8 @@ import { PROBE_NAMES } from './probes.js';
 import type { ProbeReport, Report } from './report.js';
 
 const WORDS = { passed: 'ok', failed: 'FAILED', refused: 'refused', skipped: 'skipped' } as const;
+const REFUSED_MEANS =
+  'refused: the gateway knows that the model cannot take this, and did not call it. That is no failure.';
 
 export const wordFor = ({ status, mends }: Pick<ProbeReport, 'status' | 'mends'>): string =>
   status === 'passed' && mends ? 'mended' : WORDS[status];
@@ -47,17 +49,18 @@ export function formatReport({ models, catalog, cost_usd: cost }: Report): strin
   const counts = Object.keys(WORDS).map(
     (status) => `${all.filter((probe) => probe.status === status).length} ${status}`,
   );
-  return [...table, ...notes, '', `${counts.join(', ')}. Cost: ${formatCost(cost)}.`, ...advice].join('\n');
+  const legend = all.some(({ status }) => status === 'refused') ? ['', REFUSED_MEANS] : [];
+  return [...table, ...legend, ...notes, '', `${counts.join(', ')}. Cost: ${formatCost(cost)}.`, ...advice].join('\n');
 }
 
-/** Probes that ended alike share a line. */
+/** Probes that ended alike share a line. Refusals are too common to be given one each. */
 function notesOn(probes: ProbeReport[]): string[] {
   const namesByNote = new Map<string, string[]>();
   for (const probe of probes) {
     const { name, detail, answer, mends } = probe;
     const said = answer ? `It said: ${JSON.stringify(answer)}` : undefined;
     const note = [detail, mends?.join(', '), said].filter(Boolean).join('. ');
-    if (!note) continue;
+    if (!note || probe.status === 'refused') continue;
     const key = `${wordFor(probe)}: ${note}`;
     namesByNote.set(key, [...(namesByNote.get(key) ?? []), name]);
   }
