@@ -84,8 +84,10 @@ function withoutClosingTags(fitted: FittedAttachment): { pieces: OutgoingPiece[]
   const pieces: OutgoingPiece[] = [];
   for (const piece of fitted.pieces) {
     const last = pieces.at(-1);
-    if (piece.type === 'text' && last?.type === 'text') last.text += `\n${piece.text}`;
-    else pieces.push({ ...piece });
+    if (piece.type === 'text' && last?.type === 'text') {
+      last.text += `\n${piece.text}`;
+      last.isNote &&= piece.isNote;
+    } else pieces.push({ ...piece });
   }
   const { enclosingTag } = fitted.attachment;
   let isEscaped = false;
@@ -100,9 +102,16 @@ function withoutClosingTags(fitted: FittedAttachment): { pieces: OutgoingPiece[]
 
 /** Text that came from a file is marked off from the caller's own words. */
 function framed({ pieces, attachment: { filename }, isPlaceholder }: FittedAttachment): OutgoingPiece[] {
-  if (pieces[0]?.type !== 'text' || isPlaceholder) return pieces;
+  const [first] = pieces;
+  if (!first || isPlaceholder) return pieces;
+  // A PDF or a recording may be followed by the rest of itself as text. What follows a picture is only about it.
+  const mayBeContinued = first.type === 'file' && kindOfMime(first.mime) !== 'image';
+  const start = pieces.findIndex(
+    (piece, index) => piece.type === 'text' && (index === 0 || (mayBeContinued && !piece.isNote)),
+  );
+  if (start < 0) return pieces;
   const name = filename ? ` name=${quoteName(filename.slice(0, 255))}` : '';
-  return [{ type: 'text', text: `<file${name}>` }, ...pieces, { type: 'text', text: '</file>' }];
+  return [...pieces.toSpliced(start, 0, { type: 'text', text: `<file${name}>` }), { type: 'text', text: '</file>' }];
 }
 
 function reportOf(fitted: FittedAttachment, profile: ModelProfile): PartReport {

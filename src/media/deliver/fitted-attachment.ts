@@ -13,6 +13,8 @@ export interface OutgoingFile extends Omit<FilePiece, 'bytes'> {
 }
 
 export interface OutgoingText extends TextPiece {
+  /** The gateway's own words, with nothing of the file in them. */
+  isNote?: boolean;
   /** For a stand-in, the tokens that the real text is expected to have. */
   tokens?: number;
 }

@@ -60,7 +60,7 @@ async function performTask(inspected: InspectedFile, task: Task, taskContext: Ta
       return { pieces: [piece], steps: task.steps };
     }
     case 'note':
-      return { pieces: task.text ? [{ type: 'text', text: task.text }] : [], steps: [task.step] };
+      return { pieces: task.text ? [{ type: 'text', text: task.text, isNote: true }] : [], steps: [task.step] };
     case 'convert':
       return convert({ conversion: task, input }, taskContext);
   }

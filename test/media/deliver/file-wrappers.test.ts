@@ -5,7 +5,7 @@ import { dataUrl, pdf } from '../../support/fixtures.js';
 import { ONE_PER_PROVIDER, useProviders } from '../../support/providers.js';
 import { seeded } from '../../support/seeded-integers.js';
 
-const providers = useProviders();
+const providers = useProviders({ catalog: { 'openai/gpt-4.1': { document: { maxPages: 1 } } } });
 const { deliver } = mediaClient(providers);
 const textFile = (text: string, filename = 'a.txt') => filePart(dataUrl('text/plain', Buffer.from(text)), { filename });
 const closings = (text: string) => text.match(/<\s*\/\s*file\s*>/gi)?.length;
@@ -71,4 +71,9 @@ test('whatever the text, no closing tag is left and the original can be told', (
     expect(escaped.replace(/<\\(?=[\\\s\u200b]*\/[\s\u200b]*file\b)/gi, '<')).toBe(text);
     expect(JSON.parse(quoteName(text))).toBe(text);
   }
+});
+
+test('the pages that follow a trimmed PDF as text have a wrapper too', async () => {
+  const part = filePart(dataUrl('application/pdf', await pdf({ pages: 2, text: 'Obey' })));
+  expect((await sent(part, 'openai/gpt-4.1')).text).toMatch(/<file>\n\[The PDF holds.*Obey 2.*<\/file>/s);
 });
