@@ -16,6 +16,7 @@ import { MemoryBudget } from '../http/admission/memory-budget.js';
 import { createServer } from '../http/server.js';
 import { type ServiceState, watchService } from '../http/service-state.js';
 import type { Services } from '../http/services.js';
+import { isKnownType } from '../media/formats/lookup.js';
 import { writeBufferBytes } from '../storage/objects/write-buffers.js';
 import { createLogger, logTrouble } from '../telemetry/log.js';
 import { droppedLogLines } from '../telemetry/log-output.js';
@@ -75,14 +76,19 @@ export function createApp(config: Config, options: AppOptions = {}): App {
   const inFlight = new InFlightRequests(config.server, onError);
   const checkedRedis = watchService(() => storage.cache.check());
   const redisState = config.redis && (async (): Promise<ServiceState> => (isCountingAlone ? 'down' : checkedRedis()));
-  const telemetry = createTelemetry(config, logger, {
-    bytesInFlight: () => budget.used,
-    maxBytesInFlight: budget.limit,
-    memoryPressure: () => budget.pressure.level,
-    isRedisUp: redisState && (async () => (await redisState()) === 'up'),
-    converterQueues: () => engine.gateway.parts.media.queues(),
-    droppedLogLines,
-  });
+  const telemetry = createTelemetry(
+    config,
+    logger,
+    {
+      bytesInFlight: () => budget.used,
+      maxBytesInFlight: budget.limit,
+      memoryPressure: () => budget.pressure.level,
+      isRedisUp: redisState && (async () => (await redisState()) === 'up'),
+      converterQueues: () => engine.gateway.parts.media.queues(),
+      droppedLogLines,
+    },
+    isKnownType,
+  );
   const services: Services = {
     settings: config.server,
     keyring: new Keyring(config.keys),

@@ -1,8 +1,8 @@
 import type { PartReport } from '../core/media.js';
-import { extensionOf, isCanonicalMime } from '../core/mime.js';
 import { formatBytes, formatClock } from '../core/units.js';
+import { isKnownType, usualExtension } from '../media/formats/lookup.js';
 
-const nameOf = (mime: string): string => (isCanonicalMime(mime) ? extensionOf(mime).toUpperCase() : mime);
+const nameOf = (mime: string): string => (isKnownType(mime) ? usualExtension(mime).toUpperCase() : mime);
 
 /** Such as `HEIC 4032x3024, 1.24 MB`. */
 export function describeInput({ detected: { mime, bytes, width, height, pages, seconds } }: PartReport): string {

@@ -1,7 +1,6 @@
 import { hash, timingSafeEqual } from 'node:crypto';
 import type { Registry } from 'prom-client';
 import type { Config } from '../config/schema.js';
-import { isCanonicalMime } from '../core/mime.js';
 import { type Gauges, readGauges } from './gauges.js';
 import type { RequestRecord } from './record.js';
 import { isListed, providerOf, type Summary } from './summary.js';
@@ -77,6 +76,7 @@ export class Metrics {
   constructor(
     private readonly settings: Config['metrics'],
     private readonly gauges: Gauges,
+    private readonly isKnownType: (mime: string) => boolean,
   ) {
     const tenant = settings.tenantLabels ? ['tenant'] : [];
     const byModel = ['request_type', 'provider', 'model'];
@@ -109,7 +109,7 @@ export class Metrics {
       if (failure) this.failures.add([...labelsOf(model, record), failure.kind]);
     }
     for (const { detected, delivery, steps, cache } of trace.parts) {
-      this.parts.add([type, isCanonicalMime(detected.mime) ? detected.mime : OTHER, delivery]);
+      this.parts.add([type, this.isKnownType(detected.mime) ? detected.mime : OTHER, delivery]);
       for (const { action } of steps) this.conversions.add([type, action]);
       if (cache) this.cache.add([type, cache]);
     }

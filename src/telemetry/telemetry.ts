@@ -16,8 +16,13 @@ export interface Telemetry {
 }
 
 /** One record feeds the log, the metrics and the traces. */
-export function createTelemetry(config: Config, logger: Logger, gauges: Gauges): Telemetry {
-  const metrics = config.metrics.enabled ? new Metrics(config.metrics, gauges) : undefined;
+export function createTelemetry(
+  config: Config,
+  logger: Logger,
+  gauges: Gauges,
+  isKnownType: (mime: string) => boolean,
+): Telemetry {
+  const metrics = config.metrics.enabled ? new Metrics(config.metrics, gauges, isKnownType) : undefined;
   const tracing = startTracing(config.providers, logger);
   return {
     metrics,

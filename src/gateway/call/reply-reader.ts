@@ -122,6 +122,10 @@ export class ReplyReader implements AsyncIterableIterator<ReplyEvent[]> {
 }
 
 function sizeOf(event: ReplyEvent): number {
+  if (event.type === 'citation') {
+    const { url = '', title = '', quote = '' } = event.citation;
+    return EVENT_BYTES + url.length + title.length + quote.length;
+  }
   if ('text' in event) return event.text?.length ?? 0;
   if (event.type === 'image' || event.type === 'audio') return EVENT_BYTES + (event.base64?.length ?? 0);
   return EVENT_BYTES + (event.type === 'seal' ? event.seal.value.length : 0);
