@@ -1,4 +1,4 @@
-// Runs mixed traffic through two replicas while Redis and one of them are killed. See docs/operating.md.
+// Runs mixed traffic through two replicas while Redis and one of them are killed. See CONTRIBUTING.md.
 // Usage: npm run build && node bench/soak.js [--seconds 90]     (needs redis-server)
 import { spawn } from 'node:child_process';
 import { hash, randomBytes, randomInt } from 'node:crypto';

@@ -18,8 +18,7 @@ rules:
     document: { types: [pdf], maxPages: 600, tokensPerPage: 3000 }
     parameters: { temperature: false, topP: false, blankStopSequences: false, defaultMaxTokens: 32000, cacheMarks: 4 }
     reasoning: { style: adaptive, efforts: [low, medium, high, xhigh, max], byDefault: true }
-    tools:
-      {
+    tools: {
         supported: true,
         forced: never,
         named: true,
