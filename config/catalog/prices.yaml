@@ -69,6 +69,9 @@
   price: { serviceTiers: { flex: 0.5, priority: 1.8 } }
 - match: ["*/gemini-3.6-flash", "*/gemini-3.5-flash", "*/gemini-3.5-flash-lite", "*/gemini-flash-lite-latest"]
   price: { serviceTiers: { flex: 0.5 } }
+# models.dev 0774e9f7, and 029d6b8f for Vertex. On these, Flex does not discount cache reads, which are counted at half.
+- match: ["*/gemini-3-flash-preview", "*/gemini-3.1-pro-preview", "*/gemini-pro-latest"]
+  price: { serviceTiers: { flex: 0.5, priority: 1.8 } }
 
 # Bedrock
 
