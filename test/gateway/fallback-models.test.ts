@@ -13,6 +13,11 @@ const providers = useProviders({ keys: [{ name: 'trial', key: 'unused', models }
 test.each([
   ['/v1/messages', 'anthropic/claude-haiku-4-5', { fallbacks: [{ model: 'claude-opus-5' }] }],
   ['/v1/messages', 'anthropic/claude-haiku-4-5', { fallbacks: 'default' }],
+  [
+    '/v1/messages',
+    'anthropic/claude-haiku-4-5',
+    { tools: [{ type: 'advisor_20260301', name: 'advisor', model: 'claude-opus-5' }] },
+  ],
   ['/v1/chat/completions', 'openai-compatible/cheap', { models: ['cheap-2', 'dear'] }],
 ])("a provider's own fallback cannot lead past a key's models: %s %s %j", async (path, model, fields) => {
   const body = { model, max_tokens: 16, messages: [{ role: 'user', content: 'Hi' }], ...fields };

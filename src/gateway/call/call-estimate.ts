@@ -4,11 +4,11 @@ import type { Estimate } from '../../core/allowance.js';
 import type { ChatRequest } from '../../core/conversation.js';
 import type { JsonObject } from '../../core/json.js';
 import { writeJson } from '../../core/spliced-json.js';
-import { type FallbackModel, fallbackModelsIn } from '../routing/fallback-models.js';
+import { advisorsIn, type FallbackModel, fallbackModelsIn } from '../routing/fallback-models.js';
 import type { ModelDirectory } from '../routing/models.js';
 import type { Target } from '../routing/target.js';
 import type { Outbound } from './outbound.js';
-import { advisorsIn, type Premiums, premiumsIn } from './premiums.js';
+import { type Premiums, premiumsIn } from './premiums.js';
 import { addsProviderInput } from './provider-input.js';
 
 /** The estimate takes four bytes for a token, and no token is shorter than one. */

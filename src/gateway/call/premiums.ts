@@ -1,6 +1,5 @@
 import { isObject, type JsonObject } from '../../core/json.js';
 import { Splice } from '../../core/spliced-json.js';
-import type { FallbackModel } from '../routing/fallback-models.js';
 
 /** What a provider's request asks for that may be billed above the ordinary rates. */
 export interface Premiums {
@@ -18,14 +17,6 @@ export function premiumsIn(body: JsonObject): Premiums {
     .map((tier) => (isObject(tier) ? tier.type : tier))
     .filter((tier) => typeof tier === 'string');
   return { serviceTiers, cachesForAnHour: hasHourMark(body) };
-}
-
-/** The models that Anthropic's advisor tool consults, each of which is billed at its own price. */
-export function advisorsIn({ tools }: JsonObject): FallbackModel[] {
-  return (Array.isArray(tools) ? tools : [])
-    .filter(isObject)
-    .filter(({ type }) => typeof type === 'string' && type.startsWith('advisor_'))
-    .map(({ model }) => ({ param: 'tools', model: typeof model === 'string' ? model : undefined }));
 }
 
 /** A mark may stand on the request, a tool, or any block, however deep. */

@@ -57,8 +57,8 @@ export class ChatFitter implements Suitability {
       });
     }
     const { request, context, ownership } = this;
-    if (request.native && (request.dialect === 'chat' || target.speaks(request.dialect)))
-      checkFallbackModels(request.native, target, context.allowance);
+    if ((request.native || request.nativeTools) && (request.dialect === 'chat' || target.speaks(request.dialect)))
+      checkFallbackModels({ ...request.native, tools: request.nativeTools }, target, context.allowance);
     const warnings = context.trace.beginTarget(target.traced);
     context.trace.parts = [];
     const media = this.media && (await this.media.fit(target, warnings));

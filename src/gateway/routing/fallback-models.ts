@@ -25,9 +25,17 @@ export function fallbackModelsIn(fields: JsonObject): FallbackModel[] {
   );
 }
 
-/** A key's list of models holds for a provider's own fallbacks too. The provider may choose only if all are allowed. */
+/** The models that Anthropic's advisor tool consults, each of which is billed at its own price. */
+export function advisorsIn({ tools }: JsonObject): FallbackModel[] {
+  return (Array.isArray(tools) ? tools : [])
+    .filter(isObject)
+    .filter(({ type }) => typeof type === 'string' && type.startsWith('advisor_'))
+    .map(({ model }) => ({ param: 'tools', model: typeof model === 'string' ? model : undefined }));
+}
+
+/** A key's list of models holds for a provider's own fallbacks and advisors too. The provider may choose only if all are allowed. */
 export function checkFallbackModels(fields: JsonObject, { account }: Target, allowance: Allowance): void {
-  for (const { param, model = '*' } of fallbackModelsIn(fields)) {
+  for (const { param, model = '*' } of [...fallbackModelsIn(fields), ...advisorsIn(fields)]) {
     if (allowance.permits(`${account.name}/${model}`)) continue;
     const message = `${param} may lead to a model that this key may not use. GET /v1/models lists the models that it may.`;
     throw new GatewayError('model_not_allowed', message, { param });

@@ -9,6 +9,7 @@ export class SecondCall implements Charge {
   readonly model: string;
   usage: Usage;
   costUsd?: number;
+  isCostPartial?: boolean;
   isEstimate = true;
 
   private constructor(
@@ -47,8 +48,9 @@ export class SecondCall implements Charge {
   }
 
   /** Takes up what the provider says was used. Where that gives no cost, the estimate stays. */
-  bill({ usage, costUsd, isEstimate = false }: Omit<Charge, 'model'>): void {
+  bill({ usage, costUsd, isCostPartial, isEstimate = false }: Omit<Charge, 'model'>): void {
     this.usage = usage;
+    this.isCostPartial = isCostPartial;
     this.isEstimate = isEstimate || (costUsd === undefined && this.costUsd !== undefined);
     this.costUsd = costUsd ?? this.costUsd;
   }

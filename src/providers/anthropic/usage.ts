@@ -15,11 +15,12 @@ export function decodeUsage(usage: WireUsage, { fallbackModel, runsCode }: Bille
   const counts = countsOf(usage);
   // The counts at the top leave out a compaction and an advisor, which are billed all the same.
   const passes = usage.iterations?.map((pass) => ({ ...countsOf(pass), model: (pass as { model?: string }).model }));
+  const webUses = toolCounts(usage.server_tool_use, '_requests');
   const billing = billingOf({
     passes: passes?.length || !fallbackModel ? passes : [{ ...counts, model: fallbackModel }],
     serviceTier: usage.speed === 'fast' ? 'fast' : (usage.service_tier ?? undefined),
-    // Code is billed by its container, of which a reply has one.
-    hostedTools: { code_execution: runsCode ? 1 : 0, ...toolCounts(usage.server_tool_use, '_requests') },
+    // Code is billed by its container, of which a reply has one. Beside a web search or fetch it is free.
+    hostedTools: { code_execution: runsCode && !webUses.web_search && !webUses.web_fetch ? 1 : 0, ...webUses },
   });
   return { ...counts, billing };
 }
