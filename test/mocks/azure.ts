@@ -14,12 +14,20 @@ function lookup(deployment: string): OpenAiModel {
   return openAiModel(deployment) ?? { input: 'vision' };
 }
 
+/** On every model (Azure/azure-rest-api-specs#46145). */
+function checkImageCount({ seen }: Received): void {
+  rejectIf(count(seen, 'image') > 50, 'Too many images in request. Max is 50.');
+}
+
+async function acceptResponse(request: Received): Promise<Answer> {
+  const answer = await acceptResponses(request, lookup);
+  checkImageCount(request);
+  return answer;
+}
+
 async function acceptChat(request: Received, deployment?: string): Promise<Answer> {
   const body = await checkChat(request, lookup, deployment);
-  rejectIf(
-    !lookup(body.model).reasoning && count(request.seen, 'image') > 50,
-    'Too many images in request. Max is 50.',
-  );
+  checkImageCount(request);
   rejectIf(
     body.messages.some(({ content }) => typeof content === 'string' && content.length > 1_048_576),
     'Invalid content: string too long.',
@@ -45,7 +53,7 @@ export const azure: Provider = {
       path: /^\/openai\/deployments\/(?<name>[^/]+)\/chat\/completions$/,
       accept: (request, { name = '' }) => acceptChat(request, decodeURIComponent(name)),
     },
-    { method: 'POST', path: /^\/openai(\/v1)?\/responses$/, accept: (request) => acceptResponses(request, lookup) },
+    { method: 'POST', path: /^\/openai(\/v1)?\/responses$/, accept: acceptResponse },
     deleteResponseRoute(/^\/openai(\/v1)?\/responses\/(?<id>[^/]+)$/),
     transcriptionRoute(/^\/openai\/(v1|deployments\/(?<name>[^/]+))\/audio\/transcriptions$/, openAiTranscription),
   ],

@@ -104,6 +104,16 @@ const TRAPS: [MockType, string, object, number?][] = [
   ['openai', 'must be followed by tool messages', { messages: loop('x').slice(0, 2) }],
   ['openai', "role 'user'", { messages: [{ role: 'system', content: [imageUrl(png)] }] }],
   ['azure', 'Too many images', says(...Array(51).fill(imageUrl(png)))],
+  ['openai', 'not supported for gpt-5.4', { model: 'gpt-5.4', tools, reasoning_effort: 'low' }],
+  ['openai', 'not supported for gpt-5.5', { model: 'gpt-5.5', tools, reasoning_effort: 'low' }],
+  ['openai', 'only supported in v1/responses', { model: 'gpt-5-pro' }, 404],
+  ['openai', 'only supported in v1/responses', { model: 'gpt-5.3-codex' }, 404],
+  ['openai', 'maximum length 64', { user: 'u'.repeat(65) }],
+  [
+    'anthropic',
+    'is_error',
+    says({ type: 'tool_result', tool_use_id: 'a', is_error: true, content: [source('image', 'image/png', png)] }),
+  ],
   ['openai-compatible', 'part type', says({ type: 'file', file: { file_id: 'f' } })],
   ['anthropic', 'Extra inputs', { temperature: 1 }],
   ['anthropic', 'non-whitespace', says({ type: 'text', text: ' ' })],
@@ -223,6 +233,14 @@ describe("the vendors' SDKs read the streams", () => {
     expect(text).toBe(script.text + json);
     await expect(send('wrong')).rejects.toMatchObject({ name: 'AccessDeniedException' });
   });
+});
+
+test('Azure takes 50 images on the Responses API too', async () => {
+  const client = new OpenAI({ baseURL: `${mocks.azure.url}/openai/v1`, apiKey: API_KEY });
+  const content = Array(51).fill({ type: 'input_image', image_url: `data:image/png;base64,${png}` });
+  await expect(client.responses.create({ model: 'gpt-5.5', input: [{ role: 'user', content }] })).rejects.toThrow(
+    'Max is 50',
+  );
 });
 
 test('OpenAI refuses a previous response that it does not hold', async () => {

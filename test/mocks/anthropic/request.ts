@@ -138,6 +138,10 @@ function readBlock(block: Block | { type: 'tool_reference' }, seen: Seen, inTool
   if (block.type === 'tool_result') {
     const content = block.content ?? [];
     const text = content.flatMap((inner) => (inner.type === 'text' ? inner.text : [])).join('\n');
+    rejectIf(
+      block.is_error && content.some((inner) => inner.type === 'image'),
+      'tool_result: all content must be type `text` if `is_error` is true',
+    );
     seen.toolResults.push({ id: block.tool_use_id, text });
     for (const inner of content) readBlock(inner, seen, true);
   }

@@ -16,6 +16,10 @@ export async function checkChat(request: Received, lookup: Lookup, deployment?: 
   const sent = deployment ? { ...request.body, model: deployment } : request.body;
   const body = parse(chatShape, sent, (_, path) => `Unknown parameter: '${path}'.`);
   const model = lookup(body.model);
+  rejectIf(model.responsesOnly, 'This model is only supported in v1/responses and not in v1/chat/completions.', {
+    status: 404,
+    param: 'model',
+  });
   readSettings(body, seen);
   readMessages(body.messages, readPart, seen);
   const format = body.response_format?.type === 'json_schema' ? body.response_format.json_schema : undefined;
@@ -50,7 +54,7 @@ function checkParameters(body: ChatBody, model: OpenAiModel, seen: Seen): void {
   const refuse = (broken: unknown, param: string, why: string) =>
     rejectIf(broken, `Unsupported parameter: '${param}' ${why}.`, { code: 'unsupported_parameter', param });
   rejectIf(
-    model.recent && body.tools && isReasoning(model, seen),
+    (model.recent || (model.noToolsWithEffort && seen.effort)) && body.tools && isReasoning(model, seen),
     `Function tools with reasoning_effort are not supported for ${body.model} in /v1/chat/completions.`,
   );
   rejectIf(

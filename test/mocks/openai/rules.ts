@@ -24,6 +24,13 @@ export async function checkOpenAi(
     `Unsupported value: reasoning effort '${effort}' is not supported with this model.`,
     UNSUPPORTED,
   );
+  for (const param of ['user', 'safety_identifier']) {
+    rejectIf(
+      String(body[param] ?? '').length > 64,
+      `Invalid '${param}': string too long. Expected a string with maximum length 64.`,
+      { code: 'string_above_max_length', param },
+    );
+  }
   for (const param of ['temperature', 'top_p']) {
     rejectIf(
       isReasoning(model, seen) && (body[param] ?? 1) !== 1,
