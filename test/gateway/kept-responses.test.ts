@@ -1,6 +1,9 @@
 import { randomBytes } from 'node:crypto';
+import { once } from 'node:events';
 import { readdirSync, statSync } from 'node:fs';
+import { createServer } from 'node:http';
 import { join } from 'node:path';
+import { Agent, OpenAIResponsesModel, run, setTracingDisabled, tool } from '@openai/agents';
 import OpenAI, { toFile } from 'openai';
 import sharp from 'sharp';
 import { afterAll, afterEach, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
@@ -269,4 +272,26 @@ test.each([GPT, 'mistral/mistral-medium-latest'])('a count on %s includes the ea
   const first = await ask({ model, input: 'word '.repeat(2000) });
   expect((await at().inputTokens.count({ model, input: 'And?' })).input_tokens).toBeLessThan(100);
   expect((await at().inputTokens.count(after(first, model))).input_tokens).toBeGreaterThan(1500);
+});
+
+test('@openai/agents runs a tool loop that goes on from an earlier response', async () => {
+  setTracingDisabled(true);
+  const first = await ask({ model: CLAUDE, input: 'Oslo?' });
+  const parameters = { type: 'object', properties: {}, required: [], additionalProperties: false };
+  const weather = tool({ name: 'weather', description: 'The weather.', parameters, execute: () => 'Cold.' });
+  const agent = new Agent({ name: 'a', model: new OpenAIResponsesModel(clientOf(), CLAUDE), tools: [weather] });
+  mockOf(CLAUDE).reply({ reasoning: 'Hm.', toolCalls: [{ name: 'weather' }] });
+  const { finalOutput } = await run(agent, 'Today?', { previousResponseId: first.id });
+  expect([finalOutput, mockOf(CLAUDE).last.seen.text]).toEqual(['ok', 'Oslo?\nok\nToday?\nCold.']);
+});
+
+test('a file given by URL stays in the chain', async () => {
+  const site = createServer((_, response) => response.setHeader('connection', 'close').end('The word is fjord.'));
+  await once(site.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => new Promise((resolve) => site.close(resolve)));
+  const gateway = await startOwn({ media: { fetch: { allowHosts: ['127.0.0.1'] } } });
+  const content = [{ type: 'input_file', file_url: `http://127.0.0.1:${site.address().port}/a.txt` }];
+  const first = await ask({ model: CLAUDE, input: [{ role: 'user', content }] }, gateway);
+  await ask(after(first, 'mistral/mistral-medium-latest'), gateway);
+  expect(mockOf('mistral').last.seen.text).toContain('fjord');
 });
