@@ -24,8 +24,11 @@ const CLIENT_TOOLS = new Set([
 const FETCHING_FIELDS = ['prompt', 'mcp_servers', 'web_search_options', 'search_parameters', 'plugins', 'data_sources'];
 
 /** Whether the provider adds input that we never see: something that it keeps, or its own tools' results. */
-export function addsProviderInput({ continuesFrom, otherIds, nativeTools }: ChatRequest, body: JsonObject): boolean {
-  if (continuesFrom?.length || otherIds?.some(({ use }) => use !== 'hint')) return true;
+export function addsProviderInput(
+  { continuesFrom, otherIds, nativeTools, webSearch }: ChatRequest,
+  body: JsonObject,
+): boolean {
+  if (webSearch || continuesFrom?.length || otherIds?.some(({ use }) => use !== 'hint')) return true;
   if (nativeTools && !nativeTools.every(isRunByClient)) return true;
   // Proxies lift `extra_body` to the top level.
   return [body, body.extra_body].some(
