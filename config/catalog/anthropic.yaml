@@ -33,6 +33,8 @@ rules:
     # `WebSearchTool20250305` in @anthropic-ai/sdk 1.23.0, 2026-12.
     tools: { webSearch: true }
 
+  # Several in a row, and one after a server tool's result: recorded calls of claude-opus-4-8 in pydantic/pydantic-ai and
+  # 0xPlaygrounds/rig, as of 2026-08.
   - match: ["claude-opus-4-8*", "claude-opus-5*", "claude-fable-*", "claude-mythos-*", "claude-*-5-5*"]
     turns: { lateSystem: after-user }
 

@@ -39,9 +39,14 @@ rules:
     tools: { maxCount: 128, serial: true, ids: nine }
     # Mistral's own `prefix` repeats the closing turn in the reply, where callers expect only what follows it.
     turns: { prefill: never, userAfterTool: false }
+    traits: { chat: true }
 
   - match: ["mistral-small-*", "mistral-medium-*"]
     reasoning: { efforts: [none, high] }
+
+  # Recorded calls of mistral-small-latest in 0xPlaygrounds/rig and crmne/ruby_llm, as of 2026-08.
+  - match: mistral-small-latest
+    turns: { userFirst: false, userAfterTool: true }
 
   - match: "magistral-*"
     reasoning: { byDefault: true }

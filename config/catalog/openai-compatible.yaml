@@ -1,4 +1,4 @@
-# vLLM, Ollama and the like. Nothing is known of their models, so parameters go as they came. To switch on more media:
+# vLLM, Ollama and the like. Nothing is known of their models, so requests go as they came. To switch on more media:
 #   catalog: { local/my-model: { input: [text, image, audio, video] } }
 # For a server that has the Responses API, add `traits: { responses: true }`.
 # The traits are explained in openai.yaml.
@@ -20,7 +20,14 @@ rules:
     reasoning: { efforts: [none, minimal, low, medium, high, xhigh, max] }
     tools: { serial: true, ids: any }
     turns: { userFirst: false, lateSystem: anywhere, blankText: true }
-    traits: { replaysReasoning: true, anyFields: true }
+    traits: { chat: true, replaysReasoning: true, anyFields: true }
+
+  # OpenRouter's names. Recorded calls of its Claude models in crmne/ruby_llm and pydantic/pydantic-ai, as of 2026-08.
+  - match: ["anthropic/*", "openai/*"]
+    traits: { developerRole: true, eitherLimit: true }
+
+  - match: "*gemini*"
+    traits: { callSignatures: true }
 
   # Mistral's chat templates keep its rules wherever they run.
   - match: ["*stral*", "*xtral*"]

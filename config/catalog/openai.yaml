@@ -1,5 +1,9 @@
 # traits, which xai.yaml and openai-compatible.yaml use too:
 #   maxCompletionTokens   the output limit is `max_completion_tokens`, not `max_tokens`
+#   eitherLimit           a caller's own limit is taken under either name
+#   chat                  a caller of Chat Completions has its own body relayed
+#   allowedTools          the tool choice `allowed_tools` is known
+#   callSignatures        a tool call may carry Gemini's signature, in `extra_content`
 #   developerRole         the role `developer` is known
 #   closedSchemas         a strict schema must be closed, with every property required
 #   responses             a caller of the Responses API is served through the provider's own
@@ -87,6 +91,8 @@ rules:
     tools: { maxCount: 128, serial: true, ids: any, maxIdLength: 40 }
     turns: { userFirst: false, lateSystem: anywhere, blankText: true }
     traits:
+      chat: true
+      allowedTools: true
       maxCompletionTokens: true
       developerRole: true
       closedSchemas: true
@@ -161,6 +167,10 @@ rules:
       tokens: { formula: tiles, maxSide: 2048, maxShortSide: 768, base: 75, perTile: 150 }
       tokensByDetail: { low: { formula: flat, tokens: 75, maxSide: 512 } }
 
+  # A recorded call with `stop` in pydantic/pydantic-ai, as of 2026-08.
+  - match: "o3-mini*"
+    parameters: { maxStopSequences: 4 }
+
   - match: "o4-mini*"
     image: { tokens: { formula: patches, patch: 32, snaps: true, maxSide: 2048, maxPatches: 1536, multiplier: 1.72 } }
 
@@ -171,6 +181,8 @@ rules:
       tokens: { formula: tiles, maxSide: 2048, maxShortSide: 768, base: 85, perTile: 170 }
       tokensByDetail: { low: { formula: flat, tokens: 85, maxSide: 512 } }
     reasoning: { efforts: [] }
+    # Recorded calls of gpt-4o and gpt-4.1 in 0xPlaygrounds/rig, 2026-08.
+    traits: { eitherLimit: true }
 
   - match: "*gpt-4o-mini*"
     image:

@@ -44,7 +44,15 @@ rules:
     reasoning: { efforts: [low, medium, high, xhigh], byDefault: true }
     tools: { maxCount: 128, serial: true, ids: any }
     turns: { userFirst: false, lateSystem: anywhere }
-    traits: { maxCompletionTokens: true, responses: true, documentsOnResponses: true, noLogprobs: true }
+    traits:
+      chat: true
+      maxCompletionTokens: true
+      eitherLimit: true
+      responses: true
+      documentsOnResponses: true
+      noLogprobs: true
+      # Recorded tool loops of grok-4.3 in crmne/ruby_llm, 2026-08.
+      replaysReasoning: true
 
   # A recorded call of grok-4.3 with `{ type: web_search }` in crmne/ruby_llm, 2026-08.
   - match: ["grok-4*", "grok-5*"]
@@ -52,6 +60,10 @@ rules:
 
   - match: ["grok-4.5*", "grok-4.3*"]
     reasoning: { efforts: [low, medium, high] }
+
+  # A recorded result with a picture in crmne/ruby_llm, as of 2026-08.
+  - match: "grok-4.3*"
+    tools: { resultMedia: [image] }
 
   - match: ["grok-4.20*", "grok-build-*", "grok-code-*", "grok-4", "grok-4-*", "grok-3*"]
     reasoning: { efforts: [] }

@@ -15,7 +15,12 @@ export interface TextPart extends Annotated {
    * A block or item of a kind that we do not model, in the request's dialect. A provider that speaks the dialect gets
    * it as it is; any other gets `text`, which is empty when no text can stand for it.
    */
-  block?: { param: string; value: JsonObject };
+  block?: {
+    param: string;
+    value: JsonObject;
+    /** For a block about the tools: what it means to a provider that knows only a fixed list of functions. */
+    meaning?: { adds?: Tool[]; offers?: string; removes?: string; call?: ToolCall; answers?: string };
+  };
 }
 
 export interface ToolCall extends Annotated {
@@ -76,6 +81,8 @@ export interface AssistantMessage<M extends Media = MediaPart> extends MessageBa
 export interface ToolMessage<M extends Media = MediaPart> extends MessageBase {
   role: 'tool';
   callId: string;
+  /** Where its content stands in the request. */
+  param?: string;
   isError?: boolean;
   cache?: CacheMark;
   parts: Content<M>[];
@@ -141,6 +148,8 @@ export interface ChatRequest<M extends Media = MediaPart> extends Annotated {
   tools: Tool[];
   /** Tools of a kind that we do not model, spelled in the request's dialect. */
   nativeTools?: JsonObject[];
+  /** Those of them that a plain function can stand for. */
+  standInTools?: Tool[];
   /** The caller's headers that belong to its dialect. They reach only a provider that speaks it. */
   nativeHeaders?: Record<string, string>;
   /** Set when only a provider that speaks the dialect can serve the request. `problem` is the error for any other. */
@@ -155,12 +164,16 @@ export interface ChatRequest<M extends Media = MediaPart> extends Annotated {
   /** Once a request is prepared, it is set only for a model with `tools.webSearch` that does not speak the dialect. */
   webSearch?: WebSearch;
   toolChoice?: ToolChoice;
+  /** The only tools that may be called. Once a request is prepared, it is set only where the choice is relayed. */
+  allowedTools?: ReadonlySet<string>;
   parallelToolCalls?: boolean;
   format?: OutputFormat;
   maxTokens?: number;
   sampling: Sampling;
   stop?: string[];
   effort?: Effort;
+  /** The caller named a level that is not one of ours. It can only be relayed, and no default takes its place. */
+  hasOwnEffort?: boolean;
   /** An exact thinking budget, when the caller gave one. `effort` is then the nearest level. */
   thinkingBudget?: number;
   /** The end user's id. */
@@ -174,6 +187,11 @@ export interface ChatRequest<M extends Media = MediaPart> extends Annotated {
 /** Whether one of `nativeTools` is what `webSearch` was read from. Every dialect gives it a type that starts so. */
 export function isWebSearchTool({ type }: JsonObject): boolean {
   return typeof type === 'string' && type.startsWith('web_search');
+}
+
+/** Whether one of `nativeTools` finds the tools that have `defer_loading`. */
+export function isToolSearchTool({ type }: JsonObject): boolean {
+  return typeof type === 'string' && type.startsWith('tool_search');
 }
 
 /** The arguments of a call in a prepared request, as an object. */

@@ -11,7 +11,14 @@ export function namesThread({ param }: ProviderId): boolean {
 }
 
 /** Another tenant's id gets the same answer as an unknown one. `holder` is the provider that gave it to this tenant. */
-export function unusableId({ param, use }: ProviderId, dialect: DialectName, holder?: string): GatewayError {
+export function unusableId(named: ProviderId, dialect: DialectName, holder?: string): GatewayError {
+  const { param, use } = named;
+  if (namesThread(named) && dialect === 'messages') {
+    // As Anthropic answers. On this code its SDK sends the whole conversation again, under a new thread.
+    const message = `${param} names nothing that is stored for you at this provider. Send the whole conversation in a new thread.`;
+    const fields = { details: { error_code: 'thread_not_found' } };
+    return new GatewayError('invalid_request', message, { param, fields, status: 404 });
+  }
   if (use === 'file' && !holder) return unownedFile(param);
   const cause = holder
     ? `names something that only the provider ${holder} holds`

@@ -67,7 +67,7 @@ export function cacheMark(value: unknown): CacheMark | undefined {
 export function unmodelled(rest: JsonObject): JsonObject | undefined {
   let native: JsonObject | undefined;
   for (const name in rest) {
-    if (rest[name] === null || name === '__proto__') continue;
+    if (rest[name] == null || name === '__proto__') continue;
     native ??= {};
     native[name] = rest[name];
   }

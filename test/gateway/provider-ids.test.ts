@@ -153,7 +153,7 @@ describe.each([false, true])('stream: %s', (stream) => {
       const { status, headers } = await post(second, 'bob', path, use);
       if (isHint)
         expect([status, headers.get('x-modalgate-warnings')]).toEqual([200, expect.stringContaining('dropped')]);
-      else expect(status).toBe(kind.includes('file') ? 404 : 400);
+      else expect(status).toBe(kind.includes('file') || kind === 'a thread' ? 404 : 400);
       expect(reached(id)).toBe(false);
       await post(second, 'ada', path, use);
       expect(reached(id)).toBe(true);
@@ -172,7 +172,8 @@ test.each([
   [RESPONSES, { container: 'foreign' }],
 ])('%s refuses %j', async (path, body) => {
   const { status, text } = await post(first, 'bob', path, body);
-  expect([status, text]).toEqual([400, expect.stringContaining('names nothing that is stored for you')]);
+  const refusal = 'thread' in body ? 404 : 400;
+  expect([status, text]).toEqual([refusal, expect.stringContaining('names nothing that is stored for you')]);
   expect(reached('foreign')).toBe(false);
 });
 

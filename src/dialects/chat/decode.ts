@@ -1,24 +1,37 @@
 import type { z } from 'zod';
+import { withSource } from '../../core/caller-json.js';
 import {
   type ChatRequest,
-  type Effort,
   effortOfBudget,
   isWebSearchTool,
   type OutputFormat,
   type Tool,
 } from '../../core/conversation.js';
 import { invalidRequest } from '../../core/errors.js';
-import { isObject } from '../../core/json.js';
+import { isObject, type JsonObject } from '../../core/json.js';
 import type { Attachment } from '../../core/media.js';
+import { decodeEffort } from '../effort.js';
 import { bodyValuesOf, cacheMark, listAt, objectAt, parseFields, quoted, stringAt, unmodelled } from '../fields.js';
-import { noteIdsInFields, noteIdsInMessage, noteIdsInPart } from '../provider-ids.js';
+import { noteIdsInFields, noteIdsInMessage, noteIdsInPart, refuseProviderFileIds } from '../provider-ids.js';
+import { checked, checkedBody } from '../source.js';
+import { unpackStringifiedResults } from '../stringified-results.js';
 import { decodeWebSearch, noteForcedSearch } from '../web-search.js';
 import { decodeMessages } from './messages.js';
 import { type ChatFields, chatRequestSchema, functionSchema } from './schema.js';
 
 type Request = ChatRequest<Attachment>;
 
-export function decodeRequest(fields: ChatFields): Request {
+const SETTINGS = [
+  'stream_options',
+  'tool_choice',
+  'response_format',
+  'reasoning',
+  'audio',
+  'image_config',
+  'cache_control',
+];
+
+export function decodeRequest(fields: ChatFields, body: JsonObject): Request {
   const { reasoning, modalities, image_config: imageConfig } = fields;
   const request: Request = {
     dialect: 'chat',
@@ -38,7 +51,6 @@ export function decodeRequest(fields: ChatFields): Request {
       seed: fields.seed ?? undefined,
     },
     stop: fields.stop == null ? undefined : [fields.stop].flat(),
-    effort: fields.reasoning_effort ?? (reasoning ? decodeEffort(reasoning) : undefined),
     thinkingBudget: reasoning?.max_tokens ?? undefined,
     user: fields.user || undefined,
     cache: cacheMark(fields.cache_control),
@@ -49,6 +61,8 @@ export function decodeRequest(fields: ChatFields): Request {
     if (!isNative) continue;
     request.native = Object.assign(request.native ?? {}, unmodelled({ [name]: fields[name] }));
   }
+  if (fields.reasoning_effort != null) decodeEffort(fields.reasoning_effort, 'reasoning_effort', request);
+  else if (reasoning) decodeReasoningSettings(reasoning, request);
   // Metadata is the caller's own labels, whatever they are called.
   if (request.native) noteIdsInFields(request.native, { ...request.native, metadata: null }, request);
   request.messages.forEach(({ native }, index) => {
@@ -65,19 +79,18 @@ export function decodeRequest(fields: ChatFields): Request {
     request.webSearch = decodeWebSearch(fields.web_search_options, 'web_search_options');
   }
   request.bodyValues = bodyValuesOf(fields, request.messages);
-  decodeTools(fields, request);
+  decodeTools(fields, (body.tools ?? []) as JsonObject[], request);
   decodeToolChoice(fields, request);
   noteForcedSearch(request, isObject(fields.tool_choice) && isWebSearchTool(fields.tool_choice));
-  return request;
+  unpackStringifiedResults(request);
+  return withSource(request, checkedBody(body, SETTINGS));
 }
 
-function decodeEffort({
-  effort,
-  max_tokens: budget,
-  enabled,
-}: NonNullable<ChatFields['reasoning']>): Effort | undefined {
-  if (enabled === false) return 'none';
-  return effort ?? (budget ? effortOfBudget(budget) : enabled ? 'medium' : undefined);
+function decodeReasoningSettings(settings: NonNullable<ChatFields['reasoning']>, request: Request): void {
+  const { effort, max_tokens: budget, enabled } = settings;
+  if (enabled === false) request.effort = 'none';
+  else if (effort != null) decodeEffort(effort, 'reasoning.effort', request);
+  else request.effort = budget ? effortOfBudget(budget) : enabled ? 'medium' : undefined;
 }
 
 function decodeFormat(format: ChatFields['response_format']): OutputFormat | undefined {
@@ -87,16 +100,19 @@ function decodeFormat(format: ChatFields['response_format']): OutputFormat | und
   return { type: 'schema', name, schema, description: description ?? undefined, strict: strict ?? undefined };
 }
 
-function decodeTools(fields: ChatFields, request: Request): void {
+function decodeTools(fields: ChatFields, entries: JsonObject[], request: Request): void {
   fields.tools?.forEach((tool, index) => {
+    const entry = entries[index] as JsonObject;
     if (tool.type === 'function') {
       const declared = parseFields(functionSchema, tool.function, `tools[${index}].function`);
-      request.tools.push(decodeFunction(declared, tool.cache_control));
+      refuseProviderFileIds(declared, `tools[${index}].function`);
+      const source = checked(entry, ['function']);
+      request.tools.push(withSource(decodeFunction(declared, tool.cache_control), { ...source, holder: entry }));
     } else {
       noteIdsInPart(tool, `tools[${index}]`, request);
       if (isWebSearchTool(tool)) request.webSearch ??= decodeWebSearch(tool, `tools[${index}]`);
       request.nativeTools ??= [];
-      request.nativeTools.push(tool);
+      request.nativeTools.push(entry);
     }
   });
   if (!fields.functions?.length) return;
@@ -128,8 +144,8 @@ function decodeToolChoice({ tool_choice: choice, function_call: functionCall }: 
     request.toolChoice = { name: stringAt(nameOf(choice), 'tool_choice.function.name') };
   } else if (choice.type === 'allowed_tools') {
     const { mode, tools } = objectAt(choice.allowed_tools, 'tool_choice.allowed_tools');
-    const allowed = new Set(listAt(tools, 'tool_choice.allowed_tools.tools').map(nameOf));
-    request.tools = request.tools.filter((tool) => allowed.has(tool.name));
+    const names = listAt(tools, 'tool_choice.allowed_tools.tools').map(nameOf);
+    request.allowedTools = new Set(names.filter((name) => typeof name === 'string'));
     request.toolChoice = mode === 'required' ? 'required' : 'auto';
   } else {
     request.native = { ...request.native, tool_choice: choice };

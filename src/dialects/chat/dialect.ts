@@ -1,3 +1,4 @@
+import type { JsonObject } from '../../core/json.js';
 import type { Dialect } from '../dialect.js';
 import { parseFields } from '../fields.js';
 import { decodeRequest } from './decode.js';
@@ -14,7 +15,7 @@ export const chatDialect: Dialect = {
       includeUsage: fields.stream_options?.include_usage === true,
     };
     return {
-      request: decodeRequest(fields),
+      request: decodeRequest(fields, body as JsonObject),
       encodeReply: (reply, head) => encodeReply(reply, head, style),
       encodeStream: (head) => new ChunkWriter(head, style),
     };

@@ -1,3 +1,4 @@
+import { sourceOf, withSource } from '../../core/caller-json.js';
 import type { AssistantContent, AssistantMessage, Content, Message, ToolCall } from '../../core/conversation.js';
 import { invalidRequest } from '../../core/errors.js';
 import { isObject, type JsonObject } from '../../core/json.js';
@@ -14,8 +15,9 @@ import {
   unmodelled,
 } from '../fields.js';
 import { refuseProviderFileIds } from '../provider-ids.js';
-import { decodeContent } from './parts.js';
-import { decodeReasoning } from './reasoning.js';
+import { type Checked, checked, rewritten } from '../source.js';
+import { decodeContent, decodePart } from './parts.js';
+import { decodeReasoning, decodeThinkingChunk, relayedReasoning } from './reasoning.js';
 
 /** LiteLLM hides Gemini's signature in the call's id, after this. */
 const SIGNATURE_IN_ID = '__thought__';
@@ -25,13 +27,33 @@ export function decodeMessages(messages: unknown[]): Message<Attachment>[] {
     const param = `messages[${index}]`;
     const message = decodeMessage(value, param);
     refuseProviderFileIds(message.native, param);
-    return message;
+    return withSource(message, messageSource(value as JsonObject));
   });
+}
+
+/** What was decoded into parts or calls of another form is left out, and so is what an SDK adds to a reply. */
+function messageSource(json: JsonObject): Checked {
+  const source = checked(json, ['content', 'tool_calls', 'images']);
+  if (json.role === 'function') return rewritten(source, { role: 'tool', name: undefined });
+  if (json.role !== 'assistant') return source;
+  const { audio, images, function_call: functionCall } = json;
+  return rewritten(source, {
+    ...relayedReasoning(source.json),
+    ...(isObject(audio) && Object.keys(audio).length > 1 && { audio: { id: audio.id } }),
+    ...(images != null && { images: undefined }),
+    ...(functionCall != null && { function_call: undefined }),
+    parsed: undefined,
+  });
+}
+
+function withoutMark(part: Content<Attachment>): Content<Attachment> {
+  const source = sourceOf(part);
+  return part.cache && source ? withSource({ ...part, cache: undefined }, source) : part;
 }
 
 function decodeMessage(value: unknown, param: string): Message<Attachment> {
   const { role, content, cache_control: cacheControl, ...rest } = objectAt(value, param);
-  const parts = decodeContent(content, `${param}.content`);
+  const parts = role === 'assistant' ? [] : decodeContent(content, `${param}.content`);
   const cache = cacheMark(cacheControl);
 
   if (role === 'tool' || role === 'function') {
@@ -39,17 +61,18 @@ function decodeMessage(value: unknown, param: string): Message<Attachment> {
     const callId = role === 'tool' ? stringAt(id, `${param}.tool_call_id`) : functionCallId(name);
     return {
       role: 'tool',
+      param: `${param}.content`,
       callId: callId.split(SIGNATURE_IN_ID, 1)[0] as string,
       isError: isError === true || undefined,
       // A provider takes the mark on the result as a whole.
       cache: cache ?? parts.find((part) => part.cache)?.cache,
-      parts: parts.map((part) => (part.cache ? { ...part, cache: undefined } : part)),
+      parts: parts.map(withoutMark),
       native: unmodelled(others),
     };
   }
 
   let message: Message<Attachment>;
-  if (role === 'assistant') message = decodeAssistant(parts, rest, param);
+  if (role === 'assistant') message = decodeAssistant(content, rest, param);
   else if (role === 'user' || role === 'system') message = { role, parts, native: unmodelled(rest) };
   else if (role === 'developer') message = { role: 'system', developer: true, parts, native: unmodelled(rest) };
   else
@@ -60,16 +83,16 @@ function decodeMessage(value: unknown, param: string): Message<Attachment> {
   return message;
 }
 
-function decodeAssistant(
-  content: Content<Attachment>[],
-  fields: JsonObject,
-  param: string,
-): AssistantMessage<Attachment> {
+function decodeAssistant(given: unknown, fields: JsonObject, param: string): AssistantMessage<Attachment> {
   const { tool_calls: calls, function_call: functionCall, images, audio, refusal, ...rest } = fields;
   // A replayed reply brings these along, and no provider takes them back.
   const { annotations: _annotations, parsed: _parsed, provider_specific_fields: _specific, ...replayed } = rest;
   const { reasoning, others } = decodeReasoning(replayed, param);
 
+  const at = `${param}.content`;
+  const content = Array.isArray(given)
+    ? given.map((part, index) => decodeThinkingChunk(part) ?? decodePart(part, `${at}[${index}]`))
+    : decodeContent(given, at);
   const parts: AssistantContent<Attachment>[] = [...reasoning, ...content];
   const spoken = optionalString(refusal) ?? (isObject(audio) ? optionalString(audio.transcript) : undefined);
   if (spoken && content.length === 0) parts.push({ type: 'text', text: spoken });
@@ -77,13 +100,22 @@ function decodeAssistant(
   for (const image of decodeContent(images, `${param}.images`)) parts.push(image);
 
   listAt(calls, `${param}.tool_calls`).forEach((call, index) => {
-    parts.push(decodeToolCall(call, `${param}.tool_calls[${index}]`));
+    parts.push(withSource(decodeToolCall(call, `${param}.tool_calls[${index}]`), callSource(call as JsonObject)));
   });
   if (isObject(functionCall)) {
     const call = { id: functionCallId(functionCall.name), function: functionCall };
     parts.push(decodeToolCall(call, param, 'function_call'));
   }
   return { role: 'assistant', parts, native: unmodelled(others) };
+}
+
+function callSource(call: JsonObject): Checked {
+  const source = checked(call);
+  const declared = source.json.function;
+  if (!isObject(declared) || call.type === 'custom') return source;
+  const { parsed_arguments: parsed, arguments: args, ...rest } = declared;
+  if (parsed === undefined && typeof args === 'string') return source;
+  return rewritten(source, { function: { ...rest, arguments: optionalString(args) ?? JSON.stringify(args ?? {}) } });
 }
 
 /** The older function calls have no ids, and are matched by name. */

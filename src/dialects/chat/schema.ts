@@ -1,5 +1,4 @@
 import { z } from 'zod';
-import { EFFORTS } from '../../core/conversation.js';
 
 const jsonObject = z.record(z.string(), z.unknown());
 const count = z.int().positive();
@@ -47,9 +46,9 @@ export const chatRequestSchema = z.looseObject({
   functions: z.array(functionSchema).nullish(),
   function_call: z.union([z.enum(['auto', 'none']), z.object({ name: z.string() })]).nullish(),
   response_format: responseFormat.nullish(),
-  reasoning_effort: z.enum(EFFORTS).nullish(),
+  reasoning_effort: z.string().nullish(),
   reasoning: z
-    .object({ effort: z.enum(EFFORTS).nullish(), max_tokens: count.nullish(), enabled: z.boolean().nullish() })
+    .object({ effort: z.string().nullish(), max_tokens: count.nullish(), enabled: z.boolean().nullish() })
     .nullish(),
   modalities: z.array(z.enum(['text', 'image', 'audio'])).nullish(),
   audio: z.object({ voice: z.unknown(), format: z.string() }).nullish(),

@@ -1,3 +1,5 @@
+import { withSource } from '../../core/caller-json.js';
+import { UNSIGNED_CITATION } from '../../core/citations.js';
 import type { Content, TextPart } from '../../core/conversation.js';
 import { invalidRequest } from '../../core/errors.js';
 import { isObject, type JsonObject } from '../../core/json.js';
@@ -5,6 +7,8 @@ import type { Attachment, MediaSource } from '../../core/media.js';
 import { escapeClosingTags, quoteName } from '../../core/wrapper-text.js';
 import { cacheMark, listAt, locatorAt, objectAt, optionalString, quoted, stringAt } from '../fields.js';
 import { sourceOfFileId, sourceOfLocator } from '../media-fields.js';
+import { decodeMediaPart } from '../media-parts.js';
+import { checked, rewritten } from '../source.js';
 import { annotations, withoutMedia } from './unread.js';
 
 type Part = Content<Attachment>;
@@ -28,17 +32,20 @@ export function decodeBlock(block: JsonObject, param: string): Part[] {
   switch (stringAt(type, `${param}.type`)) {
     case 'text': {
       const { text, ...rest } = fields;
-      if (Array.isArray(rest.citations)) rest.citations = rest.citations.map(withoutFileId);
-      return [{ type: 'text', text: stringAt(text, `${param}.text`), ...annotations(rest, param) }];
+      if (Array.isArray(rest.citations)) rest.citations = replayableCitations(rest.citations);
+      const part: TextPart = { type: 'text', text: stringAt(text, `${param}.text`), ...annotations(rest, param) };
+      return [withSource(part, rewritten(checked(block, ['citations']), { citations: rest.citations }))];
     }
     case 'image': {
       const { source, ...rest } = fields;
+      if (source === undefined && (rest.data ?? rest.url ?? rest.base64))
+        return [otherDoorsMedia(block, param) as Part];
       return [{ ...attachment(source, param), declaredKind: 'image', ...annotations(rest, param) }];
     }
     case 'document':
       return decodeDocument(block, param);
     default:
-      return [kept(block, standIn(block, param), param)];
+      return [otherDoorsMedia(block, param) ?? withSource(kept(block, standIn(block, param), param), { json: block })];
   }
 }
 
@@ -74,9 +81,23 @@ function decodeDocument(block: JsonObject, param: string): Part[] {
   ];
 }
 
-/** A reply's citation names the provider's copy of the document. A request's citation has no such field. */
-function withoutFileId(citation: unknown): unknown {
-  return isObject(citation) ? { ...citation, file_id: undefined } : citation;
+/**
+ * A reply's citation names the provider's copy of the document, and a request's has no such field. One that we wrote for
+ * another provider's search has no index that Anthropic would take.
+ */
+function replayableCitations(citations: unknown[]): unknown[] | undefined {
+  const isOurs = (citation: unknown): boolean => isObject(citation) && citation.encrypted_index === UNSIGNED_CITATION;
+  const hasFileId = (citation: unknown): citation is JsonObject => isObject(citation) && 'file_id' in citation;
+  if (!citations.some((citation) => isOurs(citation) || hasFileId(citation))) return citations;
+  const kept = citations.filter((citation) => !isOurs(citation));
+  return kept.length > 0
+    ? kept.map((citation) => (hasFileId(citation) ? { ...citation, file_id: undefined } : citation))
+    : undefined;
+}
+
+function otherDoorsMedia(block: JsonObject, param: string): Attachment | undefined {
+  const media = decodeMediaPart(block, param);
+  return media && { ...media.attachment, cache: cacheMark(block.cache_control) };
 }
 
 function attachment(value: unknown, param: string): Attachment {

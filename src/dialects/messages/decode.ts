@@ -1,10 +1,20 @@
-import { type ChatRequest, type Effort, effortOfBudget, isWebSearchTool, type Tool } from '../../core/conversation.js';
+import { withSource } from '../../core/caller-json.js';
+import {
+  type ChatRequest,
+  type Effort,
+  effortOfBudget,
+  isToolSearchTool,
+  isWebSearchTool,
+  type Tool,
+} from '../../core/conversation.js';
 import { invalidRequest } from '../../core/errors.js';
 import { namesThread } from '../../core/id-errors.js';
-import type { JsonObject } from '../../core/json.js';
+import { isObject, type JsonObject } from '../../core/json.js';
 import type { Attachment } from '../../core/media.js';
 import { cacheMark, parseFields, quoted, unmodelled } from '../fields.js';
 import { noteIdsInFields, noteIdsInPart } from '../provider-ids.js';
+import { checked, checkedBody } from '../source.js';
+import { unpackStringifiedResults } from '../stringified-results.js';
 import { decodeWebSearch, noteForcedSearch } from '../web-search.js';
 import { decodeMessages } from './messages.js';
 import { type MessagesFields, messagesRequestSchema, toolSchema } from './schema.js';
@@ -12,7 +22,11 @@ import { annotations, withoutMedia } from './unread.js';
 
 type Request = ChatRequest<Attachment>;
 
-export function decodeRequest(fields: MessagesFields, nativeHeaders: Record<string, string>): Request {
+export function decodeRequest(
+  fields: MessagesFields,
+  body: JsonObject,
+  nativeHeaders: Record<string, string>,
+): Request {
   const { format: given, ...outputConfig } = fields.output_config ?? {};
   const { user_id: user, ...metadata } = fields.metadata ?? {};
   const format = given ?? fields.output_format;
@@ -55,14 +69,16 @@ export function decodeRequest(fields: MessagesFields, nativeHeaders: Record<stri
     request.needsDialect = { param: 'mcp_servers', problem };
   }
   noteIds(request);
-  decodeTools(fields, request);
-  decodeToolChoice(fields, request);
+  decodeTools((body.tools ?? []) as JsonObject[], request);
+  const addsTools = decodeToolChanges(request);
+  decodeToolChoice(fields, addsTools, request);
   const chosen = fields.tool_choice?.type === 'tool' ? fields.tool_choice.name : undefined;
   noteForcedSearch(
     request,
     fields.tools?.some((tool) => isWebSearchTool(tool) && chosen && tool.name === chosen) === true,
   );
-  return request;
+  unpackStringifiedResults(request);
+  return withSource(request, checkedBody(body, ['tool_choice', 'output_config', 'cache_control']));
 }
 
 function noteIds(request: Request): void {
@@ -87,16 +103,17 @@ function decodeEffort({ thinking, output_config: config }: MessagesFields): Effo
   return config?.effort ?? (thinking ? 'high' : undefined);
 }
 
-function decodeTools({ tools }: MessagesFields, request: Request): void {
-  tools?.forEach((tool, index) => {
+function decodeTools(tools: JsonObject[], request: Request): void {
+  tools.forEach((tool, index) => {
     const param = `tools[${index}]`;
     if ((tool.type ?? 'custom') === 'custom') {
-      request.tools.push(decodeTool(tool, param));
+      request.tools.push(withSource(decodeTool(tool, param), { ...checked(tool), holder: tool }));
       return;
     }
-    // Only Anthropic will get this request, and the order of tools is part of its prompt, so the whole list is kept.
-    request.nativeTools = tools;
+    request.nativeTools ??= [];
+    request.nativeTools.push(tool);
     noteIdsInPart(withoutMedia(tool, param), param, request);
+    if (isToolSearchTool(tool)) return;
     if (isWebSearchTool(tool)) {
       request.webSearch ??= decodeWebSearch(tool, param);
       return;
@@ -105,6 +122,25 @@ function decodeTools({ tools }: MessagesFields, request: Request): void {
     const problem = `has the type ${quoted(tool.type)}, which only Anthropic runs or defines. ${wayOut}`;
     request.needsDialect ??= { param, problem };
   });
+}
+
+/** Gives `tool_addition` and `tool_removal` blocks their meaning, unless they are about a tool that Anthropic runs. */
+function decodeToolChanges({ messages }: Request): boolean {
+  let addsTools = false;
+  for (const part of messages.flatMap(({ role, parts }) => (role === 'system' ? parts : []))) {
+    if (part.type !== 'text' || !part.block) continue;
+    const { block } = part;
+    const { type, tool } = block.value;
+    if ((type !== 'tool_addition' && type !== 'tool_removal') || !isObject(tool)) continue;
+    const { name, definition } = tool;
+    addsTools ||= definition !== undefined;
+    if (tool.type === 'tool_reference' && typeof name === 'string') {
+      block.meaning = type === 'tool_addition' ? { offers: name } : { removes: name };
+    } else if (isObject(definition) && (definition.type ?? 'custom') === 'custom') {
+      block.meaning = { adds: [decodeTool(definition, `${block.param}.tool.definition`)] };
+    }
+  }
+  return addsTools;
 }
 
 function decodeTool(tool: JsonObject, param: string): Tool {
@@ -118,12 +154,17 @@ function decodeTool(tool: JsonObject, param: string): Tool {
   };
 }
 
-function decodeToolChoice({ tool_choice: choice }: MessagesFields, request: Request): void {
+function decodeToolChoice({ tool_choice: choice }: MessagesFields, addsTools: boolean, request: Request): void {
   if (!choice) return;
   if (choice.disable_parallel_tool_use) request.parallelToolCalls = false;
   if (choice.type !== 'tool') {
     request.toolChoice = choice.type === 'any' ? 'required' : choice.type;
-  } else if (request.nativeTools || request.tools.some((tool) => tool.name === choice.name)) {
+  } else if (
+    addsTools ||
+    request.nativeTools ||
+    request.continuesFrom ||
+    request.tools.some((tool) => tool.name === choice.name)
+  ) {
     request.toolChoice = { name: choice.name };
   } else {
     throw invalidRequest('tool_choice', `names ${quoted(choice.name)}, which is not one of the tools.`);

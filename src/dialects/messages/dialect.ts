@@ -1,3 +1,4 @@
+import type { JsonObject } from '../../core/json.js';
 import type { Dialect } from '../dialect.js';
 import { parseFields } from '../fields.js';
 import { decodeRequest } from './decode.js';
@@ -14,7 +15,7 @@ export const messagesDialect: Dialect = {
     const forwarded: Record<string, string> = {};
     for (const name of FORWARDED_HEADERS) if (headers[name]) forwarded[name] = String(headers[name]);
     return {
-      request: decodeRequest(parseFields(messagesRequestSchema, body), forwarded),
+      request: decodeRequest(parseFields(messagesRequestSchema, body), body as JsonObject, forwarded),
       encodeReply,
       encodeStream: (head) => (head.relays ? new RelayWriter(head) : new BlockWriter(head)),
     };

@@ -1,9 +1,13 @@
+import { withSource } from '../../core/caller-json.js';
 import type { ChatRequest, OutputFormat } from '../../core/conversation.js';
 import { invalidRequest } from '../../core/errors.js';
 import type { JsonObject } from '../../core/json.js';
 import type { Attachment } from '../../core/media.js';
+import { decodeEffort } from '../effort.js';
 import { bodyValuesOf, cacheMark, unmodelled } from '../fields.js';
 import { noteIdsInFields } from '../provider-ids.js';
+import { checkedBody } from '../source.js';
+import { unpackStringifiedResults } from '../stringified-results.js';
 import { ItemReader } from './items.js';
 import { type ResponsesFields, responsesRequestSchema } from './schema.js';
 import { decodeToolChoice, decodeTools, type ToolIndex } from './tools.js';
@@ -11,7 +15,7 @@ import { unread, withoutMedia } from './unread.js';
 
 type Request = ChatRequest<Attachment>;
 
-export function decodeRequest(fields: ResponsesFields): { request: Request; tools: ToolIndex } {
+export function decodeRequest(fields: ResponsesFields, body: JsonObject): { request: Request; tools: ToolIndex } {
   const request: Request = {
     dialect: 'responses',
     model: fields.model,
@@ -22,17 +26,19 @@ export function decodeRequest(fields: ResponsesFields): { request: Request; tool
     format: decodeFormat(fields.text),
     maxTokens: fields.max_output_tokens ?? undefined,
     sampling: { temperature: fields.temperature ?? undefined, topP: fields.top_p ?? undefined },
-    effort: fields.reasoning?.effort ?? undefined,
     user: fields.user || undefined,
     cache: cacheMark(fields.cache_control),
   };
   decodeState(fields, request);
+  if (fields.reasoning?.effort != null) decodeEffort(fields.reasoning.effort, 'reasoning.effort', request);
   request.native = decodeNative(fields, request);
-  const tools = decodeTools(fields, request);
+  const tools: ToolIndex = new Map();
+  request.tools = decodeTools((body.tools ?? []) as JsonObject[], 'tools', request, tools);
+  decodeInput(fields, request, tools);
   decodeToolChoice(fields, request);
-  decodeInput(fields, request);
+  unpackStringifiedResults(request);
   request.bodyValues = bodyValuesOf(fields, request.messages);
-  return { request, tools };
+  return { request: withSource(request, checkedBody(body, ['text', 'cache_control'])), tools };
 }
 
 function decodeState(fields: ResponsesFields, request: Request): void {
@@ -51,7 +57,7 @@ function decodeState(fields: ResponsesFields, request: Request): void {
   if (fields.prompt != null) needs('prompt', 'Send its text in instructions.');
 }
 
-function decodeInput({ instructions, input }: ResponsesFields, request: Request): void {
+function decodeInput({ instructions, input }: ResponsesFields, request: Request, tools: ToolIndex): void {
   if ((input == null || (Array.isArray(input) && input.length === 0)) && !request.needsDialect) {
     throw invalidRequest('input', 'must be a string, or an array of at least one item.');
   }
@@ -59,7 +65,7 @@ function decodeInput({ instructions, input }: ResponsesFields, request: Request)
     const native = { original: { type: 'instructions' } };
     request.messages.push({ role: 'system', parts: [{ type: 'text', text: instructions }], native });
   }
-  const reader = new ItemReader(request);
+  const reader = new ItemReader(request, tools);
   const items = typeof input === 'string' ? [{ role: 'user', content: input }] : (input ?? []);
   for (const [index, item] of items.entries()) reader.read(item, `input[${index}]`);
 }

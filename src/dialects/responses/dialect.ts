@@ -1,3 +1,4 @@
+import type { JsonObject } from '../../core/json.js';
 import type { Dialect } from '../dialect.js';
 import { parseFields } from '../fields.js';
 import { decodeRequest } from './decode.js';
@@ -10,7 +11,7 @@ import { EventWriter } from './stream.js';
 export const responsesDialect: Dialect = {
   decode(body) {
     const fields = parseFields(responsesRequestSchema, body);
-    const { request, tools } = decodeRequest(fields);
+    const { request, tools } = decodeRequest(fields, body as JsonObject);
     const style = { fields, tools };
     return {
       request,

@@ -1,3 +1,4 @@
+import { sourceOf, withSource } from '../../core/caller-json.js';
 import type { AssistantContent, ChatRequest, Message, TextPart, ToolCall } from '../../core/conversation.js';
 import { invalidRequest } from '../../core/errors.js';
 import { isObject, type JsonObject } from '../../core/json.js';
@@ -6,9 +7,11 @@ import { isOwnItemId } from '../../core/response-items.js';
 import { argumentsAt, listAt, locatorAt, objectAt, optionalString, quoted, stringAt, unmodelled } from '../fields.js';
 import { noteIdsInPart } from '../provider-ids.js';
 import { unpackSeal } from '../seal-token.js';
+import { type Checked, checked, rewritten } from '../source.js';
+import { LATE_TOOL_ITEMS, withMeaning } from './late-tools.js';
 import { UNSIGNED } from './output.js';
 import { decodeContent, decodePart } from './parts.js';
-import { functionName } from './tools.js';
+import { functionName, type ToolIndex } from './tools.js';
 import { unread, withoutMedia } from './unread.js';
 
 type Part = AssistantContent<Attachment>;
@@ -19,8 +22,12 @@ const MAX_PHASE_LENGTH = 64;
 export class ItemReader {
   /** By call id. Each comes in a reasoning item of its own, before its call. */
   private readonly signatures = new Map<string, string>();
+  private readonly approvalRequests = new Set<unknown>();
 
-  constructor(private readonly request: ChatRequest<Attachment>) {}
+  constructor(
+    private readonly request: ChatRequest<Attachment>,
+    private readonly tools: ToolIndex,
+  ) {}
 
   read(value: unknown, param: string): void {
     const item = objectAt(value, param);
@@ -34,7 +41,7 @@ export class ItemReader {
         break;
       case 'function_call':
       case 'custom_tool_call':
-        this.say(this.call(item, param));
+        this.say(withSource(this.call(item, param), callSource(item)));
         break;
       case 'function_call_output':
       case 'custom_tool_call_output':
@@ -44,7 +51,7 @@ export class ItemReader {
         const id = stringAt(item.id, `${param}.id`);
         this.request.continuesFrom ??= [];
         this.request.continuesFrom.push({ id, param, use: 'state' });
-        this.say(blockOf({ type, id }, param));
+        this.say(withSource(blockOf({ type, id }, param), { json: item.type ? { type, id } : { id } }));
         break;
       }
       default:
@@ -62,11 +69,12 @@ export class ItemReader {
     else this.add({ role: 'assistant', parts: [part] });
   }
 
-  private message({ role, content, id, phase }: JsonObject, param: string): void {
+  private message(item: JsonObject, param: string): void {
+    const { role, content, id, phase } = item;
     if (role !== 'user' && role !== 'system' && role !== 'developer' && role !== 'assistant') {
       throw invalidRequest(`${param}.role`, `must be system, developer, user or assistant, not ${quoted(role)}.`);
     }
-    const parts = decodeContent(content, `${param}.content`);
+    const parts = decodeContent(content, `${param}.content`, role === 'assistant' ? 'output_text' : undefined);
     if (role === 'assistant') {
       // Each part of the message is sent with it.
       if (typeof phase === 'string' && phase.length > MAX_PHASE_LENGTH) {
@@ -74,9 +82,21 @@ export class ItemReader {
       }
       const original = unmodelled({ id: optionalString(id) ?? null, phase: optionalString(phase) ?? null });
       const native = original && { original };
-      for (const part of parts) this.say(part.type === 'text' ? { ...part, native } : part);
+      const { json: holder, repaired = [] } = checked(item, ['content']);
+      for (const [index, part] of parts.entries()) {
+        if (part.type !== 'text') {
+          this.say(part);
+          continue;
+        }
+        // A string has no JSON of its own.
+        const own = sourceOf(part) ?? { json: holder, repaired: [] };
+        const fields = index === 0 ? [...repaired, ...(own.repaired ?? [])] : own.repaired;
+        this.say(withSource({ ...part, native }, { json: own.json, holder, repaired: fields }));
+      }
     } else {
-      this.add(role === 'developer' ? { role: 'system', developer: true, parts } : { role, parts });
+      const message: Message<Attachment> =
+        role === 'developer' ? { role: 'system', developer: true, parts } : { role, parts };
+      this.add(withSource(message, callersItem(item, 'content')));
     }
   }
 
@@ -90,9 +110,13 @@ export class ItemReader {
     const id = given && !isOwnItemId(given) ? given : undefined;
     if (packed?.callId) this.signatures.set(packed.callId, packed.value);
     else if (packed) this.say({ type: 'reasoning', text, seal: packed });
-    // With an id alone, the provider has stored the reasoning.
-    else if (value || id) this.say({ type: 'reasoning', text, seal: { format: 'openai', value, encrypted: true, id } });
-    else if (text) this.say({ type: 'reasoning', text });
+    else if (value || id || text) {
+      // With an id alone, the provider has stored the reasoning.
+      const seal = value || id ? ({ format: 'openai', value, encrypted: true, id } as const) : undefined;
+      const part = { type: 'reasoning', text, seal } as const;
+      const isOurs = item.encrypted_content === UNSIGNED || given !== id;
+      this.say(isOurs ? part : withSource(part, checked(item)));
+    }
   }
 
   private call(item: JsonObject, param: string): ToolCall {
@@ -112,12 +136,14 @@ export class ItemReader {
 
   private result(item: JsonObject, param: string): void {
     const { output, id: _, status: __, ...original } = item;
-    this.add({
+    const result: Message<Attachment> = {
       role: 'tool',
+      param: `${param}.output`,
       callId: stringAt(item.call_id, `${param}.call_id`),
       parts: decodeContent(output, `${param}.output`),
       native: { original: unread(original, param) },
-    });
+    };
+    this.add(withSource(result, callersItem(item, 'output')));
   }
 
   /** The record of a hosted tool's work can be left out for another model. What the caller itself said cannot. */
@@ -126,6 +152,12 @@ export class ItemReader {
     if (type === 'image_generation_call' && item.result) {
       const source = { type: 'locator', value: locatorAt(item.result, param) } as const;
       this.say({ type: 'attachment', param, source, declaredKind: 'image', hints: {} });
+      return;
+    }
+    if (LATE_TOOL_ITEMS.has(type)) {
+      const part = withMeaning(this.passOn(item, param), this.request, this.tools);
+      if (type === 'tool_search_call') this.say(part);
+      else this.add({ role: 'user', parts: [part] });
       return;
     }
     if (type.endsWith('_call') || type === 'mcp_list_tools' || type === 'mcp_approval_request') {
@@ -146,9 +178,25 @@ export class ItemReader {
   }
 
   private passOn(item: JsonObject, param: string): TextPart {
-    noteIdsInPart(withoutMedia(item, param), param, this.request);
+    if (item.type === 'mcp_approval_request') this.approvalRequests.add(item.id);
+    // A request that is in the input needs no owner: the gateway replaces its id, and this one, unless it is the tenant's.
+    const isLinked = this.approvalRequests.has(item.approval_request_id);
+    noteIdsInPart(isLinked ? { ...item, approval_request_id: null } : item, param, this.request);
+    withoutMedia(item, param);
     return blockOf(item, param);
   }
+}
+
+/** No reply gives out the id of an item that the caller wrote, so nobody is known to own one. */
+function callersItem(item: JsonObject, content: string): Checked {
+  return rewritten(checked(item, [content]), { id: undefined });
+}
+
+/** OpenAI's SDK adds `parsed_arguments` to a reply's calls. */
+function callSource(item: JsonObject): Checked {
+  if (item.type === 'custom_tool_call') return checked(item);
+  const json = optionalString(item.arguments) ?? JSON.stringify(item.arguments ?? {});
+  return rewritten(checked(item, ['parsed_arguments']), { arguments: json, parsed_arguments: undefined });
 }
 
 function blockOf(value: JsonObject, param: string): TextPart {

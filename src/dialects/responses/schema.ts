@@ -1,5 +1,4 @@
 import { z } from 'zod';
-import { EFFORTS } from '../../core/conversation.js';
 
 const jsonObject = z.record(z.string(), z.unknown());
 const named = { name: z.string().min(1), description: z.string().nullish() };
@@ -56,7 +55,7 @@ export const responsesRequestSchema = z.looseObject({
   tool_choice: z.union([z.enum(['auto', 'none', 'required']), z.looseObject({ type: z.string() })]).nullish(),
   parallel_tool_calls: z.boolean().nullish(),
   text: z.looseObject({ format: textFormat.nullish() }).nullish(),
-  reasoning: z.looseObject({ effort: z.enum(EFFORTS).nullish(), summary: z.string().nullish() }).nullish(),
+  reasoning: z.looseObject({ effort: z.string().nullish(), summary: z.string().nullish() }).nullish(),
 });
 
 export type ResponsesFields = z.output<typeof responsesRequestSchema>;

@@ -69,7 +69,7 @@ export class Ownership {
     await mapConcurrently([...new Set(replayedIds(request, isStored(request)))], STORE_CALLS_AT_ONCE, async (id) => {
       if ((await this.holderOf(id)) === target.account.name) owned.add(id);
     });
-    return withOwnedIds(request, (id) => owned.has(id));
+    return withOwnedIds(request, (id) => owned.has(id), warnings);
   }
 
   /** Refuses a call that would bring its provider an id which that provider did not give to this tenant. */

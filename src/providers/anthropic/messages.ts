@@ -1,9 +1,12 @@
 import type Anthropic from '@anthropic-ai/sdk';
 import type { Annotated, CacheMark } from '../../core/annotated.js';
+import { sourceOf } from '../../core/caller-json.js';
 import { type AssistantContent, inputOf, type Message, type ToolMessage } from '../../core/conversation.js';
 import type { JsonObject } from '../../core/json.js';
 import type { MediaPart } from '../../core/media.js';
 import { base64Of } from '../../core/spliced-json.js';
+import type { ModelCall } from '../provider.js';
+import { keepsContent, reportRepairs, unchangedJson } from '../relay/items.js';
 import { foldDocuments } from './documents.js';
 
 export function cacheControl(mark: CacheMark | undefined): Anthropic.CacheControlEphemeral | undefined {
@@ -16,46 +19,85 @@ export function annotations({ cache, native }: Annotated, isSameDialect: boolean
   return { ...own, cache_control: cache && { ...(own?.cache_control as object), ...cacheControl(cache) } };
 }
 
-/** Neighbours of one role are merged, which puts all the results of a turn in the one message that must hold them. */
-export function encodeMessages(messages: Message[], isSameDialect: boolean): Anthropic.MessageParam[] {
-  const turns: { role: Anthropic.MessageParam['role']; content: object[] }[] = [];
+interface Turn {
+  role: Anthropic.MessageParam['role'];
+  /** The caller's own message, in a request that is relayed. */
+  holder?: JsonObject;
+  messages: Message[];
+}
+
+export function encodeMessages(messages: Message[], call: ModelCall): Anthropic.MessageParam[] {
+  /** A repair can split one message into many, and its other fields must not be repeated for each. */
+  const spent = new Set<JsonObject | undefined>();
+  return turnsOf(messages, call.isSameDialect).map(({ role, holder, messages: [first, ...rest] }) => {
+    const message = first as Message;
+    const source = holder && sourceOf(message);
+    if (source && message.role !== 'tool') reportRepairs(source, call.warnings, 'messages');
+    const isAsWritten = holder && rest.length === 0 && message.role !== 'tool' && keepsContent(holder.content, message);
+    const blocks = (each: Message): object[] =>
+      each.role === 'tool' ? [encodeResult(each, call)] : encodeParts(each.parts, call);
+    const fields = spent.has(holder) ? undefined : holder;
+    spent.add(holder);
+    return { ...fields, role, content: isAsWritten ? holder.content : [message, ...rest].flatMap(blocks) };
+  }) as Anthropic.MessageParam[];
+}
+
+/**
+ * Neighbours of one role are merged, which puts all the results of a turn in the one message that must hold them. In a
+ * request that is relayed the caller's messages stay apart, and one of ours joins only the results that it follows.
+ */
+function turnsOf(messages: Message[], isRelayed: boolean): Turn[] {
+  const turns: Turn[] = [];
   for (const message of messages) {
-    const isResult = message.role === 'tool';
-    const role = isResult ? 'user' : message.role;
-    const content = isResult ? [encodeResult(message, isSameDialect)] : encodeParts(message.parts, isSameDialect);
-    const own = isSameDialect && !isResult ? message.native : undefined;
-    const previous = turns.at(-1);
-    if (previous?.role === role && !own) for (const block of content) previous.content.push(block);
-    else turns.push({ role, content, ...own });
+    const role = message.role === 'tool' ? 'user' : message.role;
+    const holder = isRelayed ? sourceOf(message)?.holder : undefined;
+    const last = turns.at(-1);
+    const followsResults = last?.messages[0]?.role === 'tool';
+    const isSameTurn = holder && last?.holder ? holder === last.holder : followsResults;
+    if (last?.role === role && (!isRelayed || isSameTurn || (followsResults && message.role === 'tool'))) {
+      last.messages.push(message);
+      last.holder ??= holder;
+    } else {
+      turns.push({ role, holder, messages: [message] });
+    }
   }
-  return turns as Anthropic.MessageParam[];
+  return turns;
 }
 
-export function encodeParts(parts: AssistantContent[], isSameDialect: boolean): object[] {
-  const blocks = parts.map((part) => encodePart(part, isSameDialect)).filter((block) => block !== undefined);
-  return isSameDialect ? foldDocuments(blocks) : blocks;
+export function encodeParts(parts: AssistantContent[], call: ModelCall): object[] {
+  const blocks = parts.map((part) => encodePart(part, call)).filter((block) => block !== undefined);
+  return call.isSameDialect ? foldDocuments(blocks) : blocks;
 }
 
-function encodeResult({ callId, parts, isError, cache, native }: ToolMessage, isSameDialect: boolean): object {
+function encodeResult(message: ToolMessage, call: ModelCall): object {
+  const { callId, parts, isError, cache, native } = message;
   // A mark belongs on the result, and not on a block inside it.
   const mark = cache ?? parts.findLast((part) => part.cache)?.cache;
   const unmarked = parts.map((part) => (part.cache ? { ...part, cache: undefined } : part));
+  const content = parts.length > 0 ? encodeParts(unmarked, call) : undefined;
+  const own = call.isSameDialect ? unchangedJson(message, call.warnings) : undefined;
+  if (own) return keepsContent(own.content, message) ? own : { ...own, content };
   return {
     type: 'tool_result',
     tool_use_id: callId,
-    content: parts.length > 0 ? encodeParts(unmarked, isSameDialect) : undefined,
+    content,
     is_error: isError,
-    ...annotations({ cache: mark, native }, isSameDialect),
+    ...annotations({ cache: mark, native }, call.isSameDialect),
   };
 }
 
-function encodePart(part: AssistantContent, isSameDialect: boolean): JsonObject | undefined {
+function encodePart(part: AssistantContent, { isSameDialect, warnings }: ModelCall): JsonObject | undefined {
+  const isUnsigned = part.type === 'reasoning' && part.seal?.format !== 'anthropic';
+  if (isUnsigned || (part.type === 'tool_call' && part.signature)) {
+    warnings.dropped('messages.reasoning', 'the model takes back only reasoning that it signed');
+    if (isUnsigned) return undefined;
+  }
+  const own = isSameDialect ? unchangedJson(part, warnings) : undefined;
+  if (own) return own;
   if (part.type === 'reasoning') {
-    // Claude takes back only reasoning that it signed.
-    if (part.seal?.format !== 'anthropic') return undefined;
-    return part.seal.encrypted
+    return part.seal?.encrypted
       ? { type: 'redacted_thinking', data: part.seal.value }
-      : { type: 'thinking', thinking: part.text, signature: part.seal.value };
+      : { type: 'thinking', thinking: part.text, signature: part.seal?.value };
   }
   if (part.type === 'text' && part.block) return annotations({ cache: part.cache, native: part.block.value }, true);
 

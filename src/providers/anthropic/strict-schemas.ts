@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { Tool } from '../../core/conversation.js';
 import { isObject, type JsonObject } from '../../core/json.js';
 import type { Warnings } from '../../core/warnings.js';
@@ -83,7 +84,7 @@ export class StrictSchemas {
       if (Object.values(left).some((count) => count < 0)) return undefined;
       if (loosened) this.warnings.changed(param, 'constraints that the model cannot enforce were described to it');
       this.left = left;
-      return schema;
+      return isDeepStrictEqual(schema, root) ? root : schema;
     } catch (error) {
       if (error instanceof Inexpressible) return undefined;
       throw error;
@@ -100,7 +101,11 @@ function describesObject(node: JsonObject): boolean {
 function isClosable(node: JsonObject): boolean {
   if (!SHAPING.some((keyword) => keyword in node)) return false;
   // Once closed, the parts of an intersection would each refuse the properties of the others.
-  const parts = [node.properties, node.$ref, node.anyOf, node.oneOf].concat(node.allOf);
+  const isScalar = (part: unknown): boolean =>
+    isObject(part) && !describesObject(part) && !part.$ref && !part.anyOf && !part.oneOf && !part.allOf;
+  const parts = [node.properties, node.$ref, node.anyOf, node.oneOf]
+    .concat(node.allOf)
+    .filter((part) => part === node.properties || !isScalar(part));
   if (parts.filter(Boolean).length > 1) return false;
   if (!describesObject(node)) return true;
   if (node.additionalProperties || node.patternProperties) return false;

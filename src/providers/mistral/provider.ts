@@ -10,7 +10,16 @@ import { transcriptionRequest } from './transcription.js';
 export function createMistral(settings: SettingsOf<'mistral'>): Provider {
   const root = settings.baseUrl ?? 'https://api.mistral.ai/v1';
   return {
-    encode: (call) => ({ url: `${root}/chat/completions`, body: encode(call), decodeReply, decodeStream }),
+    encode(call) {
+      const relays = call.request.dialect === 'chat';
+      return {
+        url: `${root}/chat/completions`,
+        body: encode(call),
+        relays,
+        decodeReply: (reply, emit) => decodeReply(reply, emit, relays),
+        decodeStream: (emit) => decodeStream(emit, relays),
+      };
+    },
     encodeTranscription: (call) => transcriptionRequest(`${root}/audio/transcriptions`, call),
     authorize: (_url, _body, key = settings.apiKey) => bearer(key),
     decodeError,

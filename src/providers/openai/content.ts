@@ -3,6 +3,7 @@ import type { Content, ToolMessage } from '../../core/conversation.js';
 import type { MediaPart } from '../../core/media.js';
 import { extensionOf } from '../../core/mime.js';
 import { dataUrlOf } from '../../core/spliced-json.js';
+import type { ModelCall } from '../provider.js';
 
 /** A data URL, a URL or an upload's id, according to the delivery. */
 export function locatorOf({ delivery, mime }: MediaPart): string {
@@ -26,4 +27,8 @@ export function resultParts({ parts, isError, cache }: ToolMessage): Content[] {
   const content: Content[] = isError ? [{ type: 'text', text: 'The tool call failed.\n' }, ...parts] : parts;
   const last = content.at(-1);
   return cache && last ? content.with(-1, { ...last, cache }) : content;
+}
+
+export function warnOfForeignReasoning({ warnings }: ModelCall): void {
+  warnings.dropped('messages.reasoning', 'the model takes back only reasoning of its own');
 }

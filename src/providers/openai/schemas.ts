@@ -4,43 +4,49 @@ import { withSystemText } from '../prepare/format.js';
 import { stableName } from '../prepare/stable-name.js';
 import type { ModelCall } from '../provider.js';
 
+type Schema = Extract<OutputFormat, { type: 'schema' }>;
+
+/** The call with the changes that both endpoints need in its tools and its format. */
+export function fitSchemas(call: ModelCall): ModelCall {
+  const { request, profile, warnings } = call;
+  let { format } = request;
+  if (!format && request.tools.length === 0) return call;
+  const fitStrict = <T extends { strict?: boolean }>(item: T, schema: JsonObject, param: string): T => {
+    if (!item.strict || !profile.traits.closedSchemas || isEnforceable(schema)) return item;
+    warnings.changed(param, 'strict was dropped where the model cannot enforce the schema');
+    return { ...item, strict: false };
+  };
+  if (format?.type === 'schema') format = fitName(fitStrict(format, format.schema, 'response_format'), call);
+  const tools = request.tools.map((tool) => fitStrict(tool, tool.parameters, 'tools'));
+  return { ...call, request: { ...request, tools, format, messages: messagesForFormat(call) } };
+}
+
 /** A function as both endpoints describe it. */
-export function functionFields(tool: Tool, call: ModelCall): JsonObject {
-  const { name, description, parameters } = tool;
-  if (tool.cache) call.warnings.dropped('tools.cache_control', 'the model takes marks only on content');
-  return { name, description, parameters, strict: strictness(tool.strict, parameters, 'tools', call) };
+export function functionFields({ name, description, parameters, strict, cache }: Tool, call: ModelCall): JsonObject {
+  if (cache) call.warnings.dropped('tools.cache_control', 'the model takes marks only on content');
+  return { name, description, parameters, strict };
 }
 
 /** An output schema as both endpoints describe it. */
-export function schemaFields(format: Extract<OutputFormat, { type: 'schema' }>, call: ModelCall): JsonObject {
-  const { name, description, schema } = format;
-  return {
-    name: /^[\w-]{1,64}$/.test(name) ? name : stableName(name, 64),
-    description,
-    schema,
-    strict: strictness(format.strict, schema, 'response_format', call),
-  };
+export function schemaFields({ name, description, schema, strict }: Schema): JsonObject {
+  return { name, description, schema, strict };
+}
+
+function fitName(format: Schema, { warnings }: ModelCall): Schema {
+  if (/^[\w-]{1,64}$/.test(format.name)) return format;
+  warnings.changed('response_format', 'the model does not take its name, so a stand-in was sent');
+  return { ...format, name: stableName(format.name, 64) };
 }
 
 /** JSON mode is refused unless the prompt has the word. Only the opening is searched, so later turns change nothing. */
-export function messagesForFormat({ request: { messages, format }, warnings }: ModelCall): Message[] {
+function messagesForFormat({ request: { messages, format }, warnings }: ModelCall): Message[] {
   if (format?.type !== 'json') return messages;
-  const opening = messages.slice(0, messages.findIndex(({ role }) => role !== 'system') + 1);
+  const firstReply = messages.findIndex(({ role }) => role === 'assistant');
+  const opening = firstReply < 0 ? messages : messages.slice(0, firstReply);
   if (opening.some(({ parts }) => parts.some((part) => part.type === 'text' && /json/i.test(part.text))))
     return messages;
   warnings.changed('messages', 'JSON mode needs the prompt to ask for JSON, so an instruction was added');
   return withSystemText(messages, 'Answer in JSON.');
-}
-
-function strictness(
-  strict: boolean | undefined,
-  schema: JsonObject,
-  param: string,
-  call: ModelCall,
-): boolean | undefined {
-  if (!strict || !call.profile.traits.closedSchemas || isEnforceable(schema)) return strict;
-  call.warnings.changed(param, 'strict was dropped where the model cannot enforce the schema');
-  return false;
 }
 
 function isEnforceable(root: JsonObject): boolean {

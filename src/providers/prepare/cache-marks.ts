@@ -3,7 +3,8 @@ import type { Message } from '../../core/conversation.js';
 import type { Draft } from './draft.js';
 
 /** Keeps as many marks as the model takes. The last ones are kept, since they cover the most. */
-export function fitCacheMarks({ request, profile, warnings }: Draft): void {
+export function fitCacheMarks({ request, profile, warnings, isRelayed }: Draft): void {
+  if (isRelayed && profile.traits.anyFields) return;
   const allowed = profile.parameters.cacheMarks;
   const marks = (item: object): number => ('cache' in item && item.cache ? 1 : 0);
   let count = marks(request);

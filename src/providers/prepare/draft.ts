@@ -9,8 +9,6 @@ export interface Draft {
   profile: ModelProfile;
   warnings: Warnings;
   substitutions: Substitutions;
-  /** The request goes out in the dialect that it came in. */
+  /** The request goes out in the dialect that it came in, so it changes only where the model is known to refuse it. */
   isRelayed: boolean;
-  /** A Messages request on its way to Anthropic. If it is valid it must not change, or caches and signatures break. */
-  isVerbatim: boolean;
 }

@@ -18,6 +18,7 @@ export function fitFormat({ request, profile, warnings, substitutions }: Draft):
     request.toolChoice = { name: ANSWER_TOOL };
     request.format = undefined;
     substitutions.answerTool = ANSWER_TOOL;
+    warnings.changed('response_format', 'the model has no output format, so its answer is taken from a tool call');
   } else {
     Object.assign(request, askForFormat(request, format, warnings));
   }

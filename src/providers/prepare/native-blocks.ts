@@ -24,9 +24,15 @@ export function translateNativeBlocks({ request, warnings }: Draft): void {
     warnings.dropped('messages', `the model cannot read another provider's ${type} blocks`);
     return [];
   };
-  request.messages = request.messages.map((message) =>
-    message.parts.some((part) => part.type === 'text' && part.block)
-      ? ({ ...message, parts: message.parts.flatMap((part) => translate(part, message.role)) } as Message)
-      : message,
-  );
+  // With no content, such a message only changes settings, in words that this provider does not know.
+  const isSetting = ({ role, parts, native }: Message): boolean => role === 'system' && parts.length === 0 && !!native;
+  for (const { native } of request.messages.filter(isSetting))
+    for (const name in native) warnings.dropped(`messages.${name}`);
+  request.messages = request.messages
+    .filter((message) => !isSetting(message))
+    .map((message) =>
+      message.parts.some((part) => part.type === 'text' && part.block)
+        ? ({ ...message, parts: message.parts.flatMap((part) => translate(part, message.role)) } as Message)
+        : message,
+    );
 }

@@ -49,7 +49,7 @@ export function fitParameters(draft: Draft): void {
 }
 
 function fitEffort({ request, profile, warnings }: Draft): void {
-  const wanted = request.effort;
+  const wanted = request.hasOwnEffort ? undefined : request.effort;
   request.effort = fittedEffort(wanted, profile);
   if (request.effort === wanted) return;
   if (request.effort) warnings.changed('reasoning_effort', `the model's nearest level is ${request.effort}`);

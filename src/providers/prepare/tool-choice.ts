@@ -1,11 +1,30 @@
+import { sourceOf } from '../../core/caller-json.js';
 import { GatewayError } from '../../core/errors.js';
+import { originalOf } from '../../core/response-items.js';
 import type { Draft } from './draft.js';
 import { isReasoning } from './parameters.js';
 
+/** Where the provider has no such choice, the model is offered only the tools that it may call. */
+export function fitAllowedTools({ request, profile, warnings, isRelayed }: Draft): void {
+  const { allowedTools: allowed, tools } = request;
+  if (!allowed) return;
+  const { traits } = profile;
+  const needsStandIns = !traits.customTools && tools.some(originalOf);
+  if (isRelayed && (traits.allowedTools || traits.anyFields) && !needsStandIns) return;
+  request.tools = tools.filter(({ name }) => allowed.has(name));
+  request.allowedTools = undefined;
+  warnings.changed('tool_choice', 'the model was offered only the tools that it allows');
+}
+
 export function fitToolChoice(draft: Draft): void {
-  const { request, profile, warnings } = draft;
+  const { request, profile, warnings, isRelayed } = draft;
   const rules = profile.tools;
   if (request.tools.length === 0 && !request.nativeTools?.length) {
+    // There the tools may stand in the input, or be held by the provider.
+    if (isRelayed && (request.dialect === 'responses' || request.continuesFrom?.length)) return;
+    const asked = sourceOf(request)?.decoded;
+    if (request.toolChoice !== undefined) warnings.dropped('tool_choice', 'there are no tools to choose from');
+    if (asked?.parallelToolCalls !== undefined) warnings.dropped('parallel_tool_calls', 'there are no tools to call');
     request.toolChoice = undefined;
     request.parallelToolCalls = undefined;
     return;
@@ -34,6 +53,7 @@ export function fitToolChoice(draft: Draft): void {
   if (name !== undefined && !rules.named) {
     request.tools = request.tools.filter((tool) => tool.name === name);
     request.toolChoice = 'required';
+    warnings.changed('tool_choice', 'the model cannot be told which tool to call, so it was offered only that one');
   }
 }
 

@@ -4,53 +4,59 @@ import { parseObject } from '../../core/json.js';
 import type { Draft } from './draft.js';
 import { fingerprint } from './stable-name.js';
 
-/** Puts each call's result straight after it, in the order of the calls, under an id that is unique and that fits. */
-export function pairToolCalls({ request, profile, warnings, isVerbatim }: Draft): void {
-  if (isVerbatim && isPaired(request.messages)) return;
-  const results = matchResults(request.messages);
+/**
+ * Puts each call's result straight after it, under an id that is unique and that fits. They go in the order of the
+ * calls, except that a request that is relayed keeps its own.
+ */
+export function pairToolCalls(draft: Draft): void {
+  const { request, profile, warnings, isRelayed } = draft;
+  const { messages, dialect } = request;
+  const results = matchResults(messages);
   const matched = new Set(results.values());
+  const places = new Map(messages.map((message, index) => [message, index]));
+  /** The Responses API finds a result by its id, wherever it stands. */
+  const staysPut = isRelayed && dialect === 'responses';
+  const rules = staysPut ? { ...profile.tools, maxIdLength: Math.max(profile.tools.maxIdLength, 64) } : profile.tools;
   const usedIds = new Set<string>();
+  const hostedCalls = new Set<unknown>();
+  const fittedIds = new Map<Message, string>();
 
-  const withResults = (message: AssistantMessage): Message[] => {
-    const answers: ToolMessage[] = [];
+  const withResults = (message: AssistantMessage, index: number): Message[] => {
+    // Many servers of this dialect number the calls of each turn from the start.
+    if (isRelayed && dialect === 'chat' && profile.traits.anyFields) usedIds.clear();
+    const answers: { answer: ToolMessage; place: number }[] = [];
     const parts = message.parts.map((part) => {
+      if (part.type === 'text' && part.block) hostedCalls.add(part.block.value.call_id);
       if (part.type !== 'tool_call') return part;
-      const id = fitId(part.id, usedIds, profile.tools);
+      const id = fitId(part.id, usedIds, rules);
+      if (id !== part.id) warnings.changed('messages', 'a tool call id that the model does not take was replaced');
       const result = results.get(part);
       if (!result) warnings.changed('messages', 'a tool call had no result, so the model was told that');
-      answers.push({ ...(result ?? MISSING_RESULT), callId: id });
-      return { ...part, id, ...objectArguments(part) };
+      if (result && staysPut) fittedIds.set(result, id);
+      else {
+        const place = (result && places.get(result)) ?? messages.length;
+        answers.push({ answer: { ...(result ?? MISSING_RESULT), callId: id }, place });
+      }
+      return { ...part, id, ...objectArguments(part, draft) };
     });
-    return answers.length > 0 ? [{ ...message, parts }, ...answers] : [message];
+    if (answers.some(({ place }) => place < messages.length && place > index + answers.length)) {
+      warnings.changed('messages', 'a tool result was moved to follow its call');
+    }
+    if (isRelayed) answers.sort((a, b) => a.place - b.place);
+    return [{ ...message, parts }, ...answers.map(({ answer }) => answer)];
   };
 
-  request.messages = request.messages.flatMap((message): Message | Message[] => {
-    if (message.role === 'assistant') return withResults(message);
+  request.messages = messages.flatMap((message, index): Message | Message[] => {
+    if (message.role === 'assistant') return withResults(message, index);
     if (message.role !== 'tool') return message;
-    if (matched.has(message)) return [];
+    const callId = fittedIds.get(message);
+    if (matched.has(message)) return callId === undefined ? [] : { ...message, callId };
+    if (staysPut && hostedCalls.has(message.callId)) return message;
+    // Anthropic lets a tool that is still running report more than once.
+    if (isRelayed && dialect === 'messages' && message.native && usedIds.has(message.callId)) return message;
     warnings.changed('messages', 'a tool result that answers no call was sent as a user turn');
     return asUserTurn(message);
   });
-}
-
-/** Anthropic's own rule, which lets results come in any order, and a running tool report more than once. */
-function isPaired(messages: readonly Message[]): boolean {
-  const known = new Set<string>();
-  const open = new Set<string>();
-  for (const message of messages) {
-    if (message.role === 'tool') {
-      if (!open.delete(message.callId) && !(known.has(message.callId) && message.native)) return false;
-      continue;
-    }
-    if (open.size > 0) return false;
-    for (const part of message.parts) {
-      if (part.type !== 'tool_call') continue;
-      if (known.has(part.id) || !/^[\w-]+$/.test(part.id) || !part.arguments.startsWith('{')) return false;
-      known.add(part.id);
-      open.add(part.id);
-    }
-  }
-  return open.size === 0;
 }
 
 const MISSING_RESULT: ToolMessage = {
@@ -87,12 +93,18 @@ function fitId(id: string, used: Set<string>, rules: ModelProfile['tools']): str
 }
 
 /** A model can be cut off in the middle of its arguments, and clients replay what they got. */
-function objectArguments({ arguments: json, input: parsed }: ToolCall): Pick<ToolCall, 'arguments' | 'input'> {
-  if (json.trim() === '') return { arguments: '{}', input: {} };
+function objectArguments(
+  call: ToolCall,
+  { profile, warnings, isRelayed }: Draft,
+): Pick<ToolCall, 'arguments' | 'input'> {
+  const { arguments: json, input: parsed } = call;
   const input = parsed === undefined ? parseObject(json) : parsed;
-  return input
-    ? { arguments: json, input }
-    : { arguments: JSON.stringify({ arguments: json }), input: { arguments: json } };
+  if (input) return { arguments: json, input };
+  // Groq writes this for a call with no arguments, and takes it back.
+  if (json === 'null' && isRelayed && profile.traits.anyFields) return { arguments: json, input: {} };
+  warnings.changed('messages', "a tool call's arguments spelled no object, so they were made one");
+  const made = ['', 'null'].includes(json.trim()) ? {} : { arguments: json };
+  return { arguments: JSON.stringify(made), input: made };
 }
 
 function asUserTurn(result: ToolMessage): UserMessage {

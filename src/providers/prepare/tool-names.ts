@@ -13,7 +13,7 @@ const NAME_PATTERNS: Readonly<Record<ModelProfile['tools']['names'], RegExp>> = 
 const PLAIN_PROPERTY = /^[\w.-]{1,64}$/;
 
 /** Gives stand-ins to the tools and properties whose names the provider refuses. The reply gets the real ones back. */
-export function fitToolNames({ request, profile, substitutions }: Draft): void {
+export function fitToolNames({ request, profile, warnings, substitutions }: Draft): void {
   const rules = profile.tools;
   if (new Set(request.tools.map((tool) => tool.name)).size < request.tools.length) {
     throw invalidRequest('tools', 'holds two tools with the same name.');
@@ -21,6 +21,7 @@ export function fitToolNames({ request, profile, substitutions }: Draft): void {
   const toolName = (name: string): string => {
     if (name.length <= rules.maxNameLength && NAME_PATTERNS[rules.names].test(name)) return name;
     const standIn = stableName(name, rules.maxNameLength);
+    warnings.changed('tools', 'a name that the model does not take was sent as a stand-in');
     substitutions.toolNames ??= new Map();
     substitutions.toolNames.set(standIn, name);
     return standIn;
@@ -28,6 +29,7 @@ export function fitToolNames({ request, profile, substitutions }: Draft): void {
   const propertyName = (name: string): string => {
     if (PLAIN_PROPERTY.test(name)) return name;
     const standIn = stableName(name, 64);
+    warnings.changed('tools', 'a name that the model does not take was sent as a stand-in');
     substitutions.propertyNames ??= new Map();
     substitutions.propertyNames.set(standIn, name);
     return standIn;

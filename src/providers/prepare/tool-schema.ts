@@ -2,14 +2,28 @@ import { invalidRequest } from '../../core/errors.js';
 import { isObject, type JsonObject } from '../../core/json.js';
 import { MAX_DEPTH } from '../../core/json-limits.js';
 import type { Warnings } from '../../core/warnings.js';
+import type { Draft } from './draft.js';
 
 const COMBINATORS = ['allOf', 'anyOf', 'oneOf'] as const;
 const MAX_REFERENCE_DEPTHS = 4;
 
+export function fitToolSchemas({ request, profile, warnings, isRelayed }: Draft): void {
+  if (isRelayed && profile.traits.anyFields) return;
+  // Only Anthropic is known to refuse a schema that says nothing.
+  const takesEmpty = isRelayed && request.dialect !== 'messages';
+  request.tools = request.tools.map((tool) => {
+    if (takesEmpty && Object.keys(tool.parameters).length === 0) return tool;
+    const parameters = objectSchema(tool.parameters, warnings);
+    return parameters === tool.parameters ? tool : { ...tool, parameters };
+  });
+}
+
 /** Every provider wants a plain object at the root of a tool's schema, so alternatives there are merged into one. */
 export function objectSchema(schema: JsonObject, warnings: Warnings): JsonObject {
   if (!COMBINATORS.some((keyword) => keyword in schema)) {
-    return schema.type === 'object' ? schema : { properties: {}, ...schema, type: 'object' };
+    if (schema.type === 'object') return schema;
+    warnings.changed('tools', 'the root of a schema was given the type object');
+    return { properties: {}, ...schema, type: 'object' };
   }
   warnings.changed('tools', 'alternatives at the root of a schema were merged into one object');
 

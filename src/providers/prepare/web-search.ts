@@ -1,6 +1,5 @@
 import { isWebSearchTool } from '../../core/conversation.js';
 import { invalidRequest } from '../../core/errors.js';
-import { isObject } from '../../core/json.js';
 import type { Draft } from './draft.js';
 
 /** Leaves a search in the caller's own words where those are relayed, and otherwise in `webSearch` or nowhere. */
@@ -12,8 +11,7 @@ export function fitWebSearch({ request, profile, warnings, isRelayed }: Draft): 
     return;
   }
   if (request.nativeTools) {
-    const isOwnList = request.dialect === 'messages' && !isRelayed;
-    const others = isOwnList ? [] : request.nativeTools.filter((tool) => !isWebSearchTool(tool));
+    const others = request.nativeTools.filter((tool) => !isWebSearchTool(tool));
     request.nativeTools = others.length > 0 ? others : undefined;
   }
   if (!search) return;
@@ -25,7 +23,7 @@ export function fitWebSearch({ request, profile, warnings, isRelayed }: Draft): 
       throw invalidRequest('tool_choice', `forces a web search, and the model cannot search. ${wayOut}`);
     }
     request.toolChoice = undefined;
-    if (isObject(native.tool_choice)) delete native.tool_choice;
+    delete native.tool_choice;
     warnings.changed('tool_choice', "the search is the provider's own, so the model was offered it and not forced");
   }
   if (canSearch) return;

@@ -1,5 +1,4 @@
 import type { Message } from '../../../core/conversation.js';
-import type { JsonObject } from '../../../core/json.js';
 import type { MediaPart } from '../../../core/media.js';
 import { BytesPayload } from '../../../core/payload.js';
 import type { ModelCall } from '../../provider.js';
@@ -16,19 +15,22 @@ const SILENCE: MediaPart = {
   hints: {},
 };
 
+export function fitAudio(call: ModelCall): ModelCall {
+  const { request, profile, warnings } = call;
+  const { audioOutput } = request;
+  if (!audioOutput) {
+    return profile.traits.needsAudio ? { ...call, request: { ...request, messages: withRequiredAudio(call) } } : call;
+  }
+  if (!request.stream || audioOutput.format === 'pcm16') return call;
+  warnings.changed('audio.format', 'streamed speech is always pcm16');
+  return { ...call, request: { ...request, audioOutput: { ...audioOutput, format: 'pcm16' } } };
+}
+
 /** An audio model refuses a request that has no audio either way. */
-export function withRequiredAudio(messages: Message[], { request, profile, warnings }: ModelCall): Message[] {
-  if (!profile.traits.needsAudio || request.audioOutput) return messages;
+function withRequiredAudio({ request: { messages }, warnings }: ModelCall): Message[] {
   if (messages.some(({ parts }) => parts.some((part) => part.type === 'media' && part.kind === 'audio')))
     return messages;
   warnings.changed('messages', 'the model needs audio in or out, so a moment of silence was added');
   const first = messages.find((message) => message.role === 'user');
   return messages.map((message) => (message === first ? { ...first, parts: [...first.parts, SILENCE] } : message));
-}
-
-export function speechFields({ request: { audioOutput, stream }, warnings }: ModelCall): JsonObject | undefined {
-  if (!audioOutput) return undefined;
-  const format = stream ? 'pcm16' : audioOutput.format;
-  if (format !== audioOutput.format) warnings.changed('audio.format', 'streamed speech is always pcm16');
-  return { modalities: ['text', 'audio'], audio: { ...audioOutput, format } };
 }

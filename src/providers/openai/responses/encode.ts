@@ -1,10 +1,13 @@
-import type { Seal } from '../../../core/conversation.js';
+import { sourceOf } from '../../../core/caller-json.js';
+import type { Seal, Tool } from '../../../core/conversation.js';
 import { isObject, type JsonObject } from '../../../core/json.js';
 import { originalOf } from '../../../core/response-items.js';
 import { nativeFields } from '../../native-fields.js';
 import { isReasoning } from '../../prepare/parameters.js';
 import type { ModelCall, WireRequest } from '../../provider.js';
-import { functionFields, messagesForFormat, schemaFields } from '../schemas.js';
+import { type BodyRules, type Path, relayBody } from '../../relay/body.js';
+import { hasSameParts, relayTools } from '../../relay/items.js';
+import { fitSchemas, functionFields, schemaFields } from '../schemas.js';
 import { decodeReply } from './decode.js';
 import { encodeInput, splitInstructions } from './input.js';
 import { searchTool } from './search.js';
@@ -26,13 +29,28 @@ const SHARED_FIELDS = [
   'verbosity',
 ];
 
+const SETTINGS: BodyRules['settings'] = {
+  maxTokens: ['max_output_tokens'],
+  temperature: ['temperature'],
+  topP: ['top_p'],
+  user: ['user'],
+  effort: [['reasoning', 'effort']],
+  format: [['text', 'format']],
+  toolChoice: ['tool_choice'],
+  allowedTools: ['tool_choice'],
+  parallelToolCalls: ['parallel_tool_calls'],
+  stream: ['stream'],
+  cache: ['cache_control'],
+};
+
 /** `format` names the vendor whose encrypted reasoning goes both ways. */
-export function responsesRequest(url: string, call: ModelCall, format: Seal['format']): WireRequest {
+export function responsesRequest(url: string, given: ModelCall, format: Seal['format']): WireRequest {
+  const call = fitOutputLimit(fitSchemas(given));
   // Where functions stand in for the caller's tools, their calls have to be turned back.
   const relays = call.isSameDialect && (call.profile.traits.customTools || !call.request.tools.some(originalOf));
   return {
     url,
-    body: call.isSameDialect ? encodeAsAsked(call, format, relays) : encodeTranslated(call, format),
+    body: call.isSameDialect ? relay(call, format, relays) : encodeTranslated(call, format),
     relays,
     decodeReply(reply, emit) {
       decodeReply(reply, emit, format);
@@ -43,30 +61,42 @@ export function responsesRequest(url: string, call: ModelCall, format: Seal['for
 }
 
 /** For a caller of this same API, whose own settings stand. */
-function encodeAsAsked(call: ModelCall, sealFormat: Seal['format'], relays: boolean): JsonObject {
+function relay(call: ModelCall, sealFormat: Seal['format'], relays: boolean): JsonObject {
   const { request, profile } = call;
-  const { original: _, text, reasoning, ...native } = nativeFields(call, 'responses');
-  const { summary, tool_choice: choice, ...original } = originalOf(request) ?? {};
+  const source = sourceOf(request);
+  const own = source?.json ?? {};
+  const { original: _, ...native } = nativeFields(call, 'responses');
+  const { summary: __, tool_choice: ___, ...original } = originalOf(request) ?? {};
   const { instructions, messages } = splitInstructions(request.messages);
-  const { effort } = request;
-  const format = formatOf(call);
-  const tools = toolFields(call);
-  const isPlainChoice = !isObject(choice) || (choice.type === 'function' && !choice.namespace);
-  const keepsChoice = !isPlainChoice && (relays || !request.toolChoice);
-  const asksReasoning = effort || reasoning || (summary && isReasoning(request, profile));
-  // Items that we spell ourselves have no ids at the provider, so their reasoning has to travel with them.
-  const needsSeals = !relays && isReasoning(request, profile);
-  return {
+  const spelled: JsonObject = {
     ...native,
     ...original,
     ...commonFields({ ...call, request: { ...request, messages } }, sealFormat),
-    ...tools,
-    ...(tools && keepsChoice && { tool_choice: choice }),
-    ...(needsSeals && { include: [...new Set([original.include ?? [], SEALS].flat())] }),
+    ...toolFields(call),
     instructions,
-    text: format || text ? { ...(text as object), format } : undefined,
-    reasoning: asksReasoning ? { ...(reasoning as object), effort, summary } : undefined,
+    text: { format: formatOf(call) },
+    reasoning: { effort: request.effort },
   };
+  const relayed: Path[] = ['store', 'previous_response_id'].filter(
+    (name) => spelled[name] !== (own[name] ?? undefined),
+  );
+  if (instructions !== (own.instructions || undefined)) relayed.push('instructions');
+  if (spelled.tools || source?.decoded.nativeTools) relayed.push('tools');
+  const [first, second] = messages;
+  const isAsWritten = first
+    ? typeof own.input === 'string' && !second && hasSameParts(first)
+    : !Array.isArray(own.input);
+  if (!isAsWritten) relayed.push('input');
+  // Items that we spell ourselves have no ids at the provider, so their reasoning has to travel with them.
+  if (!relays && isReasoning(request, profile)) {
+    spelled.include = [...new Set([original.include ?? [], SEALS].flat())];
+    relayed.push('include');
+  }
+
+  const refused: Path[] = profile.traits.anyFields ? [] : ['cache_control'];
+  if (!relays && request.toolChoice && isObject(own.tool_choice)) refused.push('tool_choice');
+  if (profile.reasoning.efforts.length === 0 && !profile.reasoning.byDefault) refused.push(['reasoning', 'summary']);
+  return relayBody(call, spelled, { settings: SETTINGS, relayed, refused });
 }
 
 function encodeTranslated(call: ModelCall, sealFormat: Seal['format']): JsonObject {
@@ -91,8 +121,8 @@ function commonFields(call: ModelCall, sealFormat: Seal['format']): JsonObject {
   reportChatOnlyFields(call);
   return {
     model: call.model,
-    input: encodeInput(messagesForFormat(call), call, sealFormat),
-    max_output_tokens: outputLimit(call),
+    input: encodeInput(call, sealFormat),
+    max_output_tokens: call.request.maxTokens,
     temperature: sampling.temperature,
     top_p: sampling.topP,
     user,
@@ -103,37 +133,40 @@ function commonFields(call: ModelCall, sealFormat: Seal['format']): JsonObject {
 function formatOf(call: ModelCall): JsonObject | undefined {
   const { format } = call.request;
   return format?.type === 'schema'
-    ? { type: 'json_schema', ...schemaFields(format, call) }
+    ? { type: 'json_schema', ...schemaFields(format) }
     : format && { type: 'json_object' };
 }
 
-function toolFields(call: ModelCall): JsonObject | undefined {
+function toolFields(call: ModelCall): JsonObject {
   const { request, profile, isSameDialect } = call;
-  const { toolChoice, parallelToolCalls, nativeTools = [] } = request;
-  const declared = request.tools.map((tool): JsonObject => {
-    const fields = functionFields(tool, call);
-    // Left out, `strict` would mean true here.
-    const plain = { type: 'function', ...fields, strict: fields.strict ?? false };
-    const original = originalOf(tool);
-    if (!isSameDialect) return plain;
-    if (original) return profile.traits.customTools ? original : plain;
-    return { ...tool.native, ...plain, strict: fields.strict };
-  });
-  // The members of a namespace share one original.
-  const tools = [...new Set(declared), ...(isSameDialect ? nativeTools : [])];
+  const { toolChoice, parallelToolCalls } = request;
+  const spell = (tools: Tool[], unchanged?: JsonObject): JsonObject[] => {
+    const original = tools[0] && originalOf(tools[0]);
+    // The members of a namespace share one original.
+    if (original && profile.traits.customTools) return [unchanged ?? original];
+    if (!original && unchanged && (profile.traits.anyFields || !unchanged.cache_control)) return [unchanged];
+    return tools.map((tool) => {
+      const fields = { type: 'function', ...functionFields(tool, call) };
+      // Left out, `strict` would mean true here.
+      return isSameDialect && !original ? { ...tool.native, ...fields } : { ...fields, strict: tool.strict ?? false };
+    });
+  };
+  const tools = isSameDialect ? relayTools(call, spell) : spell(request.tools);
   if (request.webSearch) tools.push(searchTool(request.webSearch, call));
-  if (tools.length === 0) return undefined;
+  if (tools.length === 0 && !isSameDialect) return {};
   return {
-    tools,
+    tools: tools.length > 0 ? tools : undefined,
     tool_choice: typeof toolChoice === 'object' ? { type: 'function', name: toolChoice.name } : toolChoice,
     parallel_tool_calls: parallelToolCalls,
   };
 }
 
-function outputLimit({ request: { maxTokens }, warnings }: ModelCall): number | undefined {
-  if (maxTokens === undefined || maxTokens >= MIN_OUTPUT_TOKENS) return maxTokens;
+function fitOutputLimit(call: ModelCall): ModelCall {
+  const { request, profile, warnings } = call;
+  if ((request.maxTokens ?? MIN_OUTPUT_TOKENS) >= MIN_OUTPUT_TOKENS) return call;
+  if (call.isSameDialect && profile.traits.anyFields) return call;
   warnings.changed('max_tokens', `raised to the model's minimum of ${MIN_OUTPUT_TOKENS}`);
-  return MIN_OUTPUT_TOKENS;
+  return { ...call, request: { ...request, maxTokens: MIN_OUTPUT_TOKENS } };
 }
 
 function reportChatOnlyFields({ request: { sampling, stop }, warnings }: ModelCall): void {

@@ -1,9 +1,12 @@
-import type { AssistantContent, Content, Message, Seal } from '../../../core/conversation.js';
+import { sourceOf } from '../../../core/caller-json.js';
+import type { Content, Message, Seal } from '../../../core/conversation.js';
 import type { JsonObject } from '../../../core/json.js';
 import type { MediaPart } from '../../../core/media.js';
 import { originalOf } from '../../../core/response-items.js';
 import type { ModelCall } from '../../provider.js';
+import { attachmentsOf, keepsContent, reportRepairs, unchangedJson } from '../../relay/items.js';
 import { breakpointOf, filenameOf, locatorOf, resultParts } from '../content.js';
+import { assistantItems } from './assistant-items.js';
 
 const FILE_FIELDS = {
   inline: 'file_data',
@@ -22,66 +25,34 @@ export function splitInstructions(messages: Message[]): { instructions?: string;
   return { instructions: texts.join('\n\n') || undefined, messages: messages.slice(end) };
 }
 
-export function encodeInput(messages: Message[], call: ModelCall, format: Seal['format']): JsonObject[] {
-  return messages.flatMap<JsonObject>((message): JsonObject | JsonObject[] => {
-    if (message.role === 'assistant') {
-      // Reasoning is refused without the item that it led to.
-      const end = message.parts.findLastIndex((part) => part.type !== 'reasoning') + 1;
-      return joinMessages(message.parts.slice(0, end).flatMap<JsonObject>((part) => assistantItem(part, call, format)));
-    }
-    const original = call.isSameDialect ? originalOf(message) : undefined;
-    if (message.role === 'tool') {
-      const head = original && call.profile.traits.customTools ? original : { type: 'function_call_output' };
-      return { ...head, call_id: message.callId, output: encodeContent(resultParts(message)) };
-    }
+export function encodeInput(call: ModelCall, format: Seal['format']): JsonObject[] {
+  const { request, profile, warnings, isSameDialect } = call;
+  return request.messages.flatMap<JsonObject>((message): JsonObject | JsonObject[] => {
+    if (message.role === 'assistant') return assistantItems(message.parts, call, format);
+    const original = isSameDialect ? originalOf(message) : undefined;
     const [first] = message.parts;
-    if (first?.type === 'text' && first.block) return first.block.value;
-    if (original?.type === 'computer_call_output') return screenshotItems(original, message.parts);
-    const isDeveloper = message.role === 'system' && message.developer && call.profile.traits.developerRole;
-    return { role: isDeveloper ? 'developer' : message.role, content: encodeContent(message.parts) };
+    if (message.role !== 'tool' && first?.type === 'text' && first.block) return first.block.value;
+    if (original?.type === 'computer_call_output') return screenshotItems(original, message, call);
+
+    const source = isSameDialect ? sourceOf(message) : undefined;
+    if (source) reportRepairs(source, warnings, 'input');
+    const own = source?.json;
+    const contentAt = (field: string, parts: Content[]): unknown =>
+      own && keepsContent(own[field], message) ? own[field] : encodeContent(parts, message, call);
+    if (message.role === 'tool') {
+      const type = (profile.traits.customTools && original?.type) || 'function_call_output';
+      return { ...own, type, call_id: message.callId, output: contentAt('output', resultParts(message)) };
+    }
+    const role =
+      message.role === 'system' && message.developer && profile.traits.developerRole ? 'developer' : message.role;
+    if (own && own.role !== role) warnings.changed('input.role', `the model knows it as ${role}`);
+    return { ...own, role, content: contentAt('content', message.parts) };
   });
 }
 
-function assistantItem(
-  part: AssistantContent,
-  { warnings, profile, isSameDialect }: ModelCall,
-  format: Seal['format'],
-): JsonObject | JsonObject[] {
-  if (part.type === 'reasoning') {
-    const { seal } = part;
-    // A seal with no value names reasoning that this provider has stored.
-    if (!seal || (seal.value ? seal.format !== format : !isSameDialect)) return [];
-    const summary = part.text ? [{ type: 'summary_text', text: part.text }] : [];
-    return { type: 'reasoning', id: seal.id, summary, encrypted_content: seal.value || undefined };
-  }
-  if (part.cache) warnings.dropped('cache_control', 'the model takes no mark on an assistant turn');
-  if (part.type === 'media') return { role: 'user', content: [encodeMedia(part)] };
-  const original = isSameDialect ? originalOf(part) : undefined;
-  if (part.type === 'tool_call') {
-    const plain = { type: 'function_call', call_id: part.id, name: part.name, arguments: part.arguments };
-    if (original?.type === 'function_call' && !original.namespace) return { ...original, ...plain };
-    if (!original || !profile.traits.customTools) return plain;
-    return { ...original, call_id: part.id, arguments: original.type === 'function_call' ? part.arguments : undefined };
-  }
-  if (part.block) return part.block.value;
-  if (!original?.id) return part.text ? { role: 'assistant', content: part.text, phase: original?.phase } : [];
-  const content = [{ type: 'output_text', text: part.text, annotations: [] }];
-  return { type: 'message', role: 'assistant', status: 'completed', ...original, content };
-}
-
-/** The parts of one stored message go back under its id once. */
-function joinMessages(items: JsonObject[]): JsonObject[] {
-  const runs: [JsonObject, ...JsonObject[]][] = [];
-  for (const item of items) {
-    const run = runs.at(-1);
-    if (run && item.type === 'message' && item.id && item.id === run[0].id) run.push(item);
-    else runs.push([item]);
-  }
-  return runs.map((run) => (run.length === 1 ? run[0] : { ...run[0], content: run.flatMap(({ content }) => content) }));
-}
-
 /** The item has room for one picture. Whatever else fitting made of it follows in a user turn. */
-function screenshotItems(item: JsonObject, parts: Content[]): JsonObject[] {
+function screenshotItems(item: JsonObject, message: Message, call: ModelCall): JsonObject[] {
+  const parts = message.parts as Content[];
   const picture = parts.find((part) => part.type === 'media');
   const rest = parts.filter((part) => part !== picture);
   const output = {
@@ -89,27 +60,38 @@ function screenshotItems(item: JsonObject, parts: Content[]): JsonObject[] {
     image_url: picture && locatorOf(picture),
     detail: picture?.hints.detail,
   };
-  return [{ ...item, output }, ...(rest.length > 0 ? [{ role: 'user', content: encodeContent(rest) }] : [])];
+  const after = rest.length > 0 ? [{ role: 'user', content: encodeContent(rest, message, call) }] : [];
+  return [{ ...item, output }, ...after];
 }
 
-function encodeContent(parts: Content[]): string | JsonObject[] {
+function encodeContent(parts: Content[], message: Message, call: ModelCall): string | JsonObject[] {
+  const { profile, warnings, isSameDialect } = call;
   const [first] = parts;
   if (!first) return '';
-  if (parts.length === 1 && first.type === 'text' && !first.cache) return first.text;
-  return parts.map((part) => ({
-    ...(part.type === 'text' ? { type: 'input_text', text: part.text } : encodeMedia(part)),
-    prompt_cache_breakpoint: breakpointOf(part),
-  }));
+  if (parts.length === 1 && first.type === 'text' && !first.cache && !(isSameDialect && sourceOf(first)))
+    return first.text;
+  const attachment = attachmentsOf(message);
+  return parts.map((part) => {
+    const own = isSameDialect ? unchangedJson(part, warnings, 'input.content') : undefined;
+    if (own && (profile.traits.anyFields || !own.cache_control)) return own;
+    if (own) warnings.changed('cache_control', 'the model knows it as prompt_cache_breakpoint');
+    const spelled =
+      part.type === 'text'
+        ? { type: 'input_text', text: part.text }
+        : encodeMedia(part, isSameDialect ? attachment(part.param) : undefined);
+    return { ...spelled, prompt_cache_breakpoint: breakpointOf(part) };
+  });
 }
 
-function encodeMedia(part: MediaPart): JsonObject {
+/** `own` is what the caller wrote beside the file. */
+function encodeMedia(part: MediaPart, own?: JsonObject): JsonObject {
   const { via } = part.delivery;
   const { detail } = part.hints;
   if (part.kind === 'image') {
     return {
       type: 'input_image',
       image_url: locatorOf(part),
-      detail: detail ?? 'auto',
+      detail: detail ?? (own && !own.detail ? undefined : 'auto'),
     };
   }
   return {
