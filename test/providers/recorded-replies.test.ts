@@ -31,6 +31,8 @@ const CHANGES: Record<string, (path: string, given: unknown, exchange: (typeof R
     (provider === 'mistral' && path === '.usage.prompt_tokens'),
   'a placeholder for no arguments becomes {}': (path, given) =>
     path.endsWith('.arguments') && (given === '' || given === 'null'),
+  "Mistral's chunks become strings, which is all that the openai SDK reads": (path, _, { provider }) =>
+    provider === 'mistral' && /\.content\.\d/.test(path),
   "xAI's encrypted reasoning is marked as its own": (path, _, { provider }) =>
     provider === 'xai' && path.endsWith('.encrypted_content'),
 };
@@ -54,7 +56,7 @@ describe.skipIf(!hasShared)('real traffic', () => {
         if (door === 'messages' && call.input === 'cut off') call.input = expect.any(Object);
       expect(through.reading, door).toEqual(expected);
       expect(JSON.stringify(through.frames)).not.toMatch(/"(statedUsd|hostedTools|serviceTier|passes)"/);
-      if (door === api && exchange.provider !== 'mistral') expectEveryField(exchange, through.frames);
+      if (door === api) expectEveryField(exchange, through.frames);
       else for (const frame of through.frames) kindsOf(frame, written.get(door));
     }
     expect(new Set(playback.requests.map(({ path }) => path.replace(/^.*\/|completions/g, '') || 'chat'))).toEqual(

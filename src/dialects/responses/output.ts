@@ -49,7 +49,11 @@ export class Output {
         };
       }
       case 'tool_call': {
-        const { name = block.name, namespace, isCustom } = this.tools.get(block.name) ?? {};
+        const { name = block.name, namespace, isCustom, isSearch } = this.tools.get(block.name) ?? {};
+        if (isSearch) {
+          const query = isOpen ? {} : (parseObject(block.arguments) ?? {});
+          return { type: 'tool_search_call', id, status, call_id: block.id, execution: 'client', arguments: query };
+        }
         const call = { id, status, call_id: block.id, name, namespace };
         return isCustom
           ? { type: 'custom_tool_call', ...call, input: isOpen ? '' : inputOf(block) }

@@ -149,7 +149,7 @@ export class EventWriter implements StreamWriter {
         name: item.name,
         arguments: item.arguments,
       });
-    } else if (block.type === 'tool_call') {
+    } else if (item.type === 'custom_tool_call') {
       text = events.write('response.custom_tool_call_input.delta', { ...place, delta: item.input });
       text += events.write('response.custom_tool_call_input.done', { ...place, input: item.input });
     } else if (block.type === 'image') {

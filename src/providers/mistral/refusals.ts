@@ -3,6 +3,11 @@ import { capAt, dropNamed, type KnownRefusal } from '../remedy.js';
 
 export const MISTRAL_REFUSALS: readonly KnownRefusal[] = [
   ...EXTRA_FIELD_REFUSALS,
+  {
+    wording: /Unexpected role 'user' after role 'tool'/,
+    source: 'client reports, 2026',
+    remedy: { kind: 'setting', facts: { turns: { userAfterTool: false } }, param: 'messages' },
+  },
   { wording: /Image input is not enabled for this model/i, source: 'recalled', remedy: { kind: 'text-only' } },
   {
     wording: /^(\w+) (?:is|are) not enabled for this model/gi,

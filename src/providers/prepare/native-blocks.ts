@@ -4,7 +4,7 @@ import { isObject } from '../../core/json.js';
 import type { Draft } from './draft.js';
 
 /** For a provider that does not speak the caller's dialect: what only that dialect can say becomes text, or an error. */
-export function translateNativeBlocks({ request, warnings }: Draft): void {
+export function translateNativeBlocks({ request, profile, warnings }: Draft): void {
   if (request.needsDialect) {
     const { param, problem, fields } = request.needsDialect;
     throw new GatewayError('invalid_request', `${param} ${problem}`, { param, fields });
@@ -12,7 +12,10 @@ export function translateNativeBlocks({ request, warnings }: Draft): void {
   const translate = (part: AssistantContent, role: Message['role']): AssistantContent | [] => {
     if (part.type !== 'text' || !part.block) return part;
     const { param, value } = part.block;
-    if (isObject(value.citations) && value.citations.enabled) warnings.dropped('citations');
+    if (isObject(value.citations) && value.citations.enabled) {
+      if (profile.traits.ownCitations && part.text && role !== 'assistant') return part;
+      warnings.dropped('citations');
+    }
     if (part.text) return { ...part, block: undefined };
     const type = JSON.stringify(String(value.type).slice(0, 40));
     if (role !== 'assistant') {

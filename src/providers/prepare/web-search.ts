@@ -26,6 +26,8 @@ export function fitWebSearch({ request, profile, warnings, isRelayed }: Draft): 
     delete native.tool_choice;
     warnings.changed('tool_choice', "the search is the provider's own, so the model was offered it and not forced");
   }
+  // With no function beside it, the choice would be dropped for want of tools, and the search would run.
+  if (request.toolChoice === 'none' && request.tools.length === 0) request.webSearch = undefined;
   if (canSearch) return;
   request.webSearch = undefined;
   warnings.dropped(search.param, 'the model cannot search the web');

@@ -48,15 +48,16 @@ export function responsesRequest(url: string, given: ModelCall, format: Seal['fo
   const call = fitOutputLimit(fitSchemas(given));
   // Where functions stand in for the caller's tools, their calls have to be turned back.
   const relays = call.isSameDialect && (call.profile.traits.customTools || !call.request.tools.some(originalOf));
+  const wantsJson = call.request.format !== undefined;
   return {
     url,
     body: call.isSameDialect ? relay(call, format, relays) : encodeTranslated(call, format),
     relays,
     decodeReply(reply, emit) {
-      decodeReply(reply, emit, format);
+      decodeReply(reply, emit, format, wantsJson);
       if (relays) emit({ type: 'relay', frame: reply });
     },
-    decodeStream: (emit) => decodeStream(emit, format, relays),
+    decodeStream: (emit) => decodeStream(emit, format, relays, wantsJson),
   };
 }
 
