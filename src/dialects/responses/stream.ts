@@ -154,7 +154,7 @@ export class EventWriter implements StreamWriter {
       text += events.write('response.custom_tool_call_input.done', { ...place, input: item.input });
     } else if (block.type === 'image') {
       text = events.write('response.image_generation_call.completed', place);
-    } else if (delta) {
+    } else if (delta && block.type !== 'tool_call') {
       const names = TEXT_EVENTS[block.type];
       const at = { ...place, ...names.at };
       const part = partOf(block);
