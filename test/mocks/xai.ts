@@ -7,9 +7,10 @@ import { xaiFiles } from './openai/files.js';
 import { parse, rejectIf } from './rejection.js';
 import { readResponses } from './responses/read.js';
 import { responsesAnswer } from './responses/reply.js';
+import type { ResponsesBody } from './responses/shape.js';
 import { deleteResponseRoute } from './responses/store.js';
 import { count } from './seen.js';
-import type { Answer, Provider, Received, Seen } from './types.js';
+import type { Answer, Json, Provider, Received, Seen } from './types.js';
 import { newId } from './wire.js';
 
 const TEXT_ONLY = /^grok-(code-fast-1|3|3-mini|4)$/;
@@ -73,8 +74,30 @@ async function acceptChat({ body: raw, seen }: Received): Promise<Answer> {
   });
 }
 
+/** What OpenAI takes and xAI does not: maximhq/bifrost#5428, lidge-jun/opencodex#2239 and #2240, 10-X-eng/vibecad#4. */
+function checkDifferences(body: ResponsesBody): void {
+  for (const { type } of [...(body.tools ?? []), ...body.input]) {
+    rejectIf(/^(namespace|custom|tool_search|additional_tools)/.test(type), `unknown variant \`${type}\``, {
+      status: 422,
+    });
+  }
+  rejectIf(
+    body.tools?.some((tool) => 'external_web_access' in tool),
+    'Argument not supported: external_web_access',
+  );
+  rejectIf(
+    body.input.some((item) => item.type === 'reasoning' && (item as Json).content === null),
+    'Could not decode the compaction blob.',
+  );
+  rejectIf(
+    body.instructions && body.previous_response_id,
+    'Argument not supported: instructions and previous_response_id together',
+  );
+}
+
 async function acceptResponses(request: Received): Promise<Answer> {
   const body = readResponses(request);
+  checkDifferences(body);
   await checkGrok(request.seen);
   return responsesAnswer(body);
 }

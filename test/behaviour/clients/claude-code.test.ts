@@ -36,9 +36,11 @@ const tool = (name: string, properties: object, required: string[] = []) => ({
   },
 });
 const TOOLS = [
-  tool('Read', { file_path: { type: 'string' }, limit: { type: 'integer', exclusiveMinimum: 0, maximum: 2 ** 53 - 1 } }, [
-    'file_path',
-  ]),
+  tool(
+    'Read',
+    { file_path: { type: 'string' }, limit: { type: 'integer', exclusiveMinimum: 0, maximum: 2 ** 53 - 1 } },
+    ['file_path'],
+  ),
   tool('Bash', { command: { type: 'string' }, timeout: { type: 'number', default: 120 } }, ['command']),
   tool('WebFetch', { url: { type: 'string', format: 'uri' } }, ['url']),
   tool('TaskUpdate', {
@@ -113,7 +115,10 @@ describe.each(TOOL_MODELS)('Claude Code on $id', (model) => {
     expect(first.stop_reason).toBe('tool_use');
     expect(first.calls).toMatchObject(calls.map(({ name, args }) => ({ name, input: args })));
 
-    const image = { type: 'image', source: { type: 'base64', media_type: 'image/png', data: SCREENSHOT.toString('base64') } };
+    const image = {
+      type: 'image',
+      source: { type: 'base64', media_type: 'image/png', data: SCREENSHOT.toString('base64') },
+    };
     const second = await send([
       result(first.calls[0], sees(model, 'image') ? [image] : 'A picture.'),
       result(first.calls[1], 'Exit code 2', { is_error: true }),
@@ -137,7 +142,11 @@ describe.each(TOOL_MODELS)('Claude Code on $id', (model) => {
   });
 
   test('loads a deferred tool, and calls it', async () => {
-    mock().reply({ ...model.thinks('Find it.'), text: '', toolCalls: [{ name: 'ToolSearch', args: { query: 'tickets' } }] });
+    mock().reply({
+      ...model.thinks('Find it.'),
+      text: '',
+      toolCalls: [{ name: 'ToolSearch', args: { query: 'tickets' } }],
+    });
     mock().reply(({ seen }) => ({ text: '', toolCalls: [{ name: seen.tools.at(-1) ?? '', args: { team: 'web' } }] }));
     mock().reply({ text: 'There are none.' });
     const send = session(model.id, { thinking: { type: 'adaptive' } });
@@ -147,7 +156,9 @@ describe.each(TOOL_MODELS)('Claude Code on $id', (model) => {
     const use = await send([result(search.calls[0], [reference]), text('Tool loaded.')], loaded);
     expect(use.calls).toMatchObject([{ name: TICKETS, input: { team: 'web' } }]);
     expect((await send([result(use.calls[0], [text('[]')])], loaded)).content).toMatchObject([text('There are none.')]);
-    expect(turnsAt(mock()).map(({ tools }) => tools.length - TOOLS.length)).toEqual([0, 1, 1]);
+    // A new tool makes Claude's earlier thinking stale, and the gateway then sends the turn without it.
+    const turns = turnsAt(mock(), /bound to a different conversation/);
+    expect(turns.map(({ tools }) => tools.length - TOOLS.length)).toEqual([0, 1, 1]);
   });
 
   test('counts tokens, probes with one token, and asks for a title', async () => {
@@ -156,11 +167,22 @@ describe.each(TOOL_MODELS)('Claude Code on $id', (model) => {
     expect(counted.input_tokens).toBeGreaterThan(0);
 
     mock().reply({ text: 'I', finish: 'length' });
-    const probe = await client().beta.messages.create({ model: model.id, max_tokens: 1, metadata: { user_id: USER }, messages });
+    const probe = await client().beta.messages.create({
+      model: model.id,
+      max_tokens: 1,
+      metadata: { user_id: USER },
+      messages,
+    });
     expect(probe.stop_reason).toBe('max_tokens');
 
     const title = { title: 'Mend the build' };
-    mock().reply(({ seen: { tools: [name] } }) => (name ? { text: '', toolCalls: [{ name, args: title }] } : { text: JSON.stringify(title) }));
+    mock().reply(
+      ({
+        seen: {
+          tools: [name],
+        },
+      }) => (name ? { text: '', toolCalls: [{ name, args: title }] } : { text: JSON.stringify(title) }),
+    );
     const { $schema: _, ...schema } = tool('', { title: { type: 'string' } }, ['title']).input_schema;
     const titled = await client()
       .beta.messages.stream({
@@ -173,7 +195,7 @@ describe.each(TOOL_MODELS)('Claude Code on $id', (model) => {
       })
       .finalMessage();
     expect(titled.content).toMatchObject([text(JSON.stringify(title))]);
-    turnsAt(mock());
+    turnsAt(mock(), /doesn't support counting tokens/);
   });
 
   test("sends WebSearch's own request to the provider's search, or says that there is none", async () => {
@@ -181,7 +203,9 @@ describe.each(TOOL_MODELS)('Claude Code on $id', (model) => {
       .beta.messages.stream({
         ...common(model.id, 'Search the web.'),
         messages: [{ role: 'user', content: [{ ...text('Search for: node releases'), ...mark }] }],
-        tools: [{ type: 'web_search_20250305', name: 'web_search', max_uses: 8, allowed_domains: [], blocked_domains: [] }],
+        tools: [
+          { type: 'web_search_20250305', name: 'web_search', max_uses: 8, allowed_domains: [], blocked_domains: [] },
+        ],
         tool_choice: { type: 'tool', name: 'web_search' },
       })
       .finalMessage();

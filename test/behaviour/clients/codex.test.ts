@@ -19,14 +19,22 @@ const fn = (name: string, properties: object = {}) => ({
   strict: false,
   parameters: parameters(properties),
 });
-const namespace = (name: string, ...tools: object[]) => ({ type: 'namespace', name, description: `Tools of ${name}.`, tools });
+const namespace = (name: string, ...tools: object[]) => ({
+  type: 'namespace',
+  name,
+  description: `Tools of ${name}.`,
+  tools,
+});
 const message = (role: string, ...texts: string[]) => ({
   type: 'message',
   role,
   content: texts.map((text) => ({ type: 'input_text', text })),
 });
 
-const SHELL = fn('exec_command', { cmd: { type: 'string' }, prefix_rule: { type: 'array', items: { type: 'string' } } });
+const SHELL = fn('exec_command', {
+  cmd: { type: 'string' },
+  prefix_rule: { type: 'array', items: { type: 'string' } },
+});
 const APPLY_PATCH = {
   type: 'custom',
   name: 'apply_patch',
@@ -68,21 +76,33 @@ function session(model: string, fields: Item) {
       ...fields,
     };
     const headers = { originator: 'codex_cli_rs', session_id: THREAD };
-    const events = await providers.gateway.openai.post<AsyncIterable<Item>>('/responses', { body, headers, stream: true });
+    const events = await providers.gateway.openai.post<AsyncIterable<Item>>('/responses', {
+      body,
+      headers,
+      stream: true,
+    });
     const output: Item[] = [];
     let last: Item | undefined;
     for await (last of events) if (last.type === 'response.output_item.done') output.push(last.item as Item);
-    expect(last).toMatchObject({ type: 'response.completed', response: { usage: { total_tokens: expect.any(Number) } } });
+    expect(last).toMatchObject({
+      type: 'response.completed',
+      response: { usage: { total_tokens: expect.any(Number) } },
+    });
     for (const { id: _, status, ...item } of output) {
       if (item.type === 'reasoning') input.push({ content: null, ...item });
-      else if (item.type === 'message') input.push({ ...item, content: (item.content as Item[]).map(({ type, text }) => ({ type, text })) });
+      else if (item.type === 'message')
+        input.push({ ...item, content: (item.content as Item[]).map(({ type, text }) => ({ type, text })) });
       else input.push(item.type === 'function_call' ? item : { ...item, status });
     }
     return output.filter(({ type }) => type !== 'reasoning');
   };
 }
 
-const answer = (call: Item | undefined, output: unknown) => ({ type: `${call?.type}_output`, call_id: call?.call_id, output });
+const answer = (call: Item | undefined, output: unknown) => ({
+  type: `${call?.type}_output`,
+  call_id: call?.call_id,
+  output,
+});
 const said = (text: string) => ({ type: 'message', content: [{ type: 'output_text', text }] });
 
 describe.each(TOOL_MODELS)('Codex on $id', (model) => {
@@ -92,7 +112,10 @@ describe.each(TOOL_MODELS)('Codex on $id', (model) => {
     mock().reply(({ seen }) => ({
       ...model.thinks('Use the tools.'),
       text: '',
-      toolCalls: calls.map(([name, args]) => ({ name: seen.tools.find((tool) => tool.endsWith(name)) ?? 'missing', args })),
+      toolCalls: calls.map(([name, args]) => ({
+        name: seen.tools.find((tool) => tool.endsWith(name)) ?? 'missing',
+        args,
+      })),
     }));
 
   test('runs a function, a custom tool and a member of a namespace', async () => {
@@ -106,12 +129,22 @@ describe.each(TOOL_MODELS)('Codex on $id', (model) => {
       { type: 'function_call', name: 'screenshot', namespace: 'mcp__browser' },
     ]);
 
-    const image = { type: 'input_image', image_url: `data:image/png;base64,${SCREENSHOT.toString('base64')}`, detail: 'high' };
+    const image = {
+      type: 'input_image',
+      image_url: `data:image/png;base64,${SCREENSHOT.toString('base64')}`,
+      detail: 'high',
+    };
     mock().reply({ ...model.thinks('Done.'), text: 'Added.' });
-    const results = [answer(calls[0], 'README.md'), answer(calls[1], 'Patched.'), answer(calls[2], sees(model, 'image') ? [image] : '')];
+    const results = [
+      answer(calls[0], 'README.md'),
+      answer(calls[1], 'Patched.'),
+      answer(calls[2], sees(model, 'image') ? [image] : ''),
+    ];
     expect(await send(...results)).toMatchObject([said('Added.')]);
     mock().reply({ text: 'Welcome.' });
-    expect(await send(message('developer', 'The sandbox is now writable.'), message('user', 'Thanks.'))).toMatchObject([said('Welcome.')]);
+    expect(await send(message('developer', 'The sandbox is now writable.'), message('user', 'Thanks.'))).toMatchObject([
+      said('Welcome.'),
+    ]);
 
     expect(turnsAt(mock())).toHaveLength(3);
     const { seen, raw } = mock().last;
@@ -125,11 +158,16 @@ describe.each(TOOL_MODELS)('Codex on $id', (model) => {
   });
 
   test('gives its tools in an additional_tools item', async () => {
-    const send = session(model.id, { parallel_tool_calls: false, reasoning: { effort: 'medium', context: 'all_turns' } });
+    const send = session(model.id, {
+      parallel_tool_calls: false,
+      reasoning: { effort: 'medium', context: 'all_turns' },
+    });
     const tools = [namespace('functions', SHELL, APPLY_PATCH), namespace('collaboration')];
     replyWithCalls(['apply_patch', { input: PATCH }]);
     const calls = await send({ type: 'additional_tools', role: 'developer', tools }, ...OPENING);
-    expect(calls).toMatchObject([{ type: 'custom_tool_call', namespace: 'functions', name: 'apply_patch', input: PATCH }]);
+    expect(calls).toMatchObject([
+      { type: 'custom_tool_call', namespace: 'functions', name: 'apply_patch', input: PATCH },
+    ]);
     mock().reply({ text: 'Added.' });
     expect(await send(answer(calls[0], 'Patched.'))).toMatchObject([said('Added.')]);
     for (const seen of turnsAt(mock())) {
@@ -147,7 +185,13 @@ describe.each(TOOL_MODELS)('Codex on $id', (model) => {
 
     const tools = [namespace('mcp__tracker', { ...fn('list_tickets'), defer_loading: true })];
     replyWithCalls(['list_tickets', {}]);
-    const calls = await send({ type: 'tool_search_output', call_id: search?.call_id, status: 'completed', execution: 'client', tools });
+    const calls = await send({
+      type: 'tool_search_output',
+      call_id: search?.call_id,
+      status: 'completed',
+      execution: 'client',
+      tools,
+    });
     expect(calls).toMatchObject([{ type: 'function_call', namespace: 'mcp__tracker', name: 'list_tickets' }]);
     mock().reply({ text: 'There are none.' });
     expect(await send(answer(calls[0], '[]'))).toMatchObject([said('There are none.')]);

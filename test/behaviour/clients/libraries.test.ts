@@ -14,7 +14,7 @@ reachOnlyTheGateway(providers);
 
 const call = (city: string) => ({ name: 'weather', args: { city } });
 
-describe.each(Object.entries(LIBRARIES))('%s', (_name, connect) => {
+describe.each(Object.entries(LIBRARIES))('%s', (name, connect) => {
   describe.each(TOOL_MODELS)('$id', (model) => {
     describe.each([false, true])('stream: %s', (stream) => {
       const library = () => connect({ url: providers.gateway.url, model: model.id, stream });
@@ -45,14 +45,18 @@ describe.each(Object.entries(LIBRARIES))('%s', (_name, connect) => {
         const has = ({ bytes }: typeof REPORT) => media.some((file) => file.bytes?.equals(bytes));
         expect(has(PICTURE)).toBe(sees(model, 'image'));
         expect(sees(model, 'document') ? has(REPORT) : text.includes('Rainfall 1')).toBe(true);
-        if (model.can.includes('signatures')) expect(signatures.length).toBeGreaterThanOrEqual(2);
+        // OpenAI keeps the reasoning for its own clients, who name it by id.
+        const isKept = model.provider === 'openai' && name.startsWith('@openai');
+        if (model.can.includes('signatures') && !isKept) expect(signatures).toHaveLength(3);
       });
 
       test('gets a structured answer', async () => {
         const mock = providers.mockOf(model.id);
         mock.reply(({ seen }) => {
-          const name = seen.tools.find((tool) => tool !== 'weather');
-          return name ? { text: '', toolCalls: [{ name, args: FORECAST }] } : { text: JSON.stringify(FORECAST) };
+          const answerTool = seen.tools.find((tool) => tool !== 'weather');
+          return answerTool
+            ? { text: '', toolCalls: [{ name: answerTool, args: FORECAST }] }
+            : { text: JSON.stringify(FORECAST) };
         });
         expect(await library().extract('The forecast, please.')).toEqual(FORECAST);
         expect(turnsAt(mock)).toHaveLength(1);

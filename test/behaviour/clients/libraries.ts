@@ -4,7 +4,14 @@ import { betaZodOutputFormat, betaZodTool } from '@anthropic-ai/sdk/helpers/beta
 import { ChatAnthropic } from '@langchain/anthropic';
 import { type AIMessageChunk, type BaseMessage, HumanMessage } from '@langchain/core/messages';
 import { tool as langChainTool } from '@langchain/core/tools';
-import { Agent, type AgentInputItem, tool as agentTool, OpenAIProvider, Runner, setTracingDisabled } from '@openai/agents';
+import {
+  Agent,
+  type AgentInputItem,
+  tool as agentTool,
+  OpenAIProvider,
+  Runner,
+  setTracingDisabled,
+} from '@openai/agents';
 import { generateText, type ModelMessage, Output, stepCountIs, streamText, tool } from 'ai';
 import { z } from 'zod';
 import type { Attached } from '../../support/frameworks.js';
@@ -69,7 +76,8 @@ function vercel({ url, model: id, stream }: Connection): Library {
   const run = async (options: Parameters<typeof generateText>[0] & Parameters<typeof streamText>[0]) => {
     if (!stream) return generateText(options);
     const reply = streamText({ ...options, onError: () => {} });
-    for await (const part of reply.fullStream) if (part.type === 'error' || part.type === 'tool-error') throw part.error;
+    for await (const part of reply.fullStream)
+      if (part.type === 'error' || part.type === 'tool-error') throw part.error;
     return reply;
   };
   return {
@@ -125,7 +133,9 @@ function agents({ url, model, stream }: Connection, keeps: 'history' | 'previous
   const run = async (agent: Agent<unknown, 'text' | typeof forecast>, item: AgentInputItem) => {
     const options = { previousResponseId, maxTurns: MAX_STEPS };
     const input = [...history, item];
-    const result = await (stream ? runner.run(agent, input, { ...options, stream }) : runner.run(agent, input, options));
+    const result = await (stream
+      ? runner.run(agent, input, { ...options, stream })
+      : runner.run(agent, input, options));
     if ('completed' in result) await Promise.all([collect(result), result.completed]);
     if (keeps === 'history') history = result.history;
     else previousResponseId = result.lastResponseId;

@@ -15,13 +15,24 @@ const TOOLS = [
     description: 'Searches notes.',
     parameters: {
       type: 'object',
-      properties: { query: { type: 'string' }, count: { anyOf: [{ type: 'integer' }, { type: 'null' }], default: null } },
+      properties: {
+        query: { type: 'string' },
+        count: { anyOf: [{ type: 'integer' }, { type: 'null' }], default: null },
+      },
       required: ['query'],
     },
   },
 ].map((spec) => ({ type: 'function', function: spec }));
 /** What a user can set under Advanced Params. They go to whichever model the chat is on. */
-const SETTINGS = { temperature: 0.8, top_p: 0.9, frequency_penalty: 0.1, seed: 7, max_tokens: 4096, stop: ['User:'], reasoning_effort: 'medium' };
+const SETTINGS = {
+  temperature: 0.8,
+  top_p: 0.9,
+  frequency_penalty: 0.1,
+  seed: 7,
+  max_tokens: 4096,
+  stop: ['User:'],
+  reasoning_effort: 'medium',
+};
 
 const providers = useProviders();
 
@@ -67,7 +78,15 @@ describe.each(TOOL_MODELS)('Open WebUI on $id', (model) => {
     // It keeps no reasoning, and wraps the pictures in a result as the Responses API does.
     const picture = images.map(({ image_url: { url } }) => ({ type: 'input_image', image_url: url }));
     messages.push(
-      { role: 'assistant', content: '', tool_calls: made.map((call) => ({ id: call.id, type: 'function', function: call.type === 'function' && { name: call.function.name, arguments: call.function.arguments } })) },
+      {
+        role: 'assistant',
+        content: '',
+        tool_calls: made.map((call) => ({
+          id: call.id,
+          type: 'function',
+          function: call.type === 'function' && { name: call.function.name, arguments: call.function.arguments },
+        })),
+      },
       { role: 'tool', tool_call_id: made[0]?.id, content: '{"now": 1}' },
       { role: 'tool', tool_call_id: made[1]?.id, content: [{ type: 'input_text', text: 'Drawn in May.' }, ...picture] },
     );

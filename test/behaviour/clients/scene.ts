@@ -8,10 +8,10 @@ export const TOOL_MODELS = MODELS.filter(({ can }) => can.includes('tools')).map
   thinks: (reasoning: string) => (model.can.includes('reasoning-text') ? { reasoning } : {}),
 }));
 
-/** What each model call showed the model. No call may have been refused, even if the gateway then mended it. */
-export function turnsAt(mock: Mock) {
-  expect(mock.requests.flatMap(({ rejection }) => rejection ?? [])).toEqual([]);
-  return mock.requests.map(({ seen }) => seen);
+/** What each call showed the model. None may have been refused, even if the gateway mended it, but as `expected`. */
+export function turnsAt({ requests }: Mock, expected?: RegExp) {
+  expect(requests.flatMap(({ rejection }) => rejection ?? []).filter((reason) => !expected?.test(reason))).toEqual([]);
+  return requests.filter(({ rejection }) => !rejection).map(({ seen }) => seen);
 }
 
 export const sees = (model: TestModel, kind: 'image' | 'document') => model.can.includes(kind);

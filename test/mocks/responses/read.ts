@@ -4,10 +4,11 @@ import { countKey } from '../json.js';
 import { readUrl } from '../media.js';
 import { parse, rejectIf } from '../rejection.js';
 import { addText, namesUnknownTool } from '../seen.js';
-import type { Json, Received, Seen } from '../types.js';
+import type { Received, Seen } from '../types.js';
 import { encryptReasoning } from './reply.js';
 import { type ResponsesBody, type ResponsesPart, responsesShape } from './shape.js';
 import { isStored, wholeInput } from './store.js';
+import { toolsOf } from './tools.js';
 
 export function readResponses(
   { body: raw, seen }: Received,
@@ -16,11 +17,7 @@ export function readResponses(
   const body = parse(shape, { ...raw, input: wholeInput(raw) }, (_, path) => `Unknown parameter: '${path}'.`);
   const format = body.text?.format;
   seen.model = body.model;
-  seen.tools = body.tools?.map((tool) => String(tool.name ?? tool.type)) ?? [];
-  for (const item of body.input) {
-    if (item.type !== 'additional_tools' && item.type !== 'tool_search_output') continue;
-    for (const tool of item.tools as Json[]) seen.tools.push(String(tool.name ?? tool.type));
-  }
+  seen.tools = toolsOf(body).map(({ name }) => name);
   seen.toolChoice = typeof body.tool_choice === 'object' ? { name: body.tool_choice.name } : body.tool_choice;
   seen.schema = format?.type === 'json_schema' ? format.schema : undefined;
   seen.jsonMode = (format?.type ?? 'text') !== 'text';

@@ -2,6 +2,7 @@ import type { Answer, Json, Reply } from '../types.js';
 import { digest, newId, pieces, typedSse } from '../wire.js';
 import type { ResponsesBody } from './shape.js';
 import { store } from './store.js';
+import { toolsOf } from './tools.js';
 
 type Event = Json & { type: string };
 
@@ -78,13 +79,26 @@ function outcome({ finish, usage }: Reply, output: Item[]) {
 }
 
 function items({ reasoning, text, toolCalls }: Reply, body: ResponsesBody): Item[] {
-  const isCustom = (name: string) => body.tools?.some((tool) => tool.type === 'custom' && tool.name === name);
   const sealed = body.include?.includes('reasoning.encrypted_content') === true;
   return [
     ...(reasoning === undefined ? [] : [reasoningItem(reasoning, sealed)]),
     ...(text ? [textItem(text)] : []),
-    ...toolCalls.map((call) => (isCustom(call.name) ? customItem(call) : callItem(call))),
+    ...toolCalls.map((call) => toolItem(call, body)),
   ];
+}
+
+function toolItem(call: Reply['toolCalls'][number], body: ResponsesBody): Item {
+  const { type, namespace } = toolsOf(body).find(({ name }) => name === call.name) ?? {};
+  if (type === 'tool_search') {
+    const whole = { type: 'tool_search_call', id: newId('tsc_'), call_id: newId('call_'), execution: 'client' };
+    return {
+      whole: { ...whole, arguments: call.args, status: 'completed' },
+      empty: { status: 'in_progress' },
+      events: [],
+    };
+  }
+  const item = type === 'custom' ? customItem(call) : callItem(call);
+  return namespace ? { ...item, whole: { ...item.whole, namespace } } : item;
 }
 
 function reasoningItem(text: string, sealed: boolean): Item {

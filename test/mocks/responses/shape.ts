@@ -59,7 +59,14 @@ const inputItem = z.discriminatedUnion('type', [
     output: contentOf(inputPart),
     ...item,
   }),
-  object({ type: literal('custom_tool_call'), call_id: string(), name: functionName, input: string(), ...item }),
+  object({
+    type: literal('custom_tool_call'),
+    call_id: string(),
+    name: functionName,
+    namespace: optional,
+    input: string(),
+    ...item,
+  }),
   z.looseObject({
     type: z.enum([
       'web_search_call',
@@ -107,7 +114,7 @@ const tool = z.discriminatedUnion('type', [
 
 export const responsesShape = object({
   ...unchecked(
-    'metadata user service_tier prompt_cache_key prompt_cache_options prompt_cache_retention safety_identifier truncation top_logprobs max_tool_calls moderation parallel_tool_calls background conversation',
+    'metadata user service_tier prompt_cache_key prompt_cache_options prompt_cache_retention safety_identifier truncation top_logprobs max_tool_calls moderation parallel_tool_calls background conversation client_metadata',
   ),
   model: string(),
   input: z.preprocess(
