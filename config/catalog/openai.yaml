@@ -9,7 +9,8 @@
 #   responses             a caller of the Responses API is served through the provider's own
 #   responsesOnly         every request goes to the Responses API
 #   chatOnly              none does, whatever the other traits say
-#   customTools           there, custom tools and namespaces are known; otherwise functions stand in for them
+#   customTools           there, custom tools, namespaces and tools that load later are known; otherwise functions stand in
+#   noInstructionsInChain  there, `instructions` are refused beside `previous_response_id`
 #   itemReferences        there, a stored item can be named by its id; otherwise the gateway keeps it for an hour
 #   resultMediaOnResponses  there, a tool's result may hold images and documents
 #   toolsOnResponses      function tools with reasoning need the Responses API

@@ -51,6 +51,8 @@ rules:
       responses: true
       documentsOnResponses: true
       noLogprobs: true
+      # xAI's API reference, and the refusal in 10-X-eng/vibecad#4, 2026-07.
+      noInstructionsInChain: true
       # Recorded tool loops of grok-4.3 in crmne/ruby_llm, 2026-08.
       replaysReasoning: true
 

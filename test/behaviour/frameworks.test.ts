@@ -1,38 +1,19 @@
-import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { pdf, png } from '../support/fixtures.js';
 import { FRAMEWORKS } from '../support/frameworks.js';
+import { reachOnlyTheGateway } from '../support/only-gateway.js';
 import { useProviders } from '../support/providers.js';
 
 /** Their signed reasoning must come back through the Responses clients. The Chat Completions ones drop it. */
 const SIGNING = ['anthropic/claude-sonnet-5-5', 'gemini/gemini-3.8-flash', 'bedrock/us.anthropic.claude-sonnet-5-5'];
 const MODELS = [...SIGNING, 'bedrock/us.amazon.nova-2-lite-v1:0', 'openai/gpt-5.5', 'openai/gpt-6-astra'];
-const TRACING_SWITCHES = ['LANGSMITH_TRACING', 'LANGSMITH_TRACING_V2', 'LANGCHAIN_TRACING', 'LANGCHAIN_TRACING_V2'];
 const FILES = [
   { kind: 'image', mime: 'image/png', filename: 'chart.png', bytes: await png() },
   { kind: 'document', mime: 'application/pdf', filename: 'report.pdf', bytes: await pdf() },
 ];
 
 const providers = useProviders();
-const realFetch = fetch;
-let strayUrls: string[];
-
-// Whatever the developer's environment says, the frameworks reach the gateway and nothing else.
-beforeEach(() => {
-  strayUrls = [];
-  for (const name of TRACING_SWITCHES) vi.stubEnv(name, undefined);
-  vi.stubGlobal('AI_SDK_LOG_WARNINGS', false);
-  vi.stubGlobal('fetch', (input: string | URL | Request, init?: RequestInit) => {
-    const url = input instanceof Request ? input.url : String(input);
-    if (url.startsWith(`${providers.gateway.url}/`)) return realFetch(input, init);
-    strayUrls.push(url);
-    return Promise.reject(new Error('Only the gateway may be called.'));
-  });
-});
-afterEach(() => {
-  vi.unstubAllGlobals();
-  vi.unstubAllEnvs();
-  expect(strayUrls).toEqual([]);
-});
+reachOnlyTheGateway(providers);
 
 const call = (city: string) => ({ name: 'weather', args: { city } });
 

@@ -1,6 +1,11 @@
 import { type AssistantContent, isToolSearchTool, type Message, type Tool } from '../../core/conversation.js';
 import type { Draft } from './draft.js';
 
+/** A Responses API that knows only plain functions, as xAI's does, has no items that load tools. */
+export function loadsToolsLate({ request, profile: { traits }, isRelayed }: Draft): boolean {
+  return isRelayed && (request.dialect !== 'responses' || traits.customTools === true || traits.anyFields === true);
+}
+
 /**
  * For a provider with one fixed list of tools: those that the conversation adds or removes are folded into the list. A
  * search for tools is a plain function if the client runs it. Otherwise it is not needed, since all of them are sent.
@@ -15,10 +20,11 @@ export function foldLateTools({ request, warnings }: Draft): void {
   request.nativeTools = others?.length ? others : undefined;
   const tools = new Map<string, Tool>();
   const removed = new Set<string>();
-  const add = (tool: Tool): void => {
-    const { original: _, defer_loading: __, ...native } = tool.native ?? {};
-    tools.set(tool.name, { ...tool, native });
-    removed.delete(tool.name);
+  const add = ({ name, description, parameters, strict, cache, native: given }: Tool): void => {
+    const { original: _, defer_loading: __, ...native } = given ?? {};
+    // A new tool, since the caller's JSON for it no longer applies.
+    tools.set(name, { name, description, parameters, strict, cache, native });
+    removed.delete(name);
   };
   for (const tool of [...request.tools, ...(request.standInTools ?? [])]) add(tool);
 

@@ -7,7 +7,7 @@ import { warnOfDataUrls } from './data-urls.js';
 import type { Draft } from './draft.js';
 import { needsResponses } from './endpoint.js';
 import { fitFormat } from './format.js';
-import { foldLateTools } from './late-tools.js';
+import { foldLateTools, loadsToolsLate } from './late-tools.js';
 import { translateNativeBlocks } from './native-blocks.js';
 import { fitOwnThinking } from './own-thinking.js';
 import { fitParameters } from './parameters.js';
@@ -35,10 +35,8 @@ export function prepare(
     request.dialect === 'chat' ? profile.traits.chat === true && !needsResponses(request, profile) : isSameDialect;
   const draft: Draft = { request: { ...request }, profile, warnings, substitutions: {}, isRelayed };
   if (isMessages) placeBillingHeader(draft);
-  if (!isRelayed) {
-    foldLateTools(draft);
-    translateNativeBlocks(draft);
-  }
+  if (!loadsToolsLate(draft)) foldLateTools(draft);
+  if (!isRelayed) translateNativeBlocks(draft);
   if (request.webSearch || request.nativeTools) fitWebSearch(draft);
   fitAllowedTools(draft);
   fitToolSchemas(draft);

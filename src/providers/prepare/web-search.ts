@@ -10,6 +10,12 @@ export function fitWebSearch({ request, profile, warnings, isRelayed }: Draft): 
     request.webSearch = undefined;
     return;
   }
+  if (canSearch && request.nativeTools?.some((tool) => isWebSearchTool(tool) && tool.external_web_access === false)) {
+    warnings.dropped(
+      'web_search.external_web_access',
+      'the model has no search of cached pages, so its search is live',
+    );
+  }
   if (request.nativeTools) {
     const others = request.nativeTools.filter((tool) => !isWebSearchTool(tool));
     request.nativeTools = others.length > 0 ? others : undefined;

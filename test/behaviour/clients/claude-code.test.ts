@@ -2,7 +2,7 @@ import Anthropic from '@anthropic-ai/sdk';
 import { describe, expect, test } from 'vitest';
 import { png } from '../../support/fixtures.js';
 import { useProviders } from '../../support/providers.js';
-import { sees, TOOL_MODELS, turnsAt } from './scene.js';
+import { STALE_THINKING, sees, TOOL_MODELS, turnsAt } from './scene.js';
 
 // The shapes are Claude Code's, as public bug reports show them. The words are ours.
 
@@ -156,8 +156,7 @@ describe.each(TOOL_MODELS)('Claude Code on $id', (model) => {
     const use = await send([result(search.calls[0], [reference]), text('Tool loaded.')], loaded);
     expect(use.calls).toMatchObject([{ name: TICKETS, input: { team: 'web' } }]);
     expect((await send([result(use.calls[0], [text('[]')])], loaded)).content).toMatchObject([text('There are none.')]);
-    // A new tool makes Claude's earlier thinking stale, and the gateway then sends the turn without it.
-    const turns = turnsAt(mock(), /bound to a different conversation/);
+    const turns = turnsAt(mock(), STALE_THINKING);
     expect(turns.map(({ tools }) => tools.length - TOOLS.length)).toEqual([0, 1, 1]);
   });
 

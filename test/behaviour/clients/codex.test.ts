@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { png } from '../../support/fixtures.js';
 import { useProviders } from '../../support/providers.js';
-import { sees, TOOL_MODELS, turnsAt } from './scene.js';
+import { STALE_THINKING, sees, TOOL_MODELS, turnsAt } from './scene.js';
 
 // The shapes are Codex's, as its source and public bug reports show them. The words are ours.
 
@@ -195,6 +195,18 @@ describe.each(TOOL_MODELS)('Codex on $id', (model) => {
     expect(calls).toMatchObject([{ type: 'function_call', namespace: 'mcp__tracker', name: 'list_tickets' }]);
     mock().reply({ text: 'There are none.' });
     expect(await send(answer(calls[0], '[]'))).toMatchObject([said('There are none.')]);
-    expect(turnsAt(mock())).toHaveLength(3);
+    expect(turnsAt(mock(), STALE_THINKING)).toHaveLength(3);
   });
+});
+
+test.each([
+  ['anthropic/claude-haiku-4-5', true],
+  ['gemini/gemini-3.8-flash', true],
+  ['xai/grok-4.7', true],
+  ['openai/gpt-5.5', false],
+])('a search of cached pages on %s: warned of as live is %s', async (model, isLive) => {
+  const reply = await providers.gateway.post('/v1/responses', { model, input: 'Any news?', tools: [WEB_SEARCH] });
+  expect(reply.status, await reply.text()).toBe(200);
+  expect(String(reply.headers.get('x-modalgate-warnings')).includes('web_search.external_web_access')).toBe(isLive);
+  expect(providers.mockOf(model).last.raw.includes('external_web_access')).toBe(!isLive);
 });

@@ -8,6 +8,9 @@ export const TOOL_MODELS = MODELS.filter(({ can }) => can.includes('tools')).map
   thinks: (reasoning: string) => (model.can.includes('reasoning-text') ? { reasoning } : {}),
 }));
 
+/** A new tool makes Claude's earlier thinking stale, and the gateway then sends the turn without it. */
+export const STALE_THINKING = /bound to a different conversation/;
+
 /** What each call showed the model. None may have been refused, even if the gateway mended it, but as `expected`. */
 export function turnsAt({ requests }: Mock, expected?: RegExp) {
   expect(requests.flatMap(({ rejection }) => rejection ?? []).filter((reason) => !expected?.test(reason))).toEqual([]);

@@ -64,7 +64,10 @@ function reasoningItem(part: ReasoningPart, call: ModelCall, format: Seal['forma
     const isForeign = seal?.value ? format !== 'openai' && seal.value.startsWith(FERNET_START) : !seal?.id;
     if (isForeign && !profile.traits.anyFields) return undefined;
     reportRepairs(source, warnings, 'input');
-    return { ...source.json, id: seal?.id };
+    if (format !== 'xai' || source.json.content !== null) return { ...source.json, id: seal?.id };
+    // Codex writes this null, and xAI refuses it: lidge-jun/opencodex#2239, 2026-08.
+    reportRepairs({ repaired: ['content'] }, warnings, 'input');
+    return { ...source.json, id: seal?.id, content: undefined };
   }
   // A seal with no value names reasoning that this provider has stored.
   if (!seal || (seal.value ? seal.format !== format : !isSameDialect)) return undefined;

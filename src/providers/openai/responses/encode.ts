@@ -10,7 +10,7 @@ import { hasSameParts, relayTools } from '../../relay/items.js';
 import { fitSchemas, functionFields, schemaFields } from '../schemas.js';
 import { decodeReply } from './decode.js';
 import { encodeInput, splitInstructions } from './input.js';
-import { searchTool } from './search.js';
+import { fitOwnSearch, searchTool } from './search.js';
 import { decodeStream } from './stream.js';
 
 const MIN_OUTPUT_TOKENS = 16;
@@ -47,7 +47,8 @@ const SETTINGS: BodyRules['settings'] = {
 export function responsesRequest(url: string, given: ModelCall, format: Seal['format']): WireRequest {
   const call = fitOutputLimit(fitSchemas(given));
   // Where functions stand in for the caller's tools, their calls have to be turned back.
-  const relays = call.isSameDialect && (call.profile.traits.customTools || !call.request.tools.some(originalOf));
+  const isStandIn = (tool: Tool): boolean => originalOf(tool) !== undefined || !sourceOf(tool);
+  const relays = call.isSameDialect && (call.profile.traits.customTools || !call.request.tools.some(isStandIn));
   const wantsJson = call.request.format !== undefined;
   return {
     url,
@@ -68,7 +69,7 @@ function relay(call: ModelCall, sealFormat: Seal['format'], relays: boolean): Js
   const own = source?.json ?? {};
   const { original: _, ...native } = nativeFields(call, 'responses');
   const { summary: __, tool_choice: ___, ...original } = originalOf(request) ?? {};
-  const { instructions, messages } = splitInstructions(request.messages);
+  const { instructions, messages } = splitInstructions(call);
   const spelled: JsonObject = {
     ...native,
     ...original,
@@ -152,7 +153,9 @@ function toolFields(call: ModelCall): JsonObject {
       return isSameDialect && !original ? { ...tool.native, ...fields } : { ...fields, strict: tool.strict ?? false };
     });
   };
-  const tools = isSameDialect ? relayTools(call, spell) : spell(request.tools);
+  const tools = isSameDialect
+    ? relayTools(call, spell).map((tool) => fitOwnSearch(tool as JsonObject, call))
+    : spell(request.tools);
   if (request.webSearch) tools.push(searchTool(request.webSearch, call));
   if (tools.length === 0 && !isSameDialect) return {};
   return {

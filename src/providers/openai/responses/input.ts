@@ -17,8 +17,19 @@ const FILE_FIELDS = {
 };
 
 /** Unlike a system message, `instructions` are not carried into the next response. An alias's text goes with them. */
-export function splitInstructions(messages: Message[]): { instructions?: string; messages: Message[] } {
+export function splitInstructions({ request, profile, warnings }: ModelCall): {
+  instructions?: string;
+  messages: Message[];
+} {
+  const { messages } = request;
   const end = messages.findIndex((message) => originalOf(message)?.type === 'instructions') + 1;
+  if (end > 0 && profile.traits.noInstructionsInChain && originalOf(request)?.previous_response_id) {
+    warnings.changed('instructions', 'the model refuses them beside previous_response_id, so they became a message');
+    // Results have to follow their calls, which the provider holds.
+    const rest = messages.slice(end);
+    const afterResults = rest.findLastIndex(({ role }) => role === 'tool') + 1;
+    return { messages: [...rest.slice(0, afterResults), ...messages.slice(0, end), ...rest.slice(afterResults)] };
+  }
   const texts = messages
     .slice(0, end)
     .flatMap(({ parts }) => parts.flatMap((part) => ('text' in part ? part.text : [])));

@@ -1,6 +1,20 @@
-import type { WebSearch } from '../../../core/conversation.js';
+import { isWebSearchTool, type WebSearch } from '../../../core/conversation.js';
 import type { JsonObject } from '../../../core/json.js';
 import type { ModelCall } from '../../provider.js';
+
+/** Codex sends these, and other vendors refuse them: lidge-jun/opencodex#2240 and #3204, 2026-09. */
+const OPENAI_SETTINGS = ['external_web_access', 'search_content_types'];
+
+/** A tool in the caller's own words. If it is a search, it loses the settings that only OpenAI has. */
+export function fitOwnSearch(tool: JsonObject, { profile: { traits }, warnings }: ModelCall): JsonObject {
+  if (!isWebSearchTool(tool) || traits.searchSettings || traits.anyFields) return tool;
+  const fitted = { ...tool };
+  for (const name of OPENAI_SETTINGS.filter((name) => name in tool)) {
+    delete fitted[name];
+    warnings.dropped(`web_search.${name}`);
+  }
+  return fitted;
+}
 
 /** With the trait `searchSettings` it is OpenAI's `WebSearchTool`. Otherwise only the bare tool is known to work. */
 export function searchTool(search: WebSearch, { profile, warnings }: ModelCall): JsonObject {
