@@ -77,9 +77,13 @@ async function acceptChat({ body: raw, seen }: Received): Promise<Answer> {
 /** What OpenAI takes and xAI does not: maximhq/bifrost#5428, lidge-jun/opencodex#2239 and #2240, 10-X-eng/vibecad#4. */
 function checkDifferences(body: ResponsesBody): void {
   for (const { type } of [...(body.tools ?? []), ...body.input]) {
-    rejectIf(/^(namespace|custom|tool_search|additional_tools)/.test(type), `unknown variant \`${type}\``, {
-      status: 422,
-    });
+    rejectIf(
+      /^(namespace|custom|tool_search|additional_tools|agent_message)/.test(type),
+      `unknown variant \`${type}\``,
+      {
+        status: 422,
+      },
+    );
   }
   rejectIf(
     body.tools?.some((tool) => 'external_web_access' in tool),

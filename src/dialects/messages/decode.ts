@@ -69,7 +69,7 @@ export function decodeRequest(
     request.needsDialect = { param: 'mcp_servers', problem };
   }
   noteIds(request);
-  decodeTools((body.tools ?? []) as JsonObject[], request);
+  decodeTools((body.tools ?? []) as JsonObject[], fields, request);
   const addsTools = decodeToolChanges(request);
   decodeToolChoice(fields, addsTools, request);
   const chosen = fields.tool_choice?.type === 'tool' ? fields.tool_choice.name : undefined;
@@ -103,17 +103,22 @@ function decodeEffort({ thinking, output_config: config }: MessagesFields): Effo
   return config?.effort ?? (thinking ? 'high' : undefined);
 }
 
-function decodeTools(tools: JsonObject[], request: Request): void {
+function decodeTools(tools: JsonObject[], { tool_choice: choice }: MessagesFields, request: Request): void {
+  const isCustom = (tool: JsonObject): boolean => (tool.type ?? 'custom') === 'custom';
+  const hasOwnTools = tools.some(isCustom);
+  // Claude Code offers an advisor beside its own tools on every turn, and another model can work without one.
+  const isSpareAdvisor = ({ type, name }: JsonObject): boolean =>
+    hasOwnTools && String(type).startsWith('advisor_') && !(choice?.type === 'tool' && choice.name === name);
   tools.forEach((tool, index) => {
     const param = `tools[${index}]`;
-    if ((tool.type ?? 'custom') === 'custom') {
+    if (isCustom(tool)) {
       request.tools.push(withSource(decodeTool(tool, param), { ...checked(tool), holder: tool }));
       return;
     }
     request.nativeTools ??= [];
     request.nativeTools.push(tool);
     noteIdsInPart(withoutMedia(tool, param), param, request);
-    if (isToolSearchTool(tool)) return;
+    if (isToolSearchTool(tool) || isSpareAdvisor(tool)) return;
     if (isWebSearchTool(tool)) {
       request.webSearch ??= decodeWebSearch(tool, param);
       return;

@@ -8,6 +8,7 @@ import { argumentsAt, listAt, locatorAt, objectAt, optionalString, quoted, strin
 import { noteIdsInPart } from '../provider-ids.js';
 import { unpackSeal } from '../seal-token.js';
 import { type Checked, checked, rewritten } from '../source.js';
+import { textOfAgentMessage } from './agent-message.js';
 import { LATE_TOOL_ITEMS, withMeaning } from './late-tools.js';
 import { UNSIGNED } from './output.js';
 import { decodeContent, decodePart } from './parts.js';
@@ -162,6 +163,12 @@ export class ItemReader {
     }
     if (type.endsWith('_call') || type === 'mcp_list_tools' || type === 'mcp_approval_request') {
       this.say(this.passOn(item, param));
+      return;
+    }
+    const text = textOfAgentMessage(item);
+    if (text) {
+      this.request.repeatedChars = (this.request.repeatedChars ?? 0) + text.length;
+      this.add({ role: 'user', parts: [{ ...this.passOn(item, param), text }] });
       return;
     }
     this.request.needsDialect ??= {

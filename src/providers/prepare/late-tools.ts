@@ -1,11 +1,6 @@
 import { type AssistantContent, isToolSearchTool, type Message, type Tool } from '../../core/conversation.js';
 import type { Draft } from './draft.js';
 
-/** A Responses API that knows only plain functions, as xAI's does, has no items that load tools. */
-export function loadsToolsLate({ request, profile: { traits }, isRelayed }: Draft): boolean {
-  return isRelayed && (request.dialect !== 'responses' || traits.customTools === true || traits.anyFields === true);
-}
-
 /**
  * For a provider with one fixed list of tools: those that the conversation adds or removes are folded into the list. A
  * search for tools is a plain function if the client runs it. Otherwise it is not needed, since all of them are sent.

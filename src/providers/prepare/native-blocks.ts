@@ -39,3 +39,13 @@ export function translateNativeBlocks({ request, profile, warnings }: Draft): vo
         : message,
     );
 }
+
+/** For a Responses API with fewer kinds of item than OpenAI's: those that text can stand for become that text. */
+export function useStandInText({ request, warnings }: Draft): void {
+  request.messages = request.messages.map((message) => {
+    const [part] = message.parts;
+    if (message.role !== 'user' || part?.type !== 'text' || !part.block || !part.text) return message;
+    warnings.changed('input', 'the model does not know a kind of item, so it was sent as a message');
+    return { ...message, parts: [{ type: 'text', text: part.text }] };
+  });
+}

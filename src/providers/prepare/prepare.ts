@@ -7,8 +7,8 @@ import { warnOfDataUrls } from './data-urls.js';
 import type { Draft } from './draft.js';
 import { needsResponses } from './endpoint.js';
 import { fitFormat } from './format.js';
-import { foldLateTools, loadsToolsLate } from './late-tools.js';
-import { translateNativeBlocks } from './native-blocks.js';
+import { foldLateTools } from './late-tools.js';
+import { translateNativeBlocks, useStandInText } from './native-blocks.js';
 import { fitOwnThinking } from './own-thinking.js';
 import { fitParameters } from './parameters.js';
 import { fitAllowedTools, fitToolChoice } from './tool-choice.js';
@@ -35,8 +35,14 @@ export function prepare(
     request.dialect === 'chat' ? profile.traits.chat === true && !needsResponses(request, profile) : isSameDialect;
   const draft: Draft = { request: { ...request }, profile, warnings, substitutions: {}, isRelayed };
   if (isMessages) placeBillingHeader(draft);
-  if (!loadsToolsLate(draft)) foldLateTools(draft);
-  if (!isRelayed) translateNativeBlocks(draft);
+  if (!isRelayed) {
+    foldLateTools(draft);
+    translateNativeBlocks(draft);
+  } else if (request.dialect === 'responses' && !profile.traits.customTools && !profile.traits.anyFields) {
+    // Such an API, as xAI's is, knows plain functions and messages, and few other items.
+    foldLateTools(draft);
+    useStandInText(draft);
+  }
   if (request.webSearch || request.nativeTools) fitWebSearch(draft);
   fitAllowedTools(draft);
   fitToolSchemas(draft);

@@ -160,6 +160,23 @@ describe.each(TOOL_MODELS)('Claude Code on $id', (model) => {
     expect(turns.map(({ tools }) => tools.length - TOOLS.length)).toEqual([0, 1, 1]);
   });
 
+  test('offers an advisor, which only Anthropic is sent', async () => {
+    const advisor = { type: 'advisor_20260301', name: 'advisor', model: 'claude-opus-4-8' } as const;
+    const ask = (more = {}) =>
+      client().beta.messages.create({
+        ...common(model.id, 'Work in /repo.'),
+        messages: [{ role: 'user', content: 'Mend the build.' }],
+        tools: [...TOOLS, advisor],
+        ...more,
+      });
+    const isAnthropic = model.provider === 'anthropic';
+    const { response } = await ask().withResponse();
+    expect(turnsAt(mock()).map(({ tools }) => tools.length)).toEqual([TOOLS.length + Number(isAnthropic)]);
+    expect(/tools/.test(String(response.headers.get('x-modalgate-warnings')))).toBe(!isAnthropic);
+    if (isAnthropic) return;
+    await expect(ask({ tool_choice: { type: 'tool', name: 'advisor' } })).rejects.toThrow(/400.*only Anthropic runs/);
+  });
+
   test('counts tokens, probes with one token, and asks for a title', async () => {
     const messages = [{ role: 'user' as const, content: 'Mend the build.' }];
     const counted = await client().beta.messages.countTokens({ model: model.id, betas: BETAS, tools: TOOLS, messages });

@@ -31,6 +31,16 @@ const message = (role: string, ...texts: string[]) => ({
   content: texts.map((text) => ({ type: 'input_text', text })),
 });
 
+const task = (words: string) => ({
+  type: 'agent_message',
+  author: '/root',
+  recipient: '/root/helper',
+  content: [
+    { type: 'input_text', text: 'Sender: /root' },
+    { type: 'encrypted_content', encrypted_content: words },
+  ],
+});
+
 const SHELL = fn('exec_command', {
   cmd: { type: 'string' },
   prefix_rule: { type: 'array', items: { type: 'string' } },
@@ -177,6 +187,14 @@ describe.each(TOOL_MODELS)('Codex on $id', (model) => {
     expect(mock().last.seen.toolResults).toMatchObject([{ text: expect.stringContaining('Patched.') }]);
   });
 
+  test('gives a task to a sub-agent', async () => {
+    const send = session(model.id, { instructions: 'You are a sub-agent.', tools: [SHELL] });
+    mock().reply({ text: 'On it.' });
+    expect(await send(task('Count the tests.'))).toMatchObject([said('On it.')]);
+    expect(turnsAt(mock())).toHaveLength(1);
+    expect(mock().last.raw.toString()).toMatch(/Sender: \/root.*Count the tests\./);
+  });
+
   test('searches for a tool itself, and calls what it found', async () => {
     const send = session(model.id, { instructions: 'You are a coding agent.', tools: [SHELL, TOOL_SEARCH] });
     replyWithCalls(['tool_search', { query: 'tickets' }]);
@@ -209,4 +227,10 @@ test.each([
   expect(reply.status, await reply.text()).toBe(200);
   expect(String(reply.headers.get('x-modalgate-warnings')).includes('web_search.external_web_access')).toBe(isLive);
   expect(providers.mockOf(model).last.raw.includes('external_web_access')).toBe(!isLive);
+});
+
+test('a task that OpenAI encrypted is not given to another model as text', async () => {
+  const input = [task(`gAAAA${'B'.repeat(100)}`)];
+  const reply = await providers.gateway.post('/v1/responses', { model: 'anthropic/claude-haiku-4-5', input });
+  expect([reply.status, await reply.json()]).toMatchObject([400, { error: { param: 'input[0]' } }]);
 });

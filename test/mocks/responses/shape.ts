@@ -82,6 +82,7 @@ const inputItem = z.discriminatedUnion('type', [
       'tool_search_call',
       'tool_search_output',
       'additional_tools',
+      'agent_message',
       'compaction',
     ]),
   }),
