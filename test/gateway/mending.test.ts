@@ -276,6 +276,41 @@ test.each([
   expect(JSON.stringify(sent(model)[1])).toContain(instead);
 });
 
+describe('what is remembered does not reach too far', () => {
+  test('a field refused without its beta is still sent with it', async () => {
+    const fields = { max_tokens: 99, context_management: { edits: [] } };
+    providers.mockOf(CLAUDE).reply(refusal('context_management: Extra inputs are not permitted'));
+    const ask = newTenant();
+    const beta = { 'anthropic-beta': 'context-management-2025-06-27' };
+    for (const headers of [{}, {}, beta]) await ask(CLAUDE, fields, headers, '/v1/messages');
+    expect(
+      sent(CLAUDE)
+        .map((body) => 'context_management' in body)
+        .slice(-2),
+    ).toEqual([false, true]);
+  });
+
+  test('other schemas stay strict', async () => {
+    providers.mockOf(CLAUDE).reply(refusal('Schema is too complex for compilation.'));
+    const other = tool(true);
+    other.function.parameters.description = 'Another';
+    const ask = newTenant();
+    for (const each of [tool(true), tool(true), other]) await ask(CLAUDE, { tools: [each] });
+    expect(sent(CLAUDE).map(({ tools }) => tools[0].strict)).toEqual([true, undefined, undefined, true]);
+  });
+
+  test('only the field that was named goes, and never one that may hold a format', async () => {
+    refuse(LOCAL, (body) => 'Store' in body, "Unknown parameter: 'Store'.");
+    await newTenant()(LOCAL, { store: false, Store: false });
+    expect(sent(LOCAL).map((body) => [body.store, body.Store])).toEqual([
+      [false, false],
+      [false, undefined],
+    ]);
+    refuse(LOCAL, () => true, "Unknown parameter: 'text'.");
+    expect([(await newTenant()(LOCAL, { text: { verbosity: 'low' } })).status, sent(LOCAL).length]).toEqual([400, 3]);
+  });
+});
+
 describe('files are planned again', () => {
   const images = (request) => request.seen.media.filter(({ kind }) => kind === 'image');
 

@@ -32,10 +32,13 @@ function failCall(service: keyof typeof SERVICES, number: number, takesEffect: b
   const [prototype, methods] = SERVICES[service];
   const failure = overloaded('storage', 'It failed.');
   let calls = 0;
+  let totalsRead = 0;
   const spies = methods.map((method) => {
     const original = prototype[method];
     return vi.spyOn(prototype, method).mockImplementation(function (...args) {
-      if (++calls !== number) return original.apply(this, args);
+      // Each replica that this test starts leaves one more total to read, so counting them all would never end.
+      const isRepeat = method === 'get' && args[0].startsWith('spend/') && ++totalsRead > 2;
+      if (isRepeat || ++calls !== number) return original.apply(this, args);
       if (method === 'list') return { [Symbol.asyncIterator]: () => ({ next: () => Promise.reject(failure) }) };
       return Promise.resolve(takesEffect ? original.apply(this, args) : undefined).then((result) => {
         result?.destroy?.();

@@ -33,13 +33,14 @@ export function decodeMessages(messages: unknown[]): Message<Attachment>[] {
 
 /** What was decoded into parts or calls of another form is left out, and so is what an SDK adds to a reply. */
 function messageSource(json: JsonObject): Checked {
-  const source = checked(json, ['content', 'tool_calls', 'images']);
+  const source = checked(json, json.role === 'assistant' ? ['content', 'tool_calls', 'images'] : ['content']);
   if (json.role === 'function') return rewritten(source, { role: 'tool', name: undefined });
   if (json.role !== 'assistant') return source;
   const { audio, images, function_call: functionCall } = json;
   return rewritten(source, {
     ...relayedReasoning(source.json),
     ...(isObject(audio) && Object.keys(audio).length > 1 && { audio: { id: audio.id } }),
+    ...(audio != null && !isObject(audio) && { audio: undefined }),
     ...(images != null && { images: undefined }),
     ...(functionCall != null && { function_call: undefined }),
     parsed: undefined,

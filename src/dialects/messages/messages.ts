@@ -78,7 +78,8 @@ function decodeAssistant(content: unknown, param: string): AssistantContent<Atta
       const part = { type: 'reasoning', text, seal } as const;
       // A seal that we packed is not what its provider wrote.
       const isAsWritten = seal?.value === optionalString(block.data ?? block.signature);
-      if (seal?.callId === undefined) return [isAsWritten ? withSource(part, checked(block)) : part];
+      if (seal?.callId === undefined)
+        return [isAsWritten ? withSource(part, rewritten(checked(block), { cache_control: undefined })) : part];
       callSignatures.set(seal.callId, seal.value);
       return [];
     }

@@ -39,6 +39,10 @@ export class TenantRecords {
     );
   }
 
+  async disown(id: string): Promise<void> {
+    await this.write(keyOf('response', id), { meta: null, blobs: [] }, 0);
+  }
+
   /** Notes that a provider has stored these reasoning items, without saying for whom. */
   async markStoredReasoning(ids: readonly string[]): Promise<void> {
     await mapConcurrently(ids, STORE_CALLS_AT_ONCE, (id) =>

@@ -16,7 +16,9 @@ const ESSENTIAL =
   names(`model stream instructions prompt previous_response_id conversation thread container cachedContent
   tool_choice function_call mcp_servers web_search_options modalities audio response_format format outputConfig
   responseMimeType responseJsonSchema guided_json structured_outputs max_output_tokens maxTokens maxOutputTokens
-  max_completion_tokens inference_geo provider guardrailConfig safetySettings extra_body`);
+  max_completion_tokens inference_geo provider guardrailConfig safetySettings moderation extra_body`);
+/** A mend is remembered, and in a later request one of these may hold a format or a limit. */
+const SETTINGS = names('text output_config generationConfig inferenceConfig additionalModelRequestFields');
 
 /**
  * Finds the field that a provider has named in the body that it was sent, and returns its path if it is optional.
@@ -35,9 +37,7 @@ export function droppableField(named: string, body: object): string | undefined 
     );
     return ANNOTATIONS.has(own.at(-1) as string) && !isInSchema && !own.includes('input', 1) ? joined : undefined;
   }
-  const value = path.reduce<unknown>((node, step) => (isObject(node) ? node[step] : undefined), body);
-  const held = isObject(value) ? Object.keys(value).filter((key) => value[key] !== undefined) : [];
-  return [...own, ...held.map(comparable)].some((step) => ESSENTIAL.has(step)) ? undefined : joined;
+  return own.some((step) => ESSENTIAL.has(step)) || SETTINGS.has(own.at(-1) as string) ? undefined : joined;
 }
 
 function locate(node: unknown, [step, ...rest]: string[], isInItem = false): string[] | undefined {
@@ -48,7 +48,8 @@ function locate(node: unknown, [step, ...rest]: string[], isInItem = false): str
     return inner && ['*', ...inner];
   }
   if (!isObject(node)) return undefined;
-  const key = Object.keys(node).find((name) => comparable(name) === comparable(step) && node[name] !== undefined);
+  const keys = Object.keys(node).filter((name) => node[name] !== undefined);
+  const key = keys.includes(step) ? step : keys.find((name) => comparable(name) === comparable(step));
   if (key !== undefined && rest.length === 0) return [key];
   const inner = key === undefined ? undefined : locate(node[key], rest);
   if (inner) return [key as string, ...inner];

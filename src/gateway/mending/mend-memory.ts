@@ -1,6 +1,7 @@
 import { hash } from 'node:crypto';
 import { mergeFacts } from '../../catalog/catalog.js';
 import type { ModelProfile } from '../../catalog/profile.js';
+import type { ChatRequest, Media } from '../../core/conversation.js';
 import { Target } from '../routing/target.js';
 import type { Mend } from './mend.js';
 
@@ -9,8 +10,14 @@ const REMEMBERED_MS = 3_600_000;
 const MAX_MODELS = 256;
 const MAX_MENDS = 16;
 
+interface Remembered extends Mend {
+  expiresAt: number;
+  /** A digest of the schemas that it is for. Absent when it is for any. */
+  schemas?: string;
+}
+
 interface Entry {
-  mends: (Mend & { expiresAt: number })[];
+  mends: Remembered[];
   /** The target as these mends leave it. One with a caller's key is not kept. */
   target?: Target;
 }
@@ -21,52 +28,84 @@ export function mendedTarget({ account, model, profile, traced }: Target, mends:
   return new Target(account, model, mended, traced.isListed);
 }
 
-/** The mends that have worked in this process in the last hour, by tenant, model and credential. */
+/** The mends that have worked in this process in the last hour. */
 export class MendMemory {
   private readonly tenants = new Map<string, Map<string, Entry>>();
 
-  mendsOf(tenant: string, target: Target): readonly Mend[] {
-    return this.entryOf(tenant, target)?.mends ?? [];
+  /** Those that concern one request. */
+  of(tenant: string, request: ChatRequest<Media>): KnownMends {
+    const entries = this.tenants.get(tenant) ?? new Map<string, Entry>();
+    this.tenants.set(tenant, entries);
+    return new KnownMends(entries, request);
+  }
+}
+
+/** One tenant's mends for requests like this one: to the same model, with the same credential, door and betas. */
+export class KnownMends {
+  private schemas?: string;
+
+  constructor(
+    private readonly entries: Map<string, Entry>,
+    private readonly request: ChatRequest<Media>,
+  ) {}
+
+  mendsOf(target: Target): readonly Mend[] {
+    return this.entryOf(target)?.mends.filter((mend) => this.applies(mend)) ?? [];
   }
 
   /** The targets as this tenant has found them to be. */
-  recall(tenant: string, targets: Target[]): Target[] {
-    if (!this.tenants.has(tenant)) return targets;
+  recall(targets: Target[]): Target[] {
+    if (this.entries.size === 0) return targets;
     return targets.map((target) => {
-      const entry = this.entryOf(tenant, target);
-      if (!entry) return target;
-      const mended = entry.target ?? mendedTarget(target, entry.mends);
-      if (!target.account.callerKey) entry.target = mended;
-      return mended;
+      const entry = this.entryOf(target);
+      const mends = this.mendsOf(target);
+      if (!entry || mends.length === 0) return target;
+      if (target.account.callerKey || mends.length < entry.mends.length) return mendedTarget(target, mends);
+      entry.target ??= mendedTarget(target, mends);
+      return entry.target;
     });
   }
 
   /** Says whether it was news, since requests that were refused together each find the same mend. */
-  remember(tenant: string, target: Target, mend: Mend): boolean {
-    const known = this.entryOf(tenant, target)?.mends ?? [];
-    if (known.some(({ facts }) => JSON.stringify(facts) === JSON.stringify(mend.facts))) return false;
-    const entries = this.tenants.get(tenant) ?? new Map<string, Entry>();
-    this.tenants.set(tenant, entries);
-    entries.set(keyOf(target), {
-      mends: [...known, { ...mend, expiresAt: Date.now() + REMEMBERED_MS }].slice(-MAX_MENDS),
-    });
+  remember(target: Target, mend: Mend): boolean {
+    const { entries } = this;
+    if (this.mendsOf(target).some(({ facts }) => JSON.stringify(facts) === JSON.stringify(mend.facts))) return false;
+    // What was too complex is these schemas, and others are still to be enforced.
+    const schemas = mend.kind === 'drop-strict' ? this.digestOfSchemas() : undefined;
+    const mends = [...(this.entryOf(target)?.mends ?? []), { ...mend, schemas, expiresAt: Date.now() + REMEMBERED_MS }];
+    entries.set(this.keyOf(target), { mends: mends.slice(-MAX_MENDS) });
     if (entries.size > MAX_MODELS) entries.delete(entries.keys().next().value as string);
     return true;
   }
 
-  private entryOf(tenant: string, target: Target): Entry | undefined {
-    const entries = this.tenants.get(tenant);
-    const entry = entries?.get(keyOf(target));
-    if (!entries || !entry) return undefined;
-    const mends = entry.mends.filter(({ expiresAt }) => expiresAt > Date.now());
-    if (mends.length === entry.mends.length) return entry;
-    if (mends.length > 0) entries.set(keyOf(target), { mends });
-    else entries.delete(keyOf(target));
-    return entries.get(keyOf(target));
+  private applies({ schemas }: Remembered): boolean {
+    return schemas === undefined || schemas === this.digestOfSchemas();
   }
-}
 
-/** What one account is refused, another may be allowed. */
-function keyOf({ id, account: { callerKey } }: Target): string {
-  return callerKey ? `${id} ${hash('sha256', callerKey)}` : id;
+  private digestOfSchemas(): string {
+    const { tools, format } = this.request;
+    this.schemas ??= hash(
+      'sha256',
+      JSON.stringify([tools.filter(({ strict }) => strict).map(({ parameters }) => parameters), format]),
+    );
+    return this.schemas;
+  }
+
+  private entryOf(target: Target): Entry | undefined {
+    const { entries } = this;
+    if (entries.size === 0) return undefined;
+    const key = this.keyOf(target);
+    const entry = entries.get(key);
+    const mends = entry?.mends.filter(({ expiresAt }) => expiresAt > Date.now()) ?? [];
+    if (!entry || mends.length === entry.mends.length) return entry;
+    if (mends.length > 0) entries.set(key, { mends });
+    else entries.delete(key);
+    return entries.get(key);
+  }
+
+  /** A field that is refused at one endpoint, to one account or without a beta may be taken otherwise. */
+  private keyOf({ id, account }: Target): string {
+    const { dialect, nativeHeaders } = this.request;
+    return hash('sha256', JSON.stringify([id, account.callerKey, dialect, nativeHeaders?.['anthropic-beta']]));
+  }
 }

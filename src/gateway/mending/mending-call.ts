@@ -10,7 +10,7 @@ import type { Answer, CallContext } from '../context.js';
 import type { Sendable } from '../routing/router.js';
 import type { Target } from '../routing/target.js';
 import { type Mend, mendFor } from './mend.js';
-import { type MendMemory, mendedTarget } from './mend-memory.js';
+import { type KnownMends, mendedTarget } from './mend-memory.js';
 
 const MAX_MENDS = 2;
 /** Servers refuse a request under all of these: a wrong endpoint is a 404, and llama.cpp refuses images with a 500. */
@@ -33,10 +33,10 @@ export class MendingCall implements Sendable<Answer> {
     public target: Target,
     private attempt: Attempt,
     private readonly fit: (target: Target) => Promise<Attempt>,
-    private readonly memory: MendMemory,
+    private readonly memory: KnownMends,
   ) {}
 
-  static async to(target: Target, fit: MendingCall['fit'], memory: MendMemory): Promise<MendingCall> {
+  static async to(target: Target, fit: MendingCall['fit'], memory: KnownMends): Promise<MendingCall> {
     return new MendingCall(target, await fit(target), fit, memory);
   }
 
@@ -85,11 +85,11 @@ export class MendingCall implements Sendable<Answer> {
     return false;
   }
 
-  private report({ tenant, trace }: CallContext): void {
+  private report({ trace }: CallContext): void {
     const { target, attempt, memory } = this;
-    const news = this.tried.filter((mend) => memory.remember(tenant, target, mend)).map(({ facts }) => facts);
+    const news = this.tried.filter((mend) => memory.remember(target, mend)).map(({ facts }) => facts);
     const applied: AppliedMend[] = [];
-    for (const { kind, facts, touches, warning } of memory.mendsOf(tenant, target)) {
+    for (const { kind, facts, touches, warning } of memory.mendsOf(target)) {
       if (!touches({ outbound: attempt.outbound, warnings: trace.warnings, parts: trace.parts })) continue;
       if (warning) attempt.parts.warnings.changed(...warning);
       applied.push({ kind, catalog: news.includes(facts) ? { [target.id]: facts } : undefined });

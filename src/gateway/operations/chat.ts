@@ -38,11 +38,12 @@ async function ask(
     return { answer: { model: `preview/${explanation.model}`, relays: false, events: previewEvents(explanation) } };
   }
   const fitter = new ChatFitter(request, route, 'send', context, parts);
-  const targets = await rankTargets(parts.mends.recall(context.tenant, route.targets), fitter);
+  const mends = parts.mends.of(context.tenant, request);
+  const targets = await rankTargets(mends.recall(route.targets), fitter);
   let call: MendingCall | undefined;
   const answer = await parts.router.run(targets, context, async (target) => {
     if (!target.account.isConfigured) throw notConfigured(target);
-    call = await MendingCall.to(target, (mended) => fitter.fit(mended), parts.mends);
+    call = await MendingCall.to(target, (mended) => fitter.fit(mended), mends);
     return call;
   });
   return { answer, target: call?.target };

@@ -19,7 +19,7 @@ export async function countTokens(
   const route = routeFor(request.model, parts.models, context);
   const whole = await new Continuations(parts.responses, context.tenant, context.memory).recall(request);
   const fitter = new ChatFitter(whole, route, 'count', context, parts);
-  const [target] = await rankTargets(parts.mends.recall(context.tenant, route.targets), fitter);
+  const [target] = await rankTargets(parts.mends.of(context.tenant, request).recall(route.targets), fitter);
   const attempt = await fitter.fit(target);
   const { transport, warnings, estimateInput } = attempt.parts;
   const counter = attempt.outbound.wire.counter?.();

@@ -27,6 +27,8 @@ export async function deleteResponse(id: string, context: CallContext, parts: Ga
   const wasHeld = account !== undefined && (await deleteAt(account, id, context, parts));
   const output = reply && parseObject(reply.json.toString())?.output;
   await records.forgetItems(Array.isArray(output) ? output.filter(isObject).map((item) => String(item.id)) : []);
+  // A server with no route to delete a response would still continue it.
+  if (holder !== undefined) await records.disown(id);
   await kept.forget(id);
   return wasHeld || reply !== undefined;
 }

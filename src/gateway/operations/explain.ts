@@ -16,7 +16,7 @@ export async function explain(
 ): Promise<Explanation> {
   const route = routeFor(request.model, parts.models, context);
   const fitter = new ChatFitter(request, route, withPreviews ? 'show' : 'explain', context, parts);
-  const [target] = await rankTargets(parts.mends.recall(context.tenant, route.targets), fitter);
+  const [target] = await rankTargets(parts.mends.of(context.tenant, request).recall(route.targets), fitter);
   const attempt = await fitter.fit(target);
   const { inputTokens, cost } = await attempt.estimate();
   const { url, body } = attempt.outbound.wire;

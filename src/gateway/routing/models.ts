@@ -31,7 +31,13 @@ export class ModelDirectory {
   constructor(private readonly config: Config) {
     this.catalog = new Catalog(config.catalog);
     for (const [name, settings] of Object.entries(config.providers)) {
-      this.accounts.set(name, { name, settings, isConfigured: true, provider: createProvider(settings) });
+      this.accounts.set(name, {
+        name,
+        settings,
+        isConfigured: true,
+        provider: createProvider(settings),
+        profileOf: (model) => this.catalog.profile(name, settings.type, model),
+      });
     }
     for (const type of PROVIDER_TYPES.filter((name) => !this.accounts.has(name))) {
       // A preview shows the URL, and these two have none of their own.

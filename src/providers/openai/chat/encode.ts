@@ -74,6 +74,14 @@ export function relayChat(call: ModelCall, spelled: JsonObject, refused: string[
   return relayBody(call, spelled, { settings: SETTINGS, relayed, refused: [...refused, 'functions', 'function_call'] });
 }
 
+/** Where OpenAI's types allow a null. Anywhere else it says nothing, and is refused. */
+const NULLABLE = new Set(
+  `audio frequency_penalty logit_bias logprobs max_completion_tokens max_tokens metadata modalities n prediction presence_penalty
+  prompt_cache_retention reasoning_effort seed service_tier stop store stream stream_options temperature top_logprobs top_p verbosity`.split(
+    /\s+/,
+  ),
+);
+
 function refusedFields(own: JsonObject, { request, profile: { traits } }: ModelCall): string[] {
   const refused = traits.anyFields ? [] : ['reasoning', 'cache_control', 'image_config'];
   if (!request.stream) refused.push('stream_options');
@@ -81,10 +89,7 @@ function refusedFields(own: JsonObject, { request, profile: { traits } }: ModelC
   // Under the wrong name, or under both, the provider might go by another limit than the one that was held for.
   const hasBoth = own.max_tokens != null && own.max_completion_tokens != null;
   if (hasBoth || !traits.eitherLimit) refused.push(traits.maxCompletionTokens ? 'max_tokens' : 'max_completion_tokens');
-  // OpenAI's types allow a null for every other setting.
-  for (const name of ['tools', 'tool_choice', 'parallel_tool_calls', 'user', 'response_format']) {
-    if (own[name] === null && !traits.anyFields) refused.push(name);
-  }
+  for (const name in own) if (own[name] === null && !traits.anyFields && !NULLABLE.has(name)) refused.push(name);
   return refused;
 }
 

@@ -9,6 +9,8 @@ import { attachmentsOf, hasSameParts, keepsContent, reportRepairs, unchangedJson
 import { breakpointOf, filenameOf, locatorOf, resultParts, warnOfForeignReasoning } from '../content.js';
 import { REASONING_FIELDS, type Spelling, withoutRefused } from './spelling.js';
 
+const SDK_NULLS = ['refusal', 'annotations', 'audio', 'function_call', 'tool_calls'];
+
 const isReasoning = (part: AssistantContent): boolean => part.type === 'reasoning';
 /** Reasoning is content only where the caller put it there. */
 const isContent = (part: AssistantContent): boolean =>
@@ -41,8 +43,8 @@ function relayMessage(message: Message, spelled: JsonObject, call: ModelCall, sp
   if (needsOurWords || isUnsaid || !keepsContent(json.content, message, isContent)) json.content = spelled.content;
   if (message.role !== 'assistant') return json;
 
-  // OpenAI's SDK adds it to every reply, and servers that refuse unknown fields do not know it.
-  if (json.refusal === null && profile.traits.anyFields) json.refusal = undefined;
+  // OpenAI's SDK adds these to every reply, and servers that refuse unknown fields do not know them.
+  if (profile.traits.anyFields) for (const name of SDK_NULLS) if (json[name] === null) json[name] = undefined;
   if (!hasSameParts(message, isReasoning)) for (const name of REASONING_FIELDS) json[name] = undefined;
   // A server that takes reasoning as content gets it there, under whichever name it came.
   if (spelling.reasoning && Array.isArray(spelled.content)) json.content = spelled.content;

@@ -83,7 +83,7 @@ function relay(call: ModelCall, sealFormat: Seal['format'], relays: boolean): Js
     (name) => spelled[name] !== (own[name] ?? undefined),
   );
   if (instructions !== (own.instructions || undefined)) relayed.push('instructions');
-  if (spelled.tools || source?.decoded.nativeTools) relayed.push('tools');
+  if (spelled.tools || source?.decoded.nativeTools || source?.decoded.tools.length) relayed.push('tools');
   const [first, second] = messages;
   const isAsWritten = first
     ? typeof own.input === 'string' && !second && hasSameParts(first)
