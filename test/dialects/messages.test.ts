@@ -175,9 +175,12 @@ describe('to any model', () => {
     ];
     const warnings = await warningsOf(model, { messages });
     const isAnthropic = model.startsWith('anthropic/');
-    expect(warnings.includes('citations')).toBe(!isAnthropic);
-    expect(sent(model).seen.text).toMatch(isAnthropic ? /Fjord.*Moss.*Elk/s : /Atlas.*Old.*Fjord.*Moss.*Elk/s);
-    expect(sent(model).seen.media).toMatchObject([{ bytes }]);
+    // Claude on Bedrock can cite a text only if it comes as a document.
+    const citesFile = model.startsWith('bedrock/us.anthropic.');
+    const translated = citesFile ? /Atlas.*Old.*Fjord.*Elk/s : /Atlas.*Old.*Fjord.*Moss.*Elk/s;
+    expect(warnings.includes('citations')).toBe(!isAnthropic && !citesFile);
+    expect(sent(model).seen.text).toMatch(isAnthropic ? /Fjord.*Moss.*Elk/s : translated);
+    expect(sent(model).seen.media).toMatchObject([...(citesFile ? [{ bytes: Buffer.from('Moss') }] : []), { bytes }]);
   });
 
   test.each([
