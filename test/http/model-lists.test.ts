@@ -86,3 +86,10 @@ test.each(['/anthropic', ''])("Anthropic's SDK pages through the list at '%s'", 
   for (const query of [{ limit: 0 }, { after_id: 'nothing' }])
     await expect(models.list(query)).rejects.toMatchObject({ status: 400 });
 });
+
+test("an error on the shared path comes in Anthropic's envelope for its SDK", async () => {
+  const gateway = await startGateway();
+  onTestFinished(gateway.close);
+  const response = await fetch(`${gateway.url}/v1/models/nothing`, { headers: { 'anthropic-version': '2023-06-01' } });
+  expect(await response.json()).toMatchObject({ type: 'error', error: { type: 'not_found_error' } });
+});
