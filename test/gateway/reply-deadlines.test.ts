@@ -74,7 +74,7 @@ test('a stream of real events may outlast the timeout', async () => {
   expect(await response.text()).toContain('message_stop');
 });
 
-async function responseOf({ baseUrl }, timeoutMs) {
+async function responseOf({ baseUrl }, timeoutMs = 10_000) {
   const agent = new Agent();
   onTestFinished(() => agent.destroy());
   const response = new ProviderResponse(new Cancellation(), timeoutMs);

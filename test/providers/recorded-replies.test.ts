@@ -126,7 +126,7 @@ const ERROR_CODES: [(status: number, body: string) => boolean, string][] = [
 
 /** Besides ours, what the vendors' specifications have and no recording happens to show. */
 const EXTENSIONS = {
-  chat: /^(\.usage\.cost: null|reasoning\.encrypted\.text:)/,
+  chat: /^(\.usage\.cost: null|reasoning\.encrypted\.text:|reasoning\.\w+\.origin:)/,
   responses:
     /^(\.(temperature|top_p): null|response\.function_call_arguments\.done\.name:|response\.output_text\.annotation\.added\.)/,
   messages: /^(refusal\.|.*\.stop_details: object)/,
