@@ -49,3 +49,20 @@ test('a text document that asks for citations gets them from Claude on Bedrock',
   ]);
   expect(JSON.stringify(providers.mockOf(model).last.body)).toContain('"citations":{"enabled":true}');
 });
+
+test.each(['gemini/gemini-3.8-flash', 'cohere/command-a-reasoning-08-2025'])(
+  "%s is not sent another provider's signed reasoning, and the caller is told",
+  async (model) => {
+    const content = [
+      { type: 'thinking', thinking: 'Privately.', signature: 'c2ln' },
+      { type: 'text', text: 'Hello' },
+    ];
+    const response = await providers.gateway.post('/v1/messages', {
+      model,
+      max_tokens: 9999,
+      messages: [HI, { role: 'assistant', content }, HI],
+    });
+    expect(response.headers.get('x-modalgate-warnings')).toContain('messages.reasoning dropped');
+    expect(JSON.stringify(providers.mockOf(model).last.body)).not.toContain('Privately');
+  },
+);

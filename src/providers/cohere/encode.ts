@@ -6,7 +6,7 @@ import { encodeMessage } from './messages.js';
 import { responseSchema, strictTools } from './schema.js';
 
 export function encode(call: ModelCall): object {
-  const { model, profile, warnings } = call;
+  const { model, warnings } = call;
   let { request } = call;
   const schema = request.format?.type === 'schema' ? responseSchema(request.format.schema, warnings) : undefined;
   if (request.format?.type === 'schema' && !schema) request = askForFormat(request, request.format, warnings);
@@ -15,7 +15,7 @@ export function encode(call: ModelCall): object {
   const isChosen = tools.length > 0 && (toolChoice === 'none' || toolChoice === 'required');
   return {
     model,
-    messages: request.messages.map((message) => encodeMessage(message, profile)),
+    messages: request.messages.map((message) => encodeMessage(message, call)),
     tools: tools.length > 0 ? tools.map(encodeTool) : undefined,
     tool_choice: isChosen ? toolChoice.toUpperCase() : undefined,
     strict_tools: strictTools(tools, warnings) || undefined,

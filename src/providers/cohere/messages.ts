@@ -2,8 +2,12 @@ import type { ModelProfile } from '../../catalog/profile.js';
 import type { AssistantMessage, Content, Message } from '../../core/conversation.js';
 import type { MediaPart } from '../../core/media.js';
 import { dataUrlOf } from '../../core/spliced-json.js';
+import type { ModelCall } from '../provider.js';
 
-export function encodeMessage(message: Message, profile: ModelProfile): object {
+export function encodeMessage(message: Message, { profile, warnings }: ModelCall): object {
+  if (message.parts.some((part) => part.type === 'reasoning' && part.seal)) {
+    warnings.dropped('messages.reasoning', 'the model takes back only reasoning of its own');
+  }
   if (message.role === 'assistant') return encodeAssistant(message, profile);
   const content = message.parts.map(encodeContent);
   return { role: message.role, tool_call_id: message.role === 'tool' ? message.callId : undefined, content };

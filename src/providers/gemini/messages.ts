@@ -50,6 +50,9 @@ function encodeContent(part: Content, call: ModelCall): object {
 function modelParts({ parts }: AssistantMessage, call: ModelCall, hostedCalls: boolean): object[] {
   const { traits } = call.profile;
   const seals = parts.flatMap((part) => (part.type === 'reasoning' && part.seal?.format === 'gemini' ? part.seal : []));
+  if (parts.some((part) => part.type === 'reasoning' && part.seal && part.seal.format !== 'gemini')) {
+    call.warnings.dropped('messages.reasoning', 'the model takes back only reasoning that it signed');
+  }
   const textSeal = seals.findLast(isTextSeal);
   const signatures = new Map(seals.toReversed().map(({ id, value }) => [id, value]));
   const lastText = parts.findLast((part) => part.type === 'text');
