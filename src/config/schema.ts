@@ -137,6 +137,7 @@ const media = z.strictObject({
   /** These two send media to a second model, so neither has a default. */
   transcriber: text.optional(),
   describer: text.optional(),
+  ocr: z.enum(['auto', 'off']).default('auto'),
   maskTranscripts: z.boolean().default(false),
   fetch: fetch.prefault({}),
   limits: z
@@ -145,6 +146,9 @@ const media = z.strictObject({
       maxPages: positive.default(5000),
       maxUnzippedBytes: positive.default(512 * MB),
       maxSeconds: positive.default(12 * 3600),
+      maxDepth: positive.default(5),
+      maxMembers: positive.default(1000),
+      maxUnpackedBytes: positive.default(128 * MB),
     })
     .prefault({}),
   converters: converterSettingsSchema.prefault({}),

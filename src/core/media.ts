@@ -1,4 +1,5 @@
 import type { Annotated } from './annotated.js';
+import type { PageSelection } from './page-selection.js';
 import type { Payload } from './payload.js';
 import type { Splice } from './spliced-json.js';
 
@@ -32,6 +33,8 @@ export interface Attachment extends Annotated {
   filename?: string;
   /** The name of a tag that the dialect has put around it, and that its text must not close. */
   enclosingTag?: string;
+  /** The pages, slides or sheets that the caller wants. All, when absent. */
+  pages?: PageSelection;
   hints: ViewingHints;
 }
 
@@ -93,4 +96,6 @@ export interface PartReport {
   tokens: number;
   /** Whether a download or conversion was found in the cache; absent when none was needed. */
   cache?: 'hit' | 'miss';
+  /** The files inside it, at any depth. Their steps, outputs and tokens are also counted in this report's own. */
+  members?: (PartReport & { path: string })[];
 }

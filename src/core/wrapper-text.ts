@@ -14,6 +14,14 @@ export function escapeClosingTags(text: string, tags: readonly string[]): string
   return text.replace(new RegExp(closing, 'gi'), '$&\\');
 }
 
+const MAX_NAME_LENGTH = 255;
+
+/** A long name keeps its start and its end, since a path's last part matters most. */
+export function shownName(name: string): string {
+  const half = (MAX_NAME_LENGTH - 1) / 2;
+  return name.length > MAX_NAME_LENGTH ? `${name.slice(0, half)}…${name.slice(-half)}`.toWellFormed() : name;
+}
+
 /** A name as a JSON string. If its brackets could be taken for the end of what encloses it, they are written as escapes. */
 export function quoteName(name: string): string {
   const quoted = JSON.stringify(name);

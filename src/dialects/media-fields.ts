@@ -1,6 +1,7 @@
 import { invalidRequest } from '../core/errors.js';
 import { isObject, type JsonObject } from '../core/json.js';
 import type { Attachment, Detail, MediaKind, MediaSource, ViewingHints } from '../core/media.js';
+import { type PageSelection, parsePageSelection } from '../core/page-selection.js';
 import type { Splice } from '../core/spliced-json.js';
 import { locatorAt, optionalString, quoted } from './fields.js';
 
@@ -36,8 +37,17 @@ export function decodeAttachment(file: JsonObject, param: string, declaredKind: 
     declaredKind,
     declaredType: optionalString(file.format ?? file.mime_type),
     filename: optionalString(file.filename ?? file.document_name),
+    pages: decodePages(file.pages, param),
     hints: decodeHints(file, param),
   };
+}
+
+export function decodePages(value: unknown, param: string): PageSelection | undefined {
+  if (value == null) return undefined;
+  const isSpelt = [value].flat().every((each) => typeof each === 'string' || typeof each === 'number');
+  const selection = isSpelt ? parsePageSelection(String(value)) : undefined;
+  if (selection) return selection;
+  throw invalidRequest(param, `has the pages ${quoted(value)}. Write them as "3-7,10", counted from 1.`);
 }
 
 /** Reads `detail`, `media_resolution`, `video_metadata` and `processing` from the object that holds a file. */

@@ -90,6 +90,7 @@ export class MediaPipeline {
       memory,
       policy,
       limits: settings.limits,
+      canOcr: settings.ocr !== 'off',
       loader,
       converters,
       runInChild,

@@ -7,15 +7,17 @@ import type { Warnings } from '../core/warnings.js';
 import type { InputLimits, PlanContext } from './capacity/plan-context.js';
 import type { UploadRules } from './capacity/uploads.js';
 import { type ConversationParts, type PendingUpload, toConversationParts } from './deliver/conversation-parts.js';
-import { copyOf, type FittedAttachment } from './deliver/fitted-attachment.js';
+import type { FittedAttachment } from './deliver/fitted-attachment.js';
+import { FittedFiles } from './deliver/fitted-files.js';
+import { type DeliveredMember, joinMembers } from './deliver/join-members.js';
 import { meteredConverter } from './deliver/metered.js';
 import { perform, type TaskContext } from './deliver/perform.js';
-import { isUndeliverable, placeholder } from './deliver/placeholder.js';
 import { Previews } from './deliver/previews.js';
 import { RequestImageFitter } from './deliver/request-image-fitter.js';
 import type { PartPlan } from './formats/part-plan.js';
 import type { InspectedFile } from './inspect/inspected-file.js';
 import type { Loader } from './inspect/loader.js';
+import { type UnpackedFile, Unpacker } from './inspect/unpacker.js';
 import { plan } from './plan/plan.js';
 import { type MediaTarget, refusalError } from './plan/refusal.js';
 import type { ChildRunner } from './run/child-task.js';
@@ -31,6 +33,7 @@ const PARALLEL_CONVERSIONS = 4;
 export interface SessionContext extends ConvertContext {
   policy: MediaPolicy;
   limits: InputLimits;
+  canOcr: boolean;
   loader: Loader;
   converters: Converters;
   runInChild: ChildRunner;
@@ -60,6 +63,7 @@ export class MediaSession {
   private readonly attachments: Attachment[];
   /** For what is made for one model, and dropped when the next is tried. */
   private readonly memory: ReusableLease;
+  private readonly unpacker: Unpacker;
   private textBytes?: number;
 
   constructor(
@@ -67,6 +71,8 @@ export class MediaSession {
     private readonly context: SessionContext,
   ) {
     this.memory = new ReusableLease(context.memory);
+    const { limits, converters, runInChild } = context;
+    this.unpacker = new Unpacker({ limits, runInChild, convert: meteredConverter(converters, context) });
     const isAttachment = (part: { type: string }): part is Attachment => part.type === 'attachment';
     this.turns = request.messages.map(({ parts }) => [...parts].filter(isAttachment)).filter((turn) => turn.length > 0);
     this.attachments = this.turns.flat();
@@ -81,32 +87,20 @@ export class MediaSession {
     { warnings, alternatives, isDryRun, withPreviews, uploads }: FitOptions,
   ): Promise<FittedRequest> {
     const { profile } = target;
-    const results = new Map<Attachment, FittedAttachment>();
-    /** Work on one part. Its failure names the part, or under the policy leaves a placeholder. */
-    const attempt = async <T>(
-      attachment: Attachment,
-      work: () => T,
-      inspected?: InspectedFile,
-    ): Promise<Awaited<T> | undefined> => {
-      try {
-        return results.has(attachment) ? undefined : await work();
-      } catch (error) {
-        if (!isUndeliverable(error)) throw error;
-        if (this.context.policy.onError === 'reject') throw error.at(attachment.param);
-        results.set(attachment, placeholder(attachment, inspected, error));
-        return undefined;
-      }
-    };
+    const { loader, converters, runInChild, policy } = this.context;
+    const results = new FittedFiles(policy);
 
     // Each stage ends for all parts before the next begins, so that nothing costly is done for a request that must fail.
-    const { loader, converters, runInChild } = this.context;
-    for (const attachment of this.attachments) await attempt(attachment, () => loader.locate(attachment));
+    for (const attachment of this.attachments) await results.attempt(attachment, () => loader.locate(attachment));
     const loaded = await mapConcurrently(this.attachments, PARALLEL_LOADS, async (attachment) => {
-      const inspected = await attempt(attachment, () => loader.load(attachment, profile));
+      const inspected = await results.attempt(attachment, () => loader.load(attachment, profile));
       if (isDryRun) await inspected?.payload?.sha256();
       return inspected ? { attachment, inspected } : [];
     });
-    const parts = loaded.flat();
+    const unpacked = await mapConcurrently(loaded.flat(), PARALLEL_CONVERSIONS, async ({ attachment, inspected }) =>
+      results.enter(attachment, await results.attempt(attachment, () => this.unpack(inspected), inspected)),
+    );
+    const parts = unpacked.flat();
 
     const context = { ...this.planContext(profile), uploads };
     const plans = plan(
@@ -116,8 +110,8 @@ export class MediaSession {
     for (const [index, { attachment, inspected }] of parts.entries()) {
       const refused = plans[index] as PartPlan;
       if ('tasks' in refused) continue;
-      const error = refusalError(inspected, refused, { refusing: target.id, others: alternatives() }, context);
-      await attempt(attachment, () => Promise.reject(error), inspected);
+      const others = inspected.member ? [] : alternatives();
+      results.fail(attachment, refusalError(inspected, refused, { refusing: target.id, others }, context), inspected);
     }
 
     const { memory } = this;
@@ -126,28 +120,33 @@ export class MediaSession {
       convert: meteredConverter(converters, { ...this.context, memory }),
       memory,
       describes: !profile.input.includes('image'),
+      hasDescriber: context.describer !== undefined,
       isDryRun,
     };
     await mapConcurrently(parts, PARALLEL_CONVERSIONS, async ({ attachment, inspected }, index) => {
       const work = plans[index] as PartPlan;
       const fitted =
-        'tasks' in work && (await attempt(attachment, () => perform(inspected, work, taskContext), inspected));
-      if (!fitted) return;
-      results.set(attachment, fitted);
-      if (fitted.cache === 'miss') await loader.forgetIfDeleted(inspected);
+        'tasks' in work && (await results.attempt(attachment, () => perform(inspected, work, taskContext), inspected));
+      if (fitted) results.set(attachment, fitted);
     });
-    const fittedOf = (attachment: Attachment): FittedAttachment => results.get(attachment) as FittedAttachment;
-    await this.fitTogether(results, (turns) => new RequestImageFitter(turns, context, taskContext, runInChild).fit());
-
-    const delivered = new Map(
-      this.attachments.map((each) => [each, toConversationParts(fittedOf(each), profile, warnings)]),
+    await results.fitTogether(this.turns, (turns) =>
+      new RequestImageFitter(turns, context, taskContext, runInChild).fit(),
     );
-    for (const part of [...delivered.values()].flatMap((each) => each.parts)) {
-      if (part.type === 'text') memory.take(bodyBytesOf(part.text));
-    }
-    if (withPreviews) {
-      const previews = new Previews(taskContext, runInChild);
-      for (const [attachment, { report }] of delivered) await previews.add(report, fittedOf(attachment));
+
+    const previews = withPreviews ? new Previews(taskContext, runInChild) : undefined;
+    const delivered = new Map<Attachment, ConversationParts>();
+    for (const attachment of this.attachments) {
+      const files = results.of(attachment);
+      const { inspected } = files[0] as FittedAttachment;
+      if (inspected && files.some(({ cache }) => cache === 'miss')) await loader.forgetIfDeleted(inspected);
+      const ready: DeliveredMember[] = [];
+      for (const fitted of files) {
+        const each = toConversationParts(fitted, profile, warnings);
+        for (const part of each.parts) if (part.type === 'text') memory.take(bodyBytesOf(part.text));
+        await previews?.add(each.report, fitted);
+        ready.push({ ...each, path: fitted.inspected?.member?.path ?? '' });
+      }
+      delivered.set(attachment, joinMembers(attachment, ready[0] as ConversationParts, ready.slice(1)));
     }
     const messages = this.request.messages.map((message) => ({
       ...message,
@@ -166,34 +165,22 @@ export class MediaSession {
   async lossOn({ profile }: MediaTarget, uploads: UploadRules | undefined): Promise<number> {
     // A part that cannot be read is the same for every model, and `fit` reports it.
     const loaded = await mapConcurrently(this.attachments, PARALLEL_LOADS, (attachment) =>
-      this.context.loader.load(attachment, profile).catch(() => []),
+      this.context.loader
+        .load(attachment, profile)
+        .then((inspected) => this.unpack(inspected))
+        .catch(() => []),
     );
-    const plans = plan(loaded.flat(), { ...this.planContext(profile), uploads });
+    const files = loaded.flat().flatMap(({ file, failure }) => (failure ? [] : file));
+    const plans = plan(files, { ...this.planContext(profile), uploads });
     return plans.reduce((worst, each) => Math.max(worst, 'tasks' in each ? Number(each.changesKind ?? false) : 2), 0);
   }
 
-  /** Damage deep in a picture may show only here. Under the policy it is left out, and the rest are fitted again. */
-  private async fitTogether(
-    results: Map<Attachment, FittedAttachment>,
-    fit: (turns: FittedAttachment[][]) => Promise<void>,
-  ): Promise<void> {
-    const turns = this.turns.map((turn) => turn.map((each) => copyOf(results.get(each) as FittedAttachment)));
-    try {
-      await fit(turns);
-    } catch (error) {
-      const mayLeaveOut = this.context.policy.onError === 'placeholder';
-      if (!mayLeaveOut || !isUndeliverable(error) || error.code !== 'invalid_media') throw error;
-      const [damaged, fitted] =
-        [...results].find(([{ param }, each]) => param === error.param && !each.isPlaceholder) ?? [];
-      if (!damaged) throw error;
-      results.set(damaged, placeholder(damaged, fitted?.inspected, error));
-      return this.fitTogether(results, fit);
-    }
-    for (const [index, fitted] of turns.flat().entries()) results.set(this.attachments[index] as Attachment, fitted);
+  private async unpack(file: InspectedFile): Promise<UnpackedFile[]> {
+    return this.context.policy.convert === 'auto' ? this.unpacker.unpack(file) : [{ file }];
   }
 
   private planContext(profile: ModelProfile): PlanContext {
-    const { policy, limits, secondModels } = this.context;
+    const { policy, limits, canOcr, secondModels } = this.context;
     const canTranscribe = secondModels.transcriber !== undefined;
     this.textBytes ??= textBytesOf(this.request);
     return {
@@ -202,6 +189,7 @@ export class MediaSession {
       limits,
       textBytes: this.textBytes,
       canTranscribe,
+      canOcr,
       describer: secondModels.describer?.profile,
     };
   }

@@ -25,7 +25,7 @@ export function reportHeaders({ model, parts, warnings }: Trace): Record<string,
 function describePart({ param, detected, steps, delivery, outputs }: PartReport): string {
   if (steps.length === 0) return `${param} ${detected.mime} ${delivery}`;
   const results = [...new Set(outputs.map((output) => output.mime))].join('+');
-  return `${param} ${detected.mime} > ${steps.map((step) => step.action).join(',')} > ${results} ${delivery}`;
+  return `${param} ${detected.mime} > ${[...new Set(steps.map((step) => step.action))].join(',')} > ${results} ${delivery}`;
 }
 
 function joinBounded(items: string[]): string {

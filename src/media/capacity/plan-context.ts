@@ -8,6 +8,10 @@ export interface InputLimits {
   maxPages: number;
   maxUnzippedBytes: number;
   maxSeconds: number;
+  /** These three bound what is taken out of one attachment. */
+  maxDepth: number;
+  maxMembers: number;
+  maxUnpackedBytes: number;
 }
 
 /** All that a plan depends on, besides the files. */
@@ -19,5 +23,7 @@ export interface PlanContext {
   textBytes: number;
   canTranscribe: boolean;
   describer?: ModelProfile;
+  /** Whether the words in a picture may be read for a model that cannot see. A describer comes first. */
+  canOcr: boolean;
   uploads?: UploadRules;
 }

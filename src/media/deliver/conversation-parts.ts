@@ -5,8 +5,8 @@ import { kindOfMime } from '../../core/mime.js';
 import type { Payload } from '../../core/payload.js';
 import { estimateTextTokens } from '../../core/text-tokens.js';
 import type { Warnings } from '../../core/warnings.js';
-import { escapeClosingTags, quoteName } from '../../core/wrapper-text.js';
-import { isLink } from '../inspect/inspected-file.js';
+import { escapeClosingTags, quoteName, shownName } from '../../core/wrapper-text.js';
+import { isLink, originOf } from '../inspect/inspected-file.js';
 import { fileTokens } from '../plan/tokens.js';
 import type { FittedAttachment, OutgoingFile, OutgoingPiece } from './fitted-attachment.js';
 import { fitHints } from './hints.js';
@@ -40,7 +40,7 @@ export function toConversationParts(
 ): ConversationParts {
   const report = reportOf(fitted, profile);
   const uploads: PendingUpload[] = [];
-  const { param, filename, cache, native, source } = fitted.attachment;
+  const { param, filename, native, source } = fitted.attachment;
   const mediaPart = ({ mime, delivery, toUpload: payload }: OutgoingFile): MediaPart => {
     const kind = kindOfMime(mime);
     const hints = fitHints(fitted.hints, kind, profile, warnings);
@@ -58,7 +58,7 @@ export function toConversationParts(
       uploads.push({
         part,
         payload,
-        origin: fitted.inspected?.payload ?? payload,
+        origin: originOf(fitted.inspected) ?? payload,
         isStored: source.type === 'file',
         report,
       });
@@ -69,14 +69,16 @@ export function toConversationParts(
   const { pieces, isEscaped } = withoutClosingTags(fitted);
   if (isEscaped) report.steps = [...report.steps, ESCAPE_STEP];
   for (const piece of framed({ ...fitted, pieces })) {
-    const last = parts.at(-1);
-    if (piece.type === 'file') parts.push(mediaPart(piece));
-    else if (last?.type === 'text') last.text += `\n${piece.text}`;
-    else parts.push({ type: 'text', text: piece.text });
+    append(parts, piece.type === 'file' ? mediaPart(piece) : { type: 'text', text: piece.text });
   }
-  const last = parts.at(-1);
-  if (last) last.cache = cache;
   return { parts, report, uploads };
+}
+
+/** Neighbouring texts become one. */
+export function append(parts: Content[], part: Content): void {
+  const last = parts.at(-1);
+  if (part.type === 'text' && last?.type === 'text') last.text += `\n${part.text}`;
+  else parts.push(part);
 }
 
 /** Neighbouring texts are joined first, since a tag could start in one and end in the next. */
@@ -101,16 +103,17 @@ function withoutClosingTags(fitted: FittedAttachment): { pieces: OutgoingPiece[]
 }
 
 /** Text that came from a file is marked off from the caller's own words. */
-function framed({ pieces, attachment: { filename }, isPlaceholder }: FittedAttachment): OutgoingPiece[] {
+function framed({ pieces, attachment: { filename }, inspected, isPlaceholder }: FittedAttachment): OutgoingPiece[] {
   const [first] = pieces;
   if (!first || isPlaceholder) return pieces;
   // A PDF or a recording may be followed by the rest of itself as text. What follows a picture is only about it.
   const mayBeContinued = first.type === 'file' && kindOfMime(first.mime) !== 'image';
-  const start = pieces.findIndex(
-    (piece, index) => piece.type === 'text' && (index === 0 || (mayBeContinued && !piece.isNote)),
-  );
+  // A member is framed whatever it is, since nothing else gives its path.
+  const start = inspected?.member
+    ? 0
+    : pieces.findIndex((piece, index) => piece.type === 'text' && (index === 0 || (mayBeContinued && !piece.isNote)));
   if (start < 0) return pieces;
-  const name = filename ? ` name=${quoteName(filename.slice(0, 255))}` : '';
+  const name = filename ? ` name=${quoteName(shownName(filename))}` : '';
   return [...pieces.toSpliced(start, 0, { type: 'text', text: `<file${name}>` }), { type: 'text', text: '</file>' }];
 }
 

@@ -10,8 +10,8 @@ export function meteredConverter(converters: Converters, context: ConvertContext
   let total = 0;
   return async (request) => {
     const converted = await converters.convert(request, context);
-    const bytes = converted.pieces.reduce(
-      (sum, piece) => sum + (piece.type === 'text' ? piece.text : piece.bytes).length,
+    const bytes = [...converted.pieces, ...(converted.members ?? [])].reduce(
+      (sum, each) => sum + ('text' in each ? each.text : each.bytes).length,
       0,
     );
     total += bytes;

@@ -4,7 +4,7 @@ import { kindOfMime } from '../../core/mime.js';
 import type { Payload } from '../../core/payload.js';
 import { DESCRIBE } from '../formats/image/converters.js';
 import type { Task, Work } from '../formats/part-plan.js';
-import { type InspectedFile, isLink } from '../inspect/inspected-file.js';
+import { type InspectedFile, isLink, originOf } from '../inspect/inspected-file.js';
 import { conversion } from '../run/converter.js';
 import type { ConversionRequest } from '../run/converters.js';
 import type { Converted } from '../run/piece.js';
@@ -18,6 +18,8 @@ export interface TaskContext {
   memory: MemoryLease;
   /** Whether the model needs its pictures put into words. */
   describes: boolean;
+  /** If not, such pictures are read by OCR. */
+  hasDescriber: boolean;
   /** Steps that would call a provider are listed, and not run. */
   isDryRun: boolean;
 }
@@ -44,7 +46,8 @@ export async function perform(
     fitted.pieces.push(...result.pieces);
     addSteps(fitted, index === 0 ? because(result.steps, work.why) : result.steps, result.cache);
   });
-  if (taskContext.describes) await describePictures(fitted, inspected.payload, taskContext);
+  fitted.pieces.push(...(inspected.unpacked ?? []).map(toOutgoing));
+  if (taskContext.describes) await describePictures(fitted, originOf(inspected), taskContext);
   return fitted;
 }
 
@@ -62,7 +65,7 @@ async function performTask(inspected: InspectedFile, task: Task, taskContext: Ta
     case 'note':
       return { pieces: task.text ? [{ type: 'text', text: task.text, isNote: true }] : [], steps: [task.step] };
     case 'convert':
-      return convert({ conversion: task, input }, taskContext);
+      return convert({ conversion: task, input, origin: originOf(inspected) }, taskContext);
   }
 }
 

@@ -7,7 +7,7 @@ import type { Facts } from '../formats/facts.js';
 import type { Previewer } from '../formats/format.js';
 import { formatOf } from '../formats/lookup.js';
 import { inspect } from '../inspect/inspect.js';
-import { isLink } from '../inspect/inspected-file.js';
+import { originOf } from '../inspect/inspected-file.js';
 import type { ChildRunner } from '../run/child-task.js';
 import type { Conversion } from '../run/converter.js';
 import type { Piece } from '../run/piece.js';
@@ -39,8 +39,8 @@ export class Previews {
   ) {}
 
   async add(report: PartReport, { inspected, pieces }: FittedAttachment): Promise<void> {
-    const origin = inspected?.payload;
-    if (origin && !isLink(inspected.facts)) report.preview = await this.ofFile(origin, origin, inspected.facts);
+    const origin = originOf(inspected);
+    if (inspected?.payload) report.preview = await this.ofFile(inspected.payload, origin, inspected.facts);
     for (const [index, output] of report.outputs.entries())
       output.preview = await this.ofPiece(pieces[index] as OutgoingPiece, origin);
   }

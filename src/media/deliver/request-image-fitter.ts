@@ -9,6 +9,7 @@ import type { PlanContext } from '../capacity/plan-context.js';
 import { CONTACT_SHEET, CONVERT_IMAGE } from '../formats/image/converters.js';
 import type { ImageFacts } from '../formats/image/facts.js';
 import { inspect } from '../inspect/inspect.js';
+import { originOf } from '../inspect/inspected-file.js';
 import { MAX_CELLS, planByteCaps, planSheets } from '../plan/request-images.js';
 import type { ChildRunner } from '../run/child-task.js';
 import { conversion } from '../run/converter.js';
@@ -21,6 +22,7 @@ import {
   type OutgoingPiece,
   toOutgoing,
 } from './fitted-attachment.js';
+import { FileFailure } from './fitted-files.js';
 import { JoinedPayload } from './joined-payload.js';
 import { markUploads } from './mark-uploads.js';
 import type { TaskContext } from './perform.js';
@@ -143,7 +145,7 @@ export class RequestImageFitter {
       const facts = (await inspect(payload, {}, this.runInChild)) as ImageFacts;
       const recipe = { facts, pictures: { limits, maxCount: 1 }, slices: 1 };
       const { pieces, steps, cache } = await this.taskContext
-        .convert({ conversion: conversion(CONVERT_IMAGE, recipe), input: payload, origin: fitted.inspected?.payload })
+        .convert({ conversion: conversion(CONVERT_IMAGE, recipe), input: payload, origin: originOf(fitted.inspected) })
         .catch(naming(fitted));
       replace(picture, pieces.map(toOutgoing));
       addSteps(fitted, because(steps, why), cache);
@@ -164,8 +166,11 @@ export class RequestImageFitter {
   }
 }
 
-function naming({ attachment }: FittedAttachment): (error: unknown) => Promise<never> {
-  return (error) => Promise.reject(error instanceof GatewayError ? error.at(attachment.param) : error);
+function naming(fitted: FittedAttachment): (error: unknown) => never {
+  return (error) => {
+    if (!(error instanceof GatewayError)) throw error;
+    throw error.code === 'invalid_media' ? new FileFailure(fitted, error) : error.at(fitted.attachment.param);
+  };
 }
 
 function picturesOf(attachments: FittedAttachment[]): Picture[] {

@@ -1,5 +1,6 @@
 import type { ModelProfile } from '../../catalog/profile.js';
 import type { Preview, ViewingHints } from '../../core/media.js';
+import type { PageSelection } from '../../core/page-selection.js';
 import type { Payload } from '../../core/payload.js';
 import type { PictureBudget } from '../capacity/picture-budget.js';
 import type { InputLimits, PlanContext } from '../capacity/plan-context.js';
@@ -9,6 +10,7 @@ import type { Conversion } from '../run/converter.js';
 import type { Facts } from './facts.js';
 import type { FileTypes } from './file-types.js';
 import type { Labels } from './labels.js';
+import type { UnpackLimits } from './member-list.js';
 import type { PartPlan } from './part-plan.js';
 import type { Reader } from './reader.js';
 
@@ -25,6 +27,14 @@ export interface Format<F extends Facts = Facts> {
   exceeds?(facts: F, limits: InputLimits): string | undefined;
   /** The raw bytes to keep free in the request for a file that will be shrunk to whatever room is left. */
   reservedBytes?(facts: F): number;
+  /** Whether `plan` honours the caller's `pages`. If not, a part that has them is refused. */
+  selectsPages?(facts: F): boolean;
+  /**
+   * For a file that holds others: a conversion that gives them as `members` (see `MemberList`), with any text of the
+   * container's own as pieces. It runs before planning, for every model alike, and only under `convert: auto`. The model
+   * gets what `plan` makes of the file, then those pieces, then each member as if it had been attached.
+   */
+  unpack?(facts: F, options: UnpackOptions): Conversion | undefined;
   /** The least change that makes the file fit, or a refusal. Pure, but for what it takes from `capacity`. */
   plan(file: FileToPlan<F>, capacity: RequestCapacity, context: PlanContext): PartPlan;
   /** What a file of one of `types` costs a model that takes it. Without this, it is priced as a document, by the page. */
@@ -72,6 +82,14 @@ export interface FileToPlan<F extends Facts = Facts> {
   /** The usual extension of its type, for messages. */
   extension: string;
   hints: ViewingHints;
+  pages?: PageSelection;
+}
+
+export interface UnpackOptions {
+  /** What is left of the attachment's limits, for the recipe. */
+  limits: UnpackLimits;
+  /** For a container that names its one member after itself, as gzip does. */
+  filename?: string;
 }
 
 /** Of a file that goes to a model. They are absent when it was never opened, as with a link. */

@@ -6,6 +6,8 @@ export interface Labels {
   /** A MIME type with any parameters (`charset`, `rate`), or a short format such as `pcm16`. */
   declaredType?: string;
   filename?: string;
+  /** Whether it came from an http(s) URL, where HTML is a page to read rather than source code. */
+  isDownloaded?: boolean;
 }
 
 /** The declared type in lower case, without its parameters. */

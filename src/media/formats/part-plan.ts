@@ -1,7 +1,7 @@
 import type { Step, ViewingHints } from '../../core/media.js';
 import type { MemoryLease } from '../../core/memory-lease.js';
 import type { Payload } from '../../core/payload.js';
-import type { Mismatch } from '../capacity/mismatch.js';
+import { type Mismatch, unsupported } from '../capacity/mismatch.js';
 import type { InputLimits, PlanContext } from '../capacity/plan-context.js';
 import type { Conversion } from '../run/converter.js';
 import type { Facts } from './facts.js';
@@ -44,6 +44,12 @@ export interface Refusal {
 export type PartPlan = Work | Refusal;
 
 export const PASS: Work = { tasks: [{ do: 'pass' }] };
+
+/** For a container whose content all comes from its format's `unpack`. */
+export function planContainer(context: PlanContext): PartPlan {
+  if (context.policy.convert === 'auto') return { tasks: [], changesKind: true };
+  return forbidden(unsupported('no model reads it without unpacking'), context);
+}
 
 /** The refusal for a conversion that would work, and that the policy rules out. */
 export function forbidden(refusal: Mismatch, { policy }: PlanContext): Refusal {

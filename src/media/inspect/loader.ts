@@ -84,7 +84,7 @@ export class Loader {
       };
       return { attachment: { ...attachment, hints }, facts, steps: [] };
     }
-    const link = profile && this.linkFor(attachment, locator, profile);
+    const link = profile && !attachment.pages && this.linkFor(attachment, locator, profile);
     if (link) return { attachment, facts: link, steps: [] };
 
     const loading = this.loaded.get(attachment) ?? this.read(attachment, locator);
@@ -144,12 +144,13 @@ export class Loader {
       declaredKind: attachment.declaredKind,
       declaredType: attachment.declaredType ?? file.declaredType,
       filename: attachment.filename ?? file.filename,
+      isDownloaded: locator.type === 'url',
     };
     const find = (runner: ChildRunner): Promise<Facts> => inspect(file.payload, labels, runner);
     const facts = await (locator.type === 'file'
       ? this.context.remember(file.payload, labels, find)
       : find(runInChild));
-    refuseMislabelled(facts, labels, locator.type === 'url');
+    refuseMislabelled(facts, labels);
     const declared = canonicalType(labels.declaredType);
     if (declared && declared !== facts.mime && facts.kind !== 'text') {
       steps.push({ action: 'relabel', reason: `labelled ${declared}, but the bytes are ${facts.mime}` });

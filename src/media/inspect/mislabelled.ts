@@ -9,14 +9,14 @@ import { claimedType, STAND_IN_TYPES } from './claimed-type.js';
 const PAGE_TYPES = new Set(['text/html', 'text/xml', 'application/json', 'text/plain']);
 
 /** Refuses text or unknown bytes that were labelled as media: usually an error page, or a file that was encoded twice. */
-export function refuseMislabelled(facts: Facts, labels: Labels, downloaded: boolean): void {
+export function refuseMislabelled(facts: Facts, labels: Labels): void {
   if (facts.kind !== 'text' && facts.kind !== 'unknown') return;
   const claimed = claimedType(labels);
   const named = claimedType({ filename: labels.filename });
   const isText = (mime: string | undefined): boolean =>
     mime?.startsWith('text/') === true || mime === 'application/json';
 
-  if (downloaded && PAGE_TYPES.has(facts.mime) && (named ? !isText(named) : labels.declaredKind)) {
+  if (labels.isDownloaded && PAGE_TYPES.has(facts.mime) && (named ? !isText(named) : labels.declaredKind)) {
     const got = facts.mime === 'text/html' ? 'an HTML page (text/html), such as a login page' : `text (${facts.mime})`;
     const message = `The URL answered with ${got}, where ${named ?? labels.declaredKind} was expected. Give a direct link that needs no login, or send the file itself.`;
     throw new GatewayError('media_fetch_failed', message);

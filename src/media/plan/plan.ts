@@ -7,6 +7,11 @@ import { formatOf, usualExtension } from '../formats/lookup.js';
 import { PASS, type PartPlan } from '../formats/part-plan.js';
 import { type InspectedFile, isLink, type LinkFacts } from '../inspect/inspected-file.js';
 
+const NO_PAGES: PartPlan = {
+  refusal: unsupported('the part has `pages`, and the file has no fixed pages, slides or sheets to pick from'),
+  wayOut: 'Leave `pages` out, or send the file as a PDF.',
+};
+
 /** Decides the least change that makes each part fit. Pure: serving, explaining and the docs all rest on it. */
 export function plan(files: readonly Pick<InspectedFile, 'facts' | 'attachment'>[], given: PlanContext): PartPlan[] {
   const context = { ...given, profile: withUploadLimits(given.profile, given.uploads) };
@@ -15,12 +20,13 @@ export function plan(files: readonly Pick<InspectedFile, 'facts' | 'attachment'>
     if (!isLink(facts)) reservedBytes += base64Length(formatOf(facts.mime).reservedBytes?.(facts) ?? 0);
   }
   const capacity = new RequestCapacity(context, reservedBytes);
-  const plans = files.map(({ facts, attachment: { hints } }): PartPlan => {
+  const plans = files.map(({ facts, attachment: { hints, pages } }): PartPlan => {
+    if (pages && (isLink(facts) || !formatOf(facts.mime).selectsPages?.(facts))) return NO_PAGES;
     if (isLink(facts)) return planLink(facts, capacity, context);
     const format = formatOf(facts.mime);
     const excess = format.exceeds?.(facts, context.limits);
     if (excess) return { refusal: tooLarge(excess), wayOut: 'Send a smaller file, or raise media.limits.' };
-    return format.plan({ facts, extension: usualExtension(facts.mime), hints }, capacity, context);
+    return format.plan({ facts, extension: usualExtension(facts.mime), hints, pages }, capacity, context);
   });
   capacity.sharePictures();
   return plans;

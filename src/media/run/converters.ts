@@ -7,7 +7,7 @@ import type { BlobCache, CacheEntry } from '../../storage/expiring/blob-cache.js
 import type { ChildMemory } from './children/child-memory.js';
 import type { Conversion } from './converter.js';
 import { Ffmpeg } from './ffmpeg/ffmpeg.js';
-import type { Converted, FilePiece, TextPiece } from './piece.js';
+import type { Converted, FilePiece, Member, TextPiece } from './piece.js';
 import { ConverterPool } from './pool/pool.js';
 import { ReusableLease } from './reusable-lease.js';
 import type { SecondModels } from './second-models.js';
@@ -16,7 +16,7 @@ import { WorkCache } from './work-cache.js';
 import type { WorkContext } from './work-context.js';
 
 /** Raise it when a converter's results change in a way that should not wait for the cache to expire. */
-const RESULTS_VERSION = 1;
+const RESULTS_VERSION = 2;
 const MAX_QUEUED = 256;
 
 export interface ConvertContext extends WorkContext {
@@ -79,24 +79,33 @@ export class Converters {
 }
 
 /** A cached result without its content. Texts are stored as blobs, like files, since they can be as large. */
-type Outline = { steps: Converted['steps']; pieces: (Omit<TextPiece, 'text'> | Omit<FilePiece, 'bytes'>)[] };
+interface Outline {
+  steps: Converted['steps'];
+  pieces: (Omit<TextPiece, 'text'> | Omit<FilePiece, 'bytes'>)[];
+  members?: Omit<Member, 'bytes'>[];
+}
 
-function toEntry({ pieces, steps }: Converted): CacheEntry {
+function toEntry({ pieces, steps, members }: Converted): CacheEntry {
   const meta: Outline = {
     steps,
     pieces: pieces.map((piece) => (piece.type === 'text' ? { type: 'text' } : { ...piece, bytes: undefined })),
+    members: members?.map((member) => ({ ...member, bytes: undefined })),
   };
-  return { meta, blobs: pieces.map((piece) => (piece.type === 'text' ? Buffer.from(piece.text) : piece.bytes)) };
+  const blobs = [...pieces, ...(members ?? [])].map((each) => ('text' in each ? Buffer.from(each.text) : each.bytes));
+  return { meta, blobs };
 }
 
 function fromEntry({ meta, blobs }: CacheEntry, memory: MemoryLease): Converted {
-  const { steps, pieces } = meta as Outline;
+  const { steps, pieces, members } = meta as Outline;
+  for (const [index, bytes] of blobs.entries()) {
+    memory.take(bytes.length + (pieces[index]?.type === 'text' ? stringBytesOf(bytes) : 0));
+  }
   return {
     steps,
     pieces: pieces.map((piece, index) => {
       const bytes = blobs[index] as Buffer;
-      memory.take(bytes.length + (piece.type === 'text' ? stringBytesOf(bytes) : 0));
       return piece.type === 'text' ? { type: 'text', text: bytes.toString() } : { ...piece, bytes };
     }),
+    members: members?.map((member, index) => ({ ...member, bytes: blobs[pieces.length + index] as Buffer })),
   };
 }

@@ -22,8 +22,19 @@ export interface FilePiece {
 /** One text or file that an attachment has become. Plain data, which passes between processes and is cached. */
 export type Piece = TextPiece | FilePiece;
 
+/** A file that was taken out of another. */
+export interface Member {
+  /** Its name in the container: untrusted text, which is shown and never opened. */
+  path: string;
+  /** What the container says of its type, such as a mail part's `content-type` with its charset. */
+  declaredType?: string;
+  bytes: Buffer;
+}
+
 /** What a converter returns: what the model gets, in order, and what the caller is told about it. */
 export interface Converted {
   pieces: Piece[];
   steps: Step[];
+  /** Only from a format's `unpack`. */
+  members?: Member[];
 }

@@ -5,14 +5,14 @@ import { childConverter, conversion } from '../../run/converter.js';
 import type { FileToPlan } from '../format.js';
 import { forbidden, PASS, type PartPlan } from '../part-plan.js';
 import { TABLE_SHARE } from '../text/plan.js';
-import type { officeToMarkdown } from './convert/to-markdown.js';
 import type { OfficeFacts } from './facts.js';
+import type { officeToMarkdown } from './to-markdown.js';
 
 const MAX_PICTURES = 20;
 
 export const OFFICE_TO_MARKDOWN = childConverter<typeof officeToMarkdown>({
   name: 'officeToMarkdown',
-  module: new URL('./convert/to-markdown.js', import.meta.url),
+  module: new URL('./to-markdown.js', import.meta.url),
   produces: 'Markdown',
 });
 
@@ -31,6 +31,7 @@ export function planOffice(file: FileToPlan<OfficeFacts>, capacity: RequestCapac
   const wanted = Math.min(facts.pictures ?? MAX_PICTURES, MAX_PICTURES);
   const recipe = {
     facts,
+    pages: file.pages,
     pictures: wanted > 0 ? capacity.pictures(wanted, hints.detail) : undefined,
     maxTokens: Math.floor(profile.contextTokens * TABLE_SHARE * 0.5),
   };

@@ -1,3 +1,4 @@
+import type { PageSelection } from '../../../core/page-selection.js';
 import type { PictureBudget } from '../../capacity/picture-budget.js';
 import type { OfficeFacts } from './facts.js';
 
@@ -6,4 +7,6 @@ export interface OfficeRecipe {
   pictures?: PictureBudget;
   /** A spreadsheet past this is summarised. */
   maxTokens: number;
+  /** The slides or sheets to convert. */
+  pages?: PageSelection;
 }

@@ -1,4 +1,15 @@
 import type { Step } from '../../../../core/media.js';
+import type { OfficeRecipe } from '../recipes.js';
+import type { Archive } from './archive.js';
+
+/** What each family's reader is given. */
+export interface Source {
+  input: Buffer;
+  extension: string;
+  /** For a file that is a ZIP. */
+  archive?: Archive;
+  recipe: OfficeRecipe;
+}
 
 /** A file as Markdown, before its pictures are placed. */
 export interface Content {

@@ -1,22 +1,18 @@
-import { GatewayError } from '../../../../core/errors.js';
-import type { Converted } from '../../../run/piece.js';
-import { extensionIn } from '../../file-types.js';
-import { corrupt, hasText } from '../../reader.js';
-import { lockedDocument } from '../inspect/compound-file.js';
-import type { OfficeRecipe } from '../recipes.js';
-import { OFFICE_TYPES } from '../types.js';
-import { readArchive } from './archive.js';
-import type { Content } from './content.js';
-import { readDocument } from './document.js';
-import { placePictures } from './pictures.js';
-import { sideText } from './side-text.js';
-
-const SPREADSHEETS = new Set(['xlsx', 'xls', 'ods']);
+import { GatewayError } from '../../../core/errors.js';
+import type { Converted } from '../../run/piece.js';
+import { extensionIn } from '../file-types.js';
+import { corrupt, hasText } from '../reader.js';
+import { readArchive } from './convert/archive.js';
+import type { Content } from './convert/content.js';
+import { placePictures } from './convert/pictures.js';
+import { lockedDocument } from './inspect/compound-file.js';
+import type { OfficeRecipe } from './recipes.js';
+import { OFFICE_TYPES } from './types.js';
 
 export async function officeToMarkdown(input: Buffer, recipe: OfficeRecipe): Promise<Converted> {
   const extension = extensionIn(OFFICE_TYPES, recipe.facts.mime);
   const format = extension.toUpperCase();
-  const content = await readContent(input, extension, recipe.maxTokens).catch((error: unknown) => {
+  const content = await readContent(input, extension, recipe).catch((error: unknown) => {
     throw refusal(error, format);
   });
   const { pieces, steps } = await placePictures(content.blocks, content.assets, recipe.pictures);
@@ -27,13 +23,13 @@ export async function officeToMarkdown(input: Buffer, recipe: OfficeRecipe): Pro
   };
 }
 
-async function readContent(input: Buffer, extension: string, maxTokens: number): Promise<Content> {
+async function readContent(input: Buffer, extension: string, recipe: OfficeRecipe): Promise<Content> {
   const archive = hasText(input, 0, 'PK') ? await readArchive(input) : undefined;
-  const content = SPREADSHEETS.has(extension)
-    ? await (await import('./spreadsheet.js')).readSpreadsheet(input, extension, archive, maxTokens)
-    : await readDocument(input, extension, archive);
-  const extra = archive ? sideText(archive, extension) : [];
-  return { ...content, blocks: [...content.blocks, ...extra], hasText: content.hasText || extra.length > 0 };
+  const source = { input, extension, archive, recipe };
+  if (['docx', 'odt', 'epub'].includes(extension)) return (await import('./word/read.js')).readWordProcessing(source);
+  if (['pptx', 'odp'].includes(extension)) return (await import('./slides/read.js')).readDeck(source);
+  if (['doc', 'rtf', 'ppt'].includes(extension)) return (await import('./legacy/read.js')).readLegacy(source);
+  return (await import('./sheet/read.js')).readWorkbook(source);
 }
 
 /** A parser's own message may quote the file, so it is not passed on. */

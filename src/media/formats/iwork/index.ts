@@ -1,0 +1,9 @@
+import type { Format } from '../format.js';
+import { planContainer } from '../part-plan.js';
+
+export const iworkFormat: Format = {
+  types: {},
+  detectors: [],
+  plan: (_file, _capacity, context) => planContainer(context),
+  examples: {},
+};
