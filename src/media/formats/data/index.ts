@@ -1,0 +1,4 @@
+import { planContainer } from '../part-plan.js';
+import type { Format } from '../format.js';
+
+export const dataFormat: Format = { types: {}, detectors: [], plan: (_file, _capacity, context) => planContainer(context), examples: {} };
