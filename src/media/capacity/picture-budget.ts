@@ -18,6 +18,8 @@ export interface ImageLimits {
 export interface PictureBudget {
   limits: ImageLimits;
   maxCount: number;
+  /** `ocr`: the model cannot see, and only the words in the pictures will reach it. */
+  purpose?: 'ocr';
 }
 
 export function imageLimits(profile: ModelProfile, detail?: Detail): ImageLimits {
