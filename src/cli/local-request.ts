@@ -33,7 +33,7 @@ export function localContext(policy: CallContext['policy'] = {}): CallContext {
   };
 }
 
-async function attach(name: string): Promise<Attachment> {
+export async function attach(name: string): Promise<Attachment> {
   if (/^(https?|s3|gs):\/\//i.test(name)) {
     return {
       type: 'attachment',

@@ -7,6 +7,7 @@ const COMMANDS = new Map<string, () => Promise<Command>>([
   ['serve', async () => (await import('./serve.js')).serve],
   ['explain', async () => (await import('./explain.js')).explain],
   ['ask', async () => (await import('./ask.js')).ask],
+  ['convert', async () => (await import('./convert.js')).convert],
   ['check', async () => (await import('./check.js')).check],
   ['verify', async () => (await import('./verify/verify.js')).verify],
   ['keys', async () => (await import('./keys.js')).keys],
@@ -19,6 +20,7 @@ Usage: modalgate COMMAND [OPTIONS]
   serve                         Run the gateway, with its playground
   ask MODEL QUESTION [FILE...]  Stream an answer about the files
   explain MODEL FILE...         Show what each file would become for a model
+  convert FILE...               Print the files as Markdown
   check                         Validate the config and say what is usable
   verify [MODEL...]             Call the real providers with tiny probes, and say what holds
   keys new                      Make a client key

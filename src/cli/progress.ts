@@ -24,7 +24,7 @@ export function showProgress(trace: Trace, files: number): () => void {
         stderr.write(printable(`${part.param}: ${describeInput(part)} -> ${describeOutput(part)}${steps}\n`));
       }
     }
-    if (status && stderr.isTTY) stderr.write(`${status}... ${Math.floor((performance.now() - startedAt) / 1000)} s`);
+    if (status && stderr.isTTY) stderr.write(timed(status, startedAt));
     else if (status && status !== shownStatus) stderr.write(`${status}...\n`);
     shownStatus = status;
   };
@@ -43,3 +43,20 @@ export function showProgress(trace: Trace, files: number): () => void {
     hasEnded = true;
   };
 }
+
+/** On a terminal, keeps a line on standard error that counts the seconds until `work` has ended. */
+export async function withStatus<Result>(status: string, work: Promise<Result>): Promise<Result> {
+  const { stderr } = process;
+  if (!stderr.isTTY) return work;
+  const startedAt = performance.now();
+  const ticker = setInterval(() => stderr.write(CLEAR_LINE + timed(printable(status), startedAt)), TICK_MS);
+  try {
+    return await work;
+  } finally {
+    clearInterval(ticker);
+    stderr.write(CLEAR_LINE);
+  }
+}
+
+const timed = (status: string, startedAt: number): string =>
+  `${status}... ${Math.floor((performance.now() - startedAt) / 1000)} s`;

@@ -22,6 +22,9 @@ export function shownName(name: string): string {
   return name.length > MAX_NAME_LENGTH ? `${name.slice(0, half)}…${name.slice(-half)}`.toWellFormed() : name;
 }
 
+export const openingTag = (filename: string | undefined): string =>
+  filename ? `<file name=${quoteName(shownName(filename))}>` : '<file>';
+
 /** A name as a JSON string. If its brackets could be taken for the end of what encloses it, they are written as escapes. */
 export function quoteName(name: string): string {
   const quoted = JSON.stringify(name);

@@ -54,7 +54,7 @@ export function optionalString(value: unknown): string | undefined {
 
 /** The value of a field that holds media, left as the body reader gave it. */
 export function locatorAt(value: unknown, param: string): string | Splice {
-  if (value instanceof Splice || (typeof value === 'string' && value !== '')) return value;
+  if (value instanceof Splice || typeof value === 'string') return value;
   throw invalidRequest(param, 'has no file in it. Give a data URL, base64, a URL or a file id.');
 }
 

@@ -28,7 +28,9 @@ export function sourceOfLocator(value: string | Splice): MediaSource {
 
 /** Reads the object that holds a file, under any of the names that OpenAI's two APIs and their imitators use. */
 export function decodeAttachment(file: JsonObject, param: string, declaredKind: MediaKind | undefined): Attachment {
-  const locator = file.url || file.file_data || file.data || file.file_url;
+  const given = [file.url, file.file_data, file.data, file.file_url];
+  // An empty string is an empty file, unless another field has more.
+  const locator = given.find(Boolean) ?? given.find((value) => value === '');
   const hasOnlyId = !locator && typeof file.file_id === 'string';
   return {
     type: 'attachment',

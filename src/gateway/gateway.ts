@@ -7,6 +7,7 @@ import { countTokens } from './operations/count.js';
 import { deleteResponse } from './operations/delete-response.js';
 import { explain } from './operations/explain.js';
 import type { Explanation } from './operations/explanation.js';
+import { type Extraction, extract } from './operations/extract.js';
 import { findModel, listModels } from './operations/list-models.js';
 import { type TranscriptionRequest, transcribe } from './operations/transcribe.js';
 import type { GatewayParts } from './parts.js';
@@ -39,6 +40,10 @@ export class Gateway {
 
   explain(request: ChatRequest<Attachment>, context: CallContext, withPreviews = false): Promise<Explanation> {
     return explain(request, context, this.parts, withPreviews);
+  }
+
+  extract(attachment: Attachment, context: CallContext): Promise<Extraction> {
+    return extract(attachment, context, this.parts);
   }
 
   transcribe(request: TranscriptionRequest, context: CallContext): Promise<Transcript> {

@@ -14,6 +14,7 @@ import { meteredConverter } from './deliver/metered.js';
 import { perform, type TaskContext } from './deliver/perform.js';
 import { Previews } from './deliver/previews.js';
 import { RequestImageFitter } from './deliver/request-image-fitter.js';
+import { type PromptSize, RequestTextFitter } from './deliver/request-text-fitter.js';
 import type { PartPlan } from './formats/part-plan.js';
 import type { InspectedFile } from './inspect/inspected-file.js';
 import type { Loader } from './inspect/loader.js';
@@ -46,6 +47,7 @@ export interface FitOptions {
   /** Calls no provider, and hashes every file for its report. */
   isDryRun: boolean;
   withPreviews: boolean;
+  prompt: PromptSize;
   /** Absent when nothing may be uploaded to this provider. */
   uploads?: UploadRules;
 }
@@ -84,7 +86,7 @@ export class MediaSession {
 
   async fit(
     target: MediaTarget,
-    { warnings, alternatives, isDryRun, withPreviews, uploads }: FitOptions,
+    { warnings, alternatives, isDryRun, withPreviews, uploads, prompt }: FitOptions,
   ): Promise<FittedRequest> {
     const { profile } = target;
     const { loader, converters, runInChild, policy } = this.context;
@@ -129,9 +131,10 @@ export class MediaSession {
         'tasks' in work && (await results.attempt(attachment, () => perform(inspected, work, taskContext), inspected));
       if (fitted) results.set(attachment, fitted);
     });
-    await results.fitTogether(this.turns, (turns) =>
-      new RequestImageFitter(turns, context, taskContext, runInChild).fit(),
-    );
+    await results.fitTogether(this.turns, async (turns) => {
+      await new RequestTextFitter(turns, context, taskContext).fit(prompt);
+      await new RequestImageFitter(turns, context, taskContext, runInChild).fit();
+    });
 
     const previews = withPreviews ? new Previews(taskContext, runInChild) : undefined;
     const delivered = new Map<Attachment, ConversationParts>();

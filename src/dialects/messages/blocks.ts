@@ -6,7 +6,7 @@ import { isObject, type JsonObject } from '../../core/json.js';
 import type { Attachment, MediaSource } from '../../core/media.js';
 import { escapeClosingTags, quoteName } from '../../core/wrapper-text.js';
 import { cacheMark, listAt, locatorAt, objectAt, optionalString, quoted, stringAt } from '../fields.js';
-import { sourceOfFileId, sourceOfLocator } from '../media-fields.js';
+import { decodePages, sourceOfFileId, sourceOfLocator } from '../media-fields.js';
 import { decodeMediaPart } from '../media-parts.js';
 import { checked, rewritten } from '../source.js';
 import { annotations, withoutMedia } from './unread.js';
@@ -54,8 +54,9 @@ export function decodeBlock(block: JsonObject, param: string): Part[] {
  * `document_end` mark it off: Anthropic gets the one block back, and any other provider gets their text.
  */
 function decodeDocument(block: JsonObject, param: string): Part[] {
-  const { type: _type, source: given, cache_control: control, ...fields } = block;
+  const { type: _type, source: given, cache_control: control, pages, ...fields } = block;
   const source = objectAt(given, `${param}.source`);
+  const file = (): Attachment => ({ ...attachment(source, param), pages: decodePages(pages ?? source.pages, param) });
   const context = optionalString(fields.context);
   const opening = `<document${attribute('title', fields.title)}>${context ? `\n<context>${inDocument(context)}</context>` : ''}`;
   if (source.type === 'text') {
@@ -66,9 +67,9 @@ function decodeDocument(block: JsonObject, param: string): Part[] {
 
   const isContent = source.type === 'content';
   if (!isContent && Object.values(fields).every((value) => value === null)) {
-    return [{ ...attachment(source, param), ...annotations({ cache_control: control }, param) }];
+    return [{ ...file(), ...annotations({ cache_control: control }, param) }];
   }
-  const inner = isContent ? decodeContent(source.content, `${param}.source.content`) : [attachment(source, param)];
+  const inner = isContent ? decodeContent(source.content, `${param}.source.content`) : [file()];
   if (inner.some((part) => part.type === 'text' && part.block)) {
     throw invalidRequest(`${param}.source.content`, 'may hold only text and image blocks.');
   }

@@ -5,6 +5,7 @@ import type { Warnings } from '../../core/warnings.js';
 import type { UploadRules } from '../../media/capacity/uploads.js';
 import type { MediaSession } from '../../media/session.js';
 import type { AttemptParts } from '../call/attempt.js';
+import { estimatePromptTokens } from '../call/prompt-tokens.js';
 import type { CallContext } from '../context.js';
 import type { GatewayParts } from '../parts.js';
 import type { Route } from '../routing/route.js';
@@ -25,7 +26,7 @@ export class MediaFitter {
   private readonly session: MediaSession;
 
   constructor(
-    request: ChatRequest<Attachment>,
+    private readonly request: ChatRequest<Attachment>,
     route: Route,
     private readonly purpose: Purpose,
     private readonly context: CallContext,
@@ -50,6 +51,7 @@ export class MediaFitter {
       isDryRun: purpose !== 'send',
       withPreviews: purpose === 'show',
       uploads: this.uploadRules(remote),
+      prompt: { tokens: () => estimatePromptTokens(this.request), answerTokens: this.request.maxTokens ?? 0 },
       alternatives: () => models.alternatives().filter(({ id }) => context.allowance.permits(id)),
     });
     context.trace.parts = reports;

@@ -26,7 +26,7 @@ const DESCRIBE =
   'Describe this image for someone who cannot see it and will be asked about it. Say what it shows and how it is laid out, copy out all of its text exactly, and give the figures of any table or chart. Reply with the description alone.';
 
 /** The second models of one request. Each call is held against its key's limits, and charged to its trace. */
-export function secondModelsFor(route: Route, context: CallContext, parts: GatewayParts): SecondModels {
+export function secondModelsFor(route: Pick<Route, 'keyed'>, context: CallContext, parts: GatewayParts): SecondModels {
   const { transcriber, describer } = parts.media.settings;
   const targetOf = (name: string): Target => route.keyed(parts.models.target(name));
   return {

@@ -5,7 +5,7 @@ import { kindOfMime } from '../../core/mime.js';
 import type { Payload } from '../../core/payload.js';
 import { estimateTextTokens } from '../../core/text-tokens.js';
 import type { Warnings } from '../../core/warnings.js';
-import { escapeClosingTags, quoteName, shownName } from '../../core/wrapper-text.js';
+import { escapeClosingTags, openingTag } from '../../core/wrapper-text.js';
 import { isLink, originOf } from '../inspect/inspected-file.js';
 import { fileTokens } from '../plan/tokens.js';
 import type { FittedAttachment, OutgoingFile, OutgoingPiece } from './fitted-attachment.js';
@@ -113,8 +113,10 @@ function framed({ pieces, attachment: { filename }, inspected, isPlaceholder }: 
     ? 0
     : pieces.findIndex((piece, index) => piece.type === 'text' && (index === 0 || (mayBeContinued && !piece.isNote)));
   if (start < 0) return pieces;
-  const name = filename ? ` name=${quoteName(shownName(filename))}` : '';
-  return [...pieces.toSpliced(start, 0, { type: 'text', text: `<file${name}>` }), { type: 'text', text: '</file>' }];
+  return [
+    ...pieces.toSpliced(start, 0, { type: 'text', text: openingTag(filename) }),
+    { type: 'text', text: '</file>' },
+  ];
 }
 
 function reportOf(fitted: FittedAttachment, profile: ModelProfile): PartReport {

@@ -56,7 +56,6 @@ function looksLikePath(text: string): boolean {
 
 /** `head` is what follows `data:`, or nothing. */
 function inline(payload: Payload, head: string): Locator {
-  if (payload.size === 0) throw new GatewayError('invalid_media', `The file is empty. ${WAY_OUT}`);
   const declaredType = head
     .toLowerCase()
     .replace(/;\s*base64\s*|,$/g, '')

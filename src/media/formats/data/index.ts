@@ -1,4 +1,9 @@
-import { planContainer } from '../part-plan.js';
 import type { Format } from '../format.js';
+import { planContainer } from '../part-plan.js';
 
-export const dataFormat: Format = { types: {}, detectors: [], plan: (_file, _capacity, context) => planContainer(context), examples: {} };
+export const dataFormat: Format = {
+  types: {},
+  detectors: [],
+  plan: (_file, _capacity, context) => planContainer(context),
+  examples: {},
+};
