@@ -1,0 +1,13 @@
+import { type HtmlOptions, type Tally, Writer } from './writer.js';
+
+export interface HtmlReading extends Tally {
+  markdown: string;
+}
+
+/** A page, or a piece of one, as Markdown, with counts of what was hidden in it or is left out. */
+export function readHtml(html: string, options: HtmlOptions = {}): HtmlReading {
+  const writer = new Writer(options);
+  return { markdown: writer.page(html), ...writer.tally };
+}
+
+export const htmlToMarkdown = (html: string, options?: HtmlOptions): string => readHtml(html, options).markdown;
