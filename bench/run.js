@@ -9,7 +9,7 @@ import { drawChart } from './rig/chart.js';
 import { startUpstream } from './rig/servers.js';
 
 const PAGE = new URL('../docs/performance.md', import.meta.url);
-const SCENARIOS = ['conversation', 'conversions', 'busy-pool', 'streams', 'scale', 'flood', 'startup'];
+const SCENARIOS = ['conversation', 'conversions', 'documents', 'busy-pool', 'streams', 'scale', 'flood', 'startup'];
 
 const options = { seconds: { type: 'string', default: '3' }, only: { type: 'string' }, write: { type: 'boolean' } };
 const { values } = parseArgs({ options });

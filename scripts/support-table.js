@@ -4,6 +4,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { readConfigText } from '../dist/app/read-config.js';
 import { ModelDirectory } from '../dist/gateway/routing/models.js';
 import { FORMATS } from '../dist/media/formats/list.js';
+import { formatOf } from '../dist/media/formats/lookup.js';
 import { plan } from '../dist/media/plan/plan.js';
 
 const PAGE = new URL('../docs/media.md', import.meta.url);
@@ -26,9 +27,16 @@ const models = new ModelDirectory(config);
 
 function outcome(facts, model) {
   const { profile } = models.target(model);
-  const context = { profile, policy: config.media, limits: config.media.limits, textBytes: 0, canTranscribe: true };
+  const { limits } = config.media;
+  const context = { profile, policy: config.media, limits, textBytes: 0, canTranscribe: true, canOcr: true };
   const [{ tasks }] = plan([{ facts, attachment: { hints: {} } }], context);
-  return tasks ? tasks.flatMap((task) => productOf(task, facts) ?? []).join(' + ') : 'refused';
+  const unpacking = formatOf(facts.mime).unpack?.(facts, { limits: {} }) ?? [];
+  return tasks
+    ? tasks
+        .concat(unpacking)
+        .flatMap((task) => productOf(task, facts) ?? [])
+        .join(' + ')
+    : 'refused';
 }
 
 function productOf(task, { pages }) {

@@ -18,7 +18,10 @@ export const VideoMetadata = z
   .partial()
   .describe('Picks a stretch of a recording, and how many frames a second are taken.');
 
+export const Pages = z.string().describe('The pages, slides or sheets to send, counted from 1, such as `3-7,10`.');
+
 const hints = {
+  pages: Pages.optional(),
   filename: z.string().optional(),
   format: z.string().optional().describe('A MIME type, or a short name such as `wav` or `pcm16`. The bytes decide.'),
   detail: z.enum(['auto', 'low', 'medium', 'high', 'original']).optional(),

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { FileSource, VideoMetadata } from '../chat/shapes.js';
+import { FileSource, Pages, VideoMetadata } from '../chat/shapes.js';
 import { customSchema, functionSchema, namespaceSchema, responsesRequestSchema } from './schema.js';
 
 const id = z.string().optional();
@@ -29,6 +29,7 @@ export const ResponsePart = z
       file_data: FileSource.optional(),
       file_url: FileSource.optional(),
       filename: z.string().optional(),
+      pages: Pages.optional(),
       ...file,
     }),
     z.object({ type: z.literal('input_audio'), input_audio: z.object({ data: FileSource, format: id }) }),

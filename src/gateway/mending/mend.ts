@@ -30,7 +30,17 @@ const CAPS = {
 } as const;
 
 /** The steps that a file gets whatever the model takes. */
-const ROUTINE_STEPS = new Set(['fetch', 'relabel', 'strip-metadata', 'upload', 'escape', 'note']);
+const ROUTINE_STEPS = new Set([
+  'fetch',
+  'relabel',
+  'strip-metadata',
+  'upload',
+  'escape',
+  'note',
+  'unpack',
+  'hidden',
+  'macros',
+]);
 
 const changesFile = ({ parts }: Sent): boolean =>
   parts.some(({ steps }) => steps.some(({ action }) => !ROUTINE_STEPS.has(action)));

@@ -62,18 +62,22 @@ export const Preview = z
 
 const size = z.int().optional();
 const preview = Preview.optional();
-export const PartReport = z
-  .object({
-    param: z.string(),
-    detected: z.looseObject({ mime: z.string(), bytes: size, sha256: z.string().optional() }),
-    steps: z.array(z.object({ action: z.string(), reason: z.string() })),
-    delivery: z.enum(['inline', 'url', 'bucket', 'youtube', 'upload', 'text', 'placeholder']),
-    outputs: z.array(z.object({ mime: z.string(), bytes: size, width: size, height: size, preview })),
-    preview,
-    tokens: z.number(),
-    cache: z.enum(['hit', 'miss']).optional(),
-  })
-  .describe('What became of one file.');
+const FileReport = z.object({
+  param: z.string(),
+  detected: z.looseObject({ mime: z.string(), bytes: size, sha256: z.string().optional() }),
+  steps: z.array(z.object({ action: z.string(), reason: z.string() })),
+  delivery: z.enum(['inline', 'url', 'bucket', 'youtube', 'upload', 'text', 'placeholder']),
+  outputs: z.array(z.object({ mime: z.string(), bytes: size, width: size, height: size, preview })),
+  preview,
+  tokens: z.number(),
+  cache: z.enum(['hit', 'miss']).optional(),
+});
+export const PartReport = FileReport.extend({
+  members: z
+    .array(FileReport.extend({ path: z.string() }))
+    .optional()
+    .describe("The files inside it, at any depth. Their steps, outputs and tokens are counted in the part's own too."),
+}).describe('What became of one file.');
 
 export const Explanation = z.object({
   model: z.string(),
