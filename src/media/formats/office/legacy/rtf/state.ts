@@ -1,0 +1,55 @@
+import type { Change } from '../../markup/runs.js';
+import type { Format } from '../text/story.js';
+import type { Control } from './parse.js';
+
+/** The value that each control word was last given. A group's changes end with the group. */
+export interface State {
+  character: Record<string, number | undefined>;
+  paragraph: Record<string, number | undefined>;
+  /** The kind of text that follows. Each kind may have its own font. */
+  script?: string;
+}
+
+const CHARACTER = new Set(
+  'b i strike striked v up dn revised revauth deleted revauthdel mvfrom mvto mvauth'.split(' '),
+);
+const PARAGRAPH = new Set('s outlinelevel ls ilvl intbl itap'.split(' '));
+const SCRIPTS = new Set('loch hich dbch rtlch ltrch'.split(' '));
+const POSITIONS = new Map(Object.entries({ super: 1, sub: -1, nosupersub: 0 }));
+const CHANGES: [word: string, kind: Change['kind'], author: string][] = [
+  ['mvfrom', 'moved away', 'mvauth'],
+  ['deleted', 'deleted', 'revauthdel'],
+  ['mvto', 'moved here', 'mvauth'],
+  ['revised', 'inserted', 'revauth'],
+];
+/** In half points. A smaller shift only adjusts the line. */
+const MIN_SHIFT = 4;
+
+/** Gives the same state for a word that changes nothing that is carried. */
+export function changed(state: State, { word, value }: Control): State {
+  const set = (change: State['character']): State => ({ ...state, character: { ...state.character, ...change } });
+  if (CHARACTER.has(word)) return set({ [word]: value ?? (word === 'up' || word === 'dn' ? 6 : 1) });
+  if (PARAGRAPH.has(word)) return { ...state, paragraph: { ...state.paragraph, [word]: value ?? 1 } };
+  if (SCRIPTS.has(word)) return { ...state, script: word === 'ltrch' ? undefined : word };
+  if (POSITIONS.has(word)) return set({ position: value === 0 ? 0 : POSITIONS.get(word) });
+  if (word === 'f') return set({ f: value, [state.script ?? 'loch']: value });
+  if (word === 'af' && state.script) return set({ [state.script]: value });
+  if (word === 'plain') return { character: {}, paragraph: state.paragraph };
+  return word === 'pard' ? { ...state, paragraph: {} } : state;
+}
+
+export const fontOf = ({ character, script }: State): number | undefined => character[script ?? 'f'] ?? character.f;
+
+export function formatOf({ character }: State, authors: string[]): Format {
+  const { b, i, strike, striked, v, position, up = 0, dn = 0 } = character;
+  const change = CHANGES.find(([word]) => character[word]);
+  return {
+    bold: Boolean(b),
+    italic: Boolean(i),
+    strike: Boolean(strike || striked),
+    hidden: Boolean(v),
+    raised: position === 1 || up >= MIN_SHIFT,
+    lowered: position === -1 || dn >= MIN_SHIFT,
+    change: change && { kind: change[1], author: authors[character[change[2]] ?? -1] },
+  };
+}
