@@ -12,6 +12,8 @@ export interface Run {
   raised?: boolean;
   lowered?: boolean;
   hidden?: boolean;
+  /** The prompt that a form shows until it is answered. */
+  prompt?: boolean;
   /** The address that it links to. */
   link?: string;
   change?: Change;
@@ -44,6 +46,7 @@ const emphasis = (style: 'bold' | 'italic' | 'strike', sign: string): Layer => (
 const LAYERS: Layer[] = [
   { key: ({ change }) => change && byAuthor(change.kind, change.author), mark: (text, key) => `[${key}: ${text}]` },
   { key: ({ hidden }) => hidden && 'hidden', mark: (text) => inside(text, (words) => `[hidden: ${words}]`) },
+  { key: ({ prompt }) => prompt && 'prompt', mark: (text) => inside(text, (words) => `[not filled in: ${words}]`) },
   { key: ({ link }) => link, mark: (text, link) => inside(text, (words) => linked(words, link.replaceAll('\0', ''))) },
   emphasis('strike', '~~'),
   emphasis('bold', '**'),

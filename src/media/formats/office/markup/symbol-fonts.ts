@@ -22,7 +22,7 @@ const FONTS = new Map([
 ]);
 
 /** The familiar forms of signs whose exact equivalents are rare. The mu of a unit is the micro sign. */
-const FAMILIAR = new Map([...pairs('\u03bc🗹🗷🗵🗸🗶🗴◻🞎', '\u00b5☑☒☒✓✗✗☐☐'), ...pairs('🡨🡪🡩🡫🡸🡺🡹🡻', '←→↑↓←→↑↓')]);
+const FAMILIAR = new Map([...pairs('\u03bc🗹🗷🗵🗸🗶🗴⮽◻🞎🞏', '\u00b5☑☒☒✓✗✗☒☐☐☐'), ...pairs('🡨🡪🡩🡫🡸🡺🡹🡻', '←→↑↓←→↑↓')]);
 
 /** Unicode's Dingbats block has Zapf's order, apart from the signs that were already elsewhere. */
 const ZAPF_ELSEWHERE = new Map(pairs('%*+Hlnstuw¨©ª«¬\xad®¯°±²³´µÕÖ×', '☎☛☞★●■▲▼◆◗♣♦♥♠①②③④⑤⑥⑦⑧⑨⑩→↔↕'));

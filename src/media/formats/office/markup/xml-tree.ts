@@ -16,8 +16,14 @@ export type XmlNode = XmlElement | string;
 /** Lets readers recurse through a tree. */
 const MAX_DEPTH = 256;
 
-/** The root element of a part. An absent or empty part gives an element with nothing in it. */
-export function parseXml(xml: Buffer | undefined): XmlElement {
+/**
+ * The root element of a part. An absent or empty part gives an element with nothing in it.
+ * `consume` sees each element once it is complete. One that it accepts is left out, so a long part is never held whole.
+ */
+export function parseXml(
+  xml: Buffer | undefined,
+  consume?: (element: XmlElement, parent: XmlElement) => boolean,
+): XmlElement {
   const top: XmlElement = { name: '', namespace: '', attributes: {}, children: [] };
   if (!xml?.length) return top;
   const path = [top];
@@ -35,7 +41,8 @@ export function parseXml(xml: Buffer | undefined): XmlElement {
   parser.on('text', add);
   parser.on('cdata', add);
   parser.on('closetag', () => {
-    const element = path.pop();
+    const [element, parent] = [path.pop(), path.at(-1)];
+    if (element && parent && consume?.(element, parent)) parent.children.pop();
     // An array that grew by `push` holds room for 16 more, which would be most of a large tree's memory.
     if (element?.children.length) element.children = element.children.slice();
   });
