@@ -7,4 +7,11 @@ export interface OfficeFacts extends Facts {
   unzippedBytes?: number;
   /** For a ZIP container that embeds pictures, how many, by its own directory. */
   pictures?: number;
+  /** Why no provider is given the file as it is. It reads on from "because". */
+  needsConversion?: string;
+  /** For a file that is text, as Excel 2003 XML is. Where it may not be converted, it goes as that text. */
+  encoding?: string;
+  /** How many other files it seems to hold. */
+  embedded?: number;
+  hasMacros?: boolean;
 }

@@ -1,16 +1,18 @@
 import { formatBytes } from '../../../core/units.js';
 import { conversion } from '../../run/converter.js';
 import { bySignature, startsWith } from '../detectors.js';
-import { typeIn } from '../file-types.js';
+import { extensionIn } from '../file-types.js';
 import type { Format } from '../format.js';
 import { pastLimit } from '../part-plan.js';
 import type { OfficeFacts } from './facts.js';
 import { COMPOUND_FILE_SIGNATURE, inspectCompoundFile } from './inspect/compound-file.js';
 import { inspectZip, ZIP_SIGNATURE } from './inspect/zip.js';
 import { OFFICE_TO_MARKDOWN, planOffice } from './plan.js';
+import { WORKBOOK_DETECTORS } from './sheet/detectors.js';
 import { OFFICE_TYPES } from './types.js';
 
-const EXAMPLES = ['docx', 'xlsx', 'doc', 'xls', 'pptx', 'ppt', 'odt', 'ods', 'odp', 'rtf', 'epub'];
+/** Where their pages break depends on the program that lays them out. */
+const WITHOUT_PAGES = new Set(['docx', 'doc', 'odt', 'rtf', 'epub']);
 
 /** Word, Excel, PowerPoint, OpenDocument, RTF and EPUB. */
 export const officeFormat: Format<OfficeFacts> = {
@@ -23,15 +25,17 @@ export const officeFormat: Format<OfficeFacts> = {
       matches: ({ head }) => startsWith(head, '{\\rtf'),
       inspect: async ({ payload }) => ({ kind: 'office', mime: 'application/rtf', bytes: payload.size }),
     },
+    ...WORKBOOK_DETECTORS,
   ],
   exceeds({ unzippedBytes = 0 }, { maxUnzippedBytes }) {
     if (unzippedBytes <= maxUnzippedBytes) return undefined;
     return pastLimit(`unzips to ${formatBytes(unzippedBytes)}`, formatBytes(maxUnzippedBytes));
   },
+  selectsPages: ({ mime }) => !WITHOUT_PAGES.has(extensionIn(OFFICE_TYPES, mime)),
   plan: planOffice,
   preview: (facts, previewer) =>
     previewer.textFrom(conversion(OFFICE_TO_MARKDOWN, { facts, maxTokens: previewer.maxCharacters })),
   examples: Object.fromEntries(
-    EXAMPLES.map((extension) => [extension, { kind: 'office', mime: typeIn(OFFICE_TYPES, extension) as string }]),
+    Object.keys(OFFICE_TYPES).map((mime) => [extensionIn(OFFICE_TYPES, mime), { kind: 'office', mime }]),
   ),
 };

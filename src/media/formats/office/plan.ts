@@ -1,10 +1,10 @@
-import { mismatchOf } from '../../capacity/mismatch.js';
+import { mismatchOf, unsupported } from '../../capacity/mismatch.js';
 import type { PlanContext } from '../../capacity/plan-context.js';
 import type { RequestCapacity } from '../../capacity/request-capacity.js';
 import { childConverter, conversion } from '../../run/converter.js';
 import type { FileToPlan } from '../format.js';
 import { forbidden, PASS, type PartPlan } from '../part-plan.js';
-import { TABLE_SHARE } from '../text/plan.js';
+import { planText, TABLE_SHARE } from '../text/plan.js';
 import type { OfficeFacts } from './facts.js';
 import type { officeToMarkdown } from './to-markdown.js';
 
@@ -19,14 +19,21 @@ export const OFFICE_TO_MARKDOWN = childConverter<typeof officeToMarkdown>({
 export function planOffice(file: FileToPlan<OfficeFacts>, capacity: RequestCapacity, context: PlanContext): PartPlan {
   const { facts, hints } = file;
   const { profile, policy } = context;
-  const mismatch = mismatchOf(file, 'document', profile) ?? capacity.overflow('document', facts.bytes);
+  const need = facts.needsConversion ?? (file.pages && 'pages picks a part of it');
+  const mismatch =
+    mismatchOf(file, 'document', profile) ?? (need ? unsupported(need) : capacity.overflow('document', facts.bytes));
   if (!mismatch) {
     capacity.take('document', facts.bytes);
     if (!facts.pictures) return PASS;
     const reason = `the provider reads this format itself, and may not show the model its pictures (${facts.pictures})`;
     return { tasks: [{ do: 'pass' }, { do: 'note', step: { action: 'note', reason } }] };
   }
-  if (policy.convert !== 'auto') return forbidden(mismatch, context);
+  if (policy.convert !== 'auto') {
+    const { bytes, encoding } = facts;
+    if (!encoding || file.pages) return forbidden(mismatch, context);
+    const text = { kind: 'text', mime: 'text/plain', bytes, encoding, tokens: 0 } as const;
+    return planText({ ...file, facts: text }, capacity, context);
+  }
 
   const wanted = Math.min(facts.pictures ?? MAX_PICTURES, MAX_PICTURES);
   const recipe = {

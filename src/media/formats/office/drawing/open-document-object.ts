@@ -1,0 +1,69 @@
+import type { Archive } from '../convert/archive.js';
+import { resolvePart } from '../markup/relationships.js';
+import { tableToMarkdown } from '../markup/table.js';
+import { childOf, childrenOf, descendantsOf, parseXml, textOf, type XmlElement } from '../markup/xml-tree.js';
+import { chartHeading } from './chart.js';
+import { shownNumber } from './chart-data.js';
+import { oneLine } from './text.js';
+
+/** MathML's layouts, in the manner of LaTeX. Any other element is its children in a row. */
+const MATH_LAYOUTS = new Map<string, (parts: string[]) => string>([
+  ['mfrac', ([over, under]) => `\\frac{${over}}{${under}}`],
+  ['msqrt', (parts) => `\\sqrt{${parts.join('')}}`],
+  ['mroot', ([base, degree]) => `\\sqrt[${degree}]{${base}}`],
+  ['msup', ([base, raised]) => `${base}^{${raised}}`],
+  ['mover', ([base, raised]) => `${base}^{${raised}}`],
+  ['msub', ([base, lowered]) => `${base}_{${lowered}}`],
+  ['munder', ([base, lowered]) => `${base}_{${lowered}}`],
+  ['msubsup', ([base, lowered, raised]) => `${base}_{${lowered}}^{${raised}}`],
+  ['munderover', ([base, lowered, raised]) => `${base}_{${lowered}}^{${raised}}`],
+  ['mfenced', (parts) => `(${parts.join(', ')})`],
+  ['mtable', (rows) => rows.join(' \\\\ ')],
+  ['mtr', (cells) => cells.join(' & ')],
+]);
+
+/** The chart or formula in a folder of an OpenDocument file, such as `./Object 1`. Empty for any other object. */
+export function objectToMarkdown(archive: Archive, folder: string): string {
+  const root = parseXml(archive.get(resolvePart(archive, '', `${folder}/content.xml`)));
+  if (root.name === 'math') return formulaToMarkdown(root);
+  const chart = childOf(root, 'body', 'chart', 'chart');
+  return chart ? chartToMarkdown(chart) : '';
+}
+
+export function formulaToMarkdown(math: XmlElement): string {
+  const source = oneLine(textOf(descendantsOf(math, 'annotation')[0]));
+  return source ? `[Formula: ${source}]` : `$${mathText(math)}$`;
+}
+
+function mathText(element: XmlElement): string {
+  const parts = childrenOf(element).map(mathText);
+  if (parts.length === 0) return oneLine(textOf(element));
+  return MATH_LAYOUTS.get(element.name)?.(parts) ?? parts.join('');
+}
+
+const paragraphsOf = (element: XmlElement | undefined): string =>
+  oneLine(descendantsOf(element, 'p').map(spacedText).join(' '));
+
+const spacedText = (element: XmlElement): string =>
+  element.children.map((node) => (typeof node === 'string' ? node : spacedText(node) || ' ')).join('');
+
+function chartToMarkdown(chart: XmlElement): string {
+  const plot = childOf(chart, 'plot-area');
+  const kinds = [chart, ...childrenOf(plot, 'series')].flatMap(
+    ({ attributes }) => attributes.class?.replace(/^\w+:/, '').replace('circle', 'pie') ?? [],
+  );
+  const titles = ['title', 'subtitle', 'footer'].map((name) => paragraphsOf(childOf(chart, name))).filter(Boolean);
+  const axes = childrenOf(plot, 'axis').flatMap((axis) => {
+    const title = paragraphsOf(childOf(axis, 'title'));
+    return title ? [`Axis ${axis.attributes.dimension ?? ''}: ${title}`] : [];
+  });
+  const rows = descendantsOf(childOf(chart, 'table'), 'table-row').map((row) => childrenOf(row).map(cellText));
+  const heading = [chartHeading([...new Set(kinds)], titles.join('; ')), ...axes].join('\n');
+  return [heading, tableToMarkdown(rows)].filter(Boolean).join('\n\n');
+}
+
+function cellText(cell: XmlElement): string {
+  const { value } = cell.attributes;
+  if (value === undefined) return paragraphsOf(cell);
+  return value === 'NaN' ? '' : shownNumber(value);
+}

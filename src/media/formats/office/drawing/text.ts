@@ -1,0 +1,58 @@
+import { equationToText } from '../markup/equations.js';
+import { type Run, runsToMarkdown } from '../markup/runs.js';
+import { mapSymbolText } from '../markup/symbol-fonts.js';
+import { childOf, childrenOf, descendantsOf, textOf, type XmlElement } from '../markup/xml-tree.js';
+
+/** Gives the address that a `hlinkClick` element leads to. */
+export type LinkResolver = (link: XmlElement | undefined) => string | undefined;
+
+const PROPERTIES = new Set(['pPr', 'rPr', 'endParaRPr']);
+const SYMBOL_CODES = /[\uf020-\uf0ff]+/g;
+
+export const isOn = (value: string | undefined): boolean => value === '1' || value === 'true';
+export const oneLine = (text: string): string => text.replace(/\s+/g, ' ').trim();
+
+/** The runs of a DrawingML paragraph. */
+export function runsOf(paragraph: XmlElement, linkOf?: LinkResolver): Run[] {
+  return childrenOf(paragraph).flatMap((child): Run[] => {
+    if (PROPERTIES.has(child.name)) return [];
+    if (child.name === 'br') return [{ text: '\n' }];
+    if (child.name === 'r' || child.name === 'fld') return [runOf(child, linkOf)];
+    if (child.name === 'oMath' || child.name === 'oMathPara') return [{ text: equationToText(child), markdown: true }];
+    if (child.name === 'AlternateContent') return runsOf(chosenContent(child), linkOf);
+    return childrenOf(child).length > 0 ? runsOf(child, linkOf) : [{ text: textOf(child) }];
+  });
+}
+
+/** Of content that is stated in several ways, the first that has text, or else the last, which is the plainest. */
+export function chosenContent(alternatives: XmlElement): XmlElement {
+  const ways = childrenOf(alternatives);
+  const hasContent = (way: XmlElement): boolean => textOf(way).trim() !== '' || descendantsOf(way, 'chart').length > 0;
+  return ways.find(hasContent) ?? ways.at(-1) ?? { ...alternatives, children: [] };
+}
+
+function runOf(run: XmlElement, linkOf?: LinkResolver): Run {
+  const properties = childOf(run, 'rPr');
+  const { b, i, strike = 'noStrike', baseline = '0' } = properties?.attributes ?? {};
+  const font = (script: string): string | undefined => childOf(properties, script)?.attributes.typeface;
+  const stored = childrenOf(run, 't').map(textOf).join('').replaceAll('_x000B_', '\n');
+  // The symbol font draws only the codes of the private use area.
+  const text = stored.replace(SYMBOL_CODES, (codes) => mapSymbolText(codes, font('sym')));
+  return {
+    text: text === stored ? mapSymbolText(text, font('latin')) : text,
+    bold: isOn(b),
+    italic: isOn(i),
+    strike: strike !== 'noStrike',
+    raised: Number.parseFloat(baseline) > 0,
+    lowered: Number.parseFloat(baseline) < 0,
+    link: linkOf?.(childOf(properties, 'hlinkClick')),
+  };
+}
+
+/** The DrawingML text inside an element, on one line and without bold or italics. */
+export function labelOf(element: XmlElement | undefined): string {
+  const paragraphs = descendantsOf(element, 'p').map((paragraph) =>
+    runsToMarkdown(runsOf(paragraph).map((run) => ({ ...run, bold: false, italic: false }))),
+  );
+  return oneLine(paragraphs.join(' '));
+}
