@@ -1,5 +1,5 @@
 import type { Change } from '../../markup/runs.js';
-import type { Format } from '../text/story.js';
+import { type Format, MIN_SHIFT } from '../text/story.js';
 import type { Control } from './parse.js';
 
 /** The value that each control word was last given. A group's changes end with the group. */
@@ -22,8 +22,6 @@ const CHANGES: [word: string, kind: Change['kind'], author: string][] = [
   ['mvto', 'moved here', 'mvauth'],
   ['revised', 'inserted', 'revauth'],
 ];
-/** In half points. A smaller shift only adjusts the line. */
-const MIN_SHIFT = 4;
 
 /** Gives the same state for a word that changes nothing that is carried. */
 export function changed(state: State, { word, value }: Control): State {

@@ -24,6 +24,17 @@ export class Collector {
     return story.finish();
   }
 
+  /** Reads a table that the text can do without. If it points outside itself, that is reported and it is empty. */
+  unlessDamaged<T>(what: string, read: () => T[]): T[] {
+    try {
+      return read();
+    } catch (error) {
+      if (!(error instanceof RangeError)) throw error;
+      this.omissions.add(`the file is damaged, and ${what} cannot be read`);
+      return [];
+    }
+  }
+
   /** Keeps a footnote or an endnote, and gives its reference. */
   note(blocks: string[]): string {
     const reference = `[^${this.notes.length + 1}]`;

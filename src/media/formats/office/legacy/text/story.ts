@@ -34,6 +34,8 @@ interface OpenTable {
   blocks: Blocks;
 }
 
+/** How far text must be moved, in half points, to count as raised or lowered. */
+export const MIN_SHIFT = 4;
 const MAX_TABLE_DEPTH = 16;
 const MAX_LIST_LEVEL = 8;
 const MAX_HEADING = 6;

@@ -1,0 +1,103 @@
+import { tableToMarkdown } from '../../markup/table.js';
+import { type ArtRecord, childOf, descendantsOf, numberIn } from '../art/records.js';
+import { ART, shapeOf } from '../art/shapes.js';
+import type { Collector } from '../text/collector.js';
+import { type Deck, type Page, PPT, type TextRecords } from './deck.js';
+import { isText, isTitle, linkOf, writeText } from './text.js';
+
+/** The placeholders of a date, a slide's number, a footer and a header. */
+const MARGINS = new Set([7, 8, 9, 10]);
+/** PowerPoint's own limit, which also bounds the empty cells of a table. */
+const MAX_COLUMNS = 75;
+const OTHER_TEXT = 4;
+
+/** Reads the shapes of one slide, master or page of notes. */
+export class PageReader {
+  private readonly unread: Set<ArtRecord>;
+  private readonly titles: string[][] = [];
+
+  constructor(
+    private readonly page: Page,
+    private readonly deck: Deck,
+    private readonly collector: Collector,
+  ) {
+    const outlined = page.outline.flatMap(({ records }) => records.filter(isText));
+    this.unread = new Set([...outlined, ...descendantsOf(page.record, PPT.text, PPT.wideText)]);
+  }
+
+  /** Its title, its other shapes in their order, and then any of its text that no shape led to. */
+  blocks(): string[] {
+    const shapes = this.members(childOf(this.page.record, PPT.drawing));
+    const outlined = this.page.outline.flatMap((text) => this.text(text));
+    const rest = [...this.unread].flatMap((atom) => this.text({ records: [atom] }));
+    return [...this.titles.flat(), ...shapes, ...outlined, ...rest];
+  }
+
+  /** The words that a master puts on each of its slides. Its placeholders hold only prompts. */
+  fixedText(): string[] {
+    return descendantsOf(this.page.record, ART.shape).flatMap((shape) => {
+      const text = this.textOf(shape);
+      return placeholderOf(shape) || numberIn(text.records[0]) !== OTHER_TEXT ? [] : this.text(text);
+    });
+  }
+
+  private members(parent: ArtRecord | undefined): string[] {
+    return descendantsOf(parent, ART.group, ART.shape).flatMap((member) => {
+      if (member.type === ART.shape) return this.shape(member);
+      return (shapeOf(member.children[0]).isTable && this.table(member)) || this.members(member);
+    });
+  }
+
+  private shape(record: ArtRecord): string[] {
+    const { collector, deck } = this;
+    const { picture, description, wordArt, isHidden: hidden } = shapeOf(record);
+    const data = childOf(record, ART.clientData);
+    const link = linkOf(childOf(data, PPT.action), deck);
+    const text = this.text(this.textOf(record), { hidden, link });
+    if (childOf(data, PPT.objectReference)) collector.objects++;
+    if (MARGINS.has(placeholderOf(record))) {
+      for (const block of text) collector.headers.add(block);
+      return [];
+    }
+    const stored = deck.pictures[picture - 1] ?? (picture > 0 ? Buffer.alloc(0) : undefined);
+    const drawn = collector.story((story) => {
+      if (stored) story.add(collector.picture(stored, description), { markdown: true, hidden, link });
+      story.add(wordArt, { hidden, link });
+    });
+    return [...drawn, ...text];
+  }
+
+  /** A table is a group of boxes and lines, so its rows and columns are told by where the boxes begin. */
+  private table(group: ArtRecord): string[] | undefined {
+    const cells = descendantsOf(group, ART.shape).slice(1).flatMap((record) => {
+      const [left = 0, top = 0, right, bottom] = [0, 4, 8, 12].map((at) => numberIn(childOf(record, ART.placeInGroup), at) | 0);
+      return left === right || top === bottom ? [] : [{ record, left, top }];
+    });
+    const order = (starts: number[]): Map<number, number> => new Map([...new Set(starts)].sort((a, b) => a - b).map((start, index) => [start, index]));
+    const [columns, rows] = [order(cells.map(({ left }) => left)), order(cells.map(({ top }) => top))];
+    if (cells.length === 0 || columns.size > MAX_COLUMNS) return undefined;
+    const grid = Array.from(rows, () => Array<string>(columns.size).fill(''));
+    for (const { record, left, top } of cells) {
+      const row = grid[rows.get(top) as number] as string[];
+      row[columns.get(left) as number] += `\n${this.shape(record).join('\n')}`;
+    }
+    return [tableToMarkdown(grid)];
+  }
+
+  private textOf(shape: ArtRecord): TextRecords {
+    const box = childOf(shape, ART.text);
+    const reference = childOf(box, PPT.textReference);
+    const outlined = reference && this.page.outline[numberIn(reference)];
+    return outlined ?? { records: box?.children ?? [], numbering: descendantsOf(childOf(shape, ART.clientData), PPT.numbering)[0] };
+  }
+
+  private text(source: TextRecords, format?: Parameters<typeof writeText>[3]): string[] {
+    if (!this.unread.delete(source.records.find(isText) as ArtRecord)) return [];
+    const blocks = this.collector.story((story) => writeText(source, this.deck, story, format));
+    if (!isTitle(source)) return blocks;
+    this.titles.push(blocks);
+    return [];
+  }
+}
+
+const placeholderOf = (shape: ArtRecord): number => numberIn(childOf(childOf(shape, ART.clientData), PPT.placeholder), 4, 1);
