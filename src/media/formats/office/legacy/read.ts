@@ -1,9 +1,11 @@
 import type { Content, Source } from '../convert/content.js';
-import { readDocument } from '../convert/document.js';
-import { sideText } from '../convert/side-text.js';
+import { readDoc } from './doc/read.js';
+import { readPpt } from './ppt/read.js';
+import { parseRtf } from './rtf/parse.js';
+import { readRtf } from './rtf/read.js';
+import { streamsOf } from './streams.js';
 
-export async function readLegacy({ input, extension, archive }: Source): Promise<Content> {
-  const content = await readDocument(input, extension, archive);
-  const extra = archive ? sideText(archive, extension) : [];
-  return { ...content, blocks: [...content.blocks, ...extra], hasText: content.hasText || extra.length > 0 };
+export async function readLegacy({ input, extension, recipe }: Source): Promise<Content> {
+  if (extension === 'rtf') return readRtf(parseRtf(input));
+  return extension === 'ppt' ? readPpt(streamsOf(input), recipe.pages) : readDoc(streamsOf(input));
 }

@@ -18,7 +18,12 @@ export function recordAt(data: Buffer, at: number, depth = 0): ArtRecord | undef
   const [kind, type] = [data.readUInt16LE(at), data.readUInt16LE(at + 2)];
   const body = data.subarray(at + RECORD_HEADER_BYTES, at + RECORD_HEADER_BYTES + data.readUInt32LE(at + 4));
   const isContainer = (kind & CONTAINER) === CONTAINER || HOLDS_RECORDS.has(type);
-  return { type, instance: kind >> 4, body, children: isContainer && depth < MAX_DEPTH ? recordsIn(body, depth + 1) : [] };
+  return {
+    type,
+    instance: kind >> 4,
+    body,
+    children: isContainer && depth < MAX_DEPTH ? recordsIn(body, depth + 1) : [],
+  };
 }
 
 export function recordsIn(data: Buffer, depth = 0): ArtRecord[] {

@@ -22,7 +22,15 @@ export interface Shape {
   isTable: boolean;
 }
 
-const OPTION = { wordArt: 0xc0, picture: 0x104, fillKind: 0x180, fill: 0x186, description: 0x381, table: 0x39f, flags: 0x3bf };
+const OPTION = {
+  wordArt: 0xc0,
+  picture: 0x104,
+  fillKind: 0x180,
+  fill: 0x186,
+  description: 0x381,
+  table: 0x39f,
+  flags: 0x3bf,
+};
 const HAS_DATA = 0x8000;
 const HIDDEN = 0x20002;
 const PICTURE_FILL = 3;
@@ -33,7 +41,11 @@ export function shapeOf(record: ArtRecord | undefined): Shape {
   const values = new Map<number, number>();
   const data = new Map<number, Buffer>();
   for (const options of [childOf(record, ART.options), childOf(record, ART.moreOptions)]) {
-    for (let index = 0, at = (options?.instance ?? 0) * 6; options && index < options.instance && index * 6 < options.body.length; index++) {
+    for (
+      let index = 0, at = (options?.instance ?? 0) * 6;
+      options && index < options.instance && index * 6 < options.body.length;
+      index++
+    ) {
       const [code, value] = [numberIn(options, index * 6, 2), numberIn(options, index * 6 + 2)];
       values.set(code & 0x3fff, value);
       if (!(code & HAS_DATA)) continue;

@@ -1,7 +1,7 @@
 import { descendantsOf, RECORD_HEADER_BYTES, recordAt } from '../art/records.js';
 import { ART, type Shape, shapeOf, storedPictures } from '../art/shapes.js';
-import { numberOf } from './properties.js';
 import type { Span } from '../text/spans.js';
+import { numberOf } from './properties.js';
 import { spansIn, type WordFile } from './word-file.js';
 
 export interface DrawnShape extends Shape {
@@ -24,7 +24,11 @@ const [SHAPE_MARK_BYTES, BOX_BYTES] = [26, 22];
 function partsOf(file: WordFile, name: SideStory, dataBytes = 0): ReturnType<typeof spansIn> {
   const story = file.stories[name];
   const within = (position: number): number => Math.min(story.start + position, story.end);
-  return spansIn(file.table(name), dataBytes).map(({ start, end, data }) => ({ start: within(start), end: within(end), data }));
+  return spansIn(file.table(name), dataBytes).map(({ start, end, data }) => ({
+    start: within(start),
+    end: within(end),
+    data,
+  }));
 }
 
 export function notesAndComments(file: WordFile): Anchors {
@@ -40,7 +44,14 @@ export function notesAndComments(file: WordFile): Anchors {
     return spansIn(file.table(marks), dataBytes).flatMap(({ start, data }, index): Anchors => {
       const text = texts[index];
       if (!text || start >= file.stories.body.end) return [];
-      return [[start, story === 'comments' ? { kind: 'comment', text, author: authors[data.readUInt16LE(authorAt)] } : { kind: 'note', text }]];
+      return [
+        [
+          start,
+          story === 'comments'
+            ? { kind: 'comment', text, author: authors[data.readUInt16LE(authorAt)] }
+            : { kind: 'note', text },
+        ],
+      ];
     });
   });
 }
@@ -52,7 +63,9 @@ export function drawings(file: WordFile): Anchors {
   if (!store) return [];
   const pictures = storedPictures(store, file.main);
   const boxes = new Map(
-    [...partsOf(file, 'boxes', BOX_BYTES).slice(0, -1), ...partsOf(file, 'headerBoxes', BOX_BYTES).slice(0, -1)].map((box) => [box.data.readUInt32LE(14), box]),
+    [...partsOf(file, 'boxes', BOX_BYTES).slice(0, -1), ...partsOf(file, 'headerBoxes', BOX_BYTES).slice(0, -1)].map(
+      (box) => [box.data.readUInt32LE(14), box],
+    ),
   );
   const groups = new Map<number | undefined, DrawnShape[]>();
   // A byte before each drawing says which story it is for.
@@ -60,10 +73,16 @@ export function drawings(file: WordFile): Anchors {
     at += RECORD_HEADER_BYTES + drawing.body.length + 1;
     for (const member of descendantsOf(drawing, ART.group).flatMap(({ children }) => children)) {
       const shapes = (member.type === ART.shape ? [member] : descendantsOf(member, ART.shape)).map(shapeOf);
-      groups.set(shapes[0]?.id, shapes.map((shape) => ({ ...shape, data: pictures[shape.picture - 1], text: boxes.get(shape.id) })));
+      groups.set(
+        shapes[0]?.id,
+        shapes.map((shape) => ({ ...shape, data: pictures[shape.picture - 1], text: boxes.get(shape.id) })),
+      );
     }
   }
-  const marks = [['shapeMarks', file.stories.body], ['headerShapeMarks', file.stories.headers]] as const;
+  const marks = [
+    ['shapeMarks', file.stories.body],
+    ['headerShapeMarks', file.stories.headers],
+  ] as const;
   return marks.flatMap(([name, story]) =>
     spansIn(file.table(name), SHAPE_MARK_BYTES).flatMap(({ start, data }): Anchors => {
       const shapes = groups.get(numberOf(data));

@@ -1,5 +1,5 @@
-import { numberOf, type Properties, propertiesIn } from './properties.js';
 import type { Span } from '../text/spans.js';
+import { numberOf, type Properties, propertiesIn } from './properties.js';
 import { spansIn, type WordFile } from './word-file.js';
 
 /** Properties, and the bytes of the file that they apply to. */
@@ -12,7 +12,9 @@ const PAGE_BYTES = 512;
 const OLD_PAGE_COUNTS = { characterPages: 0x18e, paragraphPages: 0x190 };
 
 export const characterFormats = (file: WordFile): Formatted[] =>
-  formatsIn(file, 'characterPages', 1, (bytes) => propertiesIn(bytes.subarray(1, 1 + numberOf(bytes.subarray(0, 1))), file));
+  formatsIn(file, 'characterPages', 1, (bytes) =>
+    propertiesIn(bytes.subarray(1, 1 + numberOf(bytes.subarray(0, 1))), file),
+  );
 
 export function paragraphFormats(file: WordFile): Formatted[] {
   const known = new Map<number, Properties>();
@@ -20,7 +22,8 @@ export function paragraphFormats(file: WordFile): Formatted[] {
   const stored = (place: Buffer | undefined): Properties => {
     const at = numberOf(place);
     if (!place) return {};
-    if (!known.has(at)) known.set(at, propertiesIn(file.data.subarray(at + 2, at + 2 + numberOf(file.data.subarray(at, at + 2))), file));
+    if (!known.has(at))
+      known.set(at, propertiesIn(file.data.subarray(at + 2, at + 2 + numberOf(file.data.subarray(at, at + 2))), file));
     return known.get(at) as Properties;
   };
   return formatsIn(file, 'paragraphPages', file.isOld ? 7 : 13, (bytes) => {
@@ -32,9 +35,15 @@ export function paragraphFormats(file: WordFile): Formatted[] {
   });
 }
 
-function formatsIn(file: WordFile, table: keyof typeof OLD_PAGE_COUNTS, entryBytes: number, read: (bytes: Buffer) => Properties): Formatted[] {
+function formatsIn(
+  file: WordFile,
+  table: keyof typeof OLD_PAGE_COUNTS,
+  entryBytes: number,
+  read: (bytes: Buffer) => Properties,
+): Formatted[] {
   const pages = spansIn(file.table(table), file.isOld ? 2 : 4).map(({ data }) => numberOf(data) & 0x3fffff);
-  while (file.isOld && pages.length > 0 && pages.length < file.main.readUInt16LE(OLD_PAGE_COUNTS[table])) pages.push((pages.at(-1) as number) + 1);
+  while (file.isOld && pages.length > 0 && pages.length < file.main.readUInt16LE(OLD_PAGE_COUNTS[table]))
+    pages.push((pages.at(-1) as number) + 1);
   const formats: Formatted[] = [];
   for (const number of new Set(pages)) {
     const page = file.main.subarray(number * PAGE_BYTES, (number + 1) * PAGE_BYTES);

@@ -1,12 +1,12 @@
 import { isSymbolFont, mapSymbolText } from '../../markup/symbol-fonts.js';
 import { decode } from '../text/code-pages.js';
 import type { Collector } from '../text/collector.js';
+import { spanFrom } from '../text/spans.js';
 import { type Format, MIN_SHIFT } from '../text/story.js';
 import { characterFormats, type Formatted, paragraphFormats } from './format-pages.js';
 import { type Piece, piecesOf, undecodedText, wholePiece } from './pieces.js';
 import { numberOf, over, type Properties } from './properties.js';
 import { type Font, fontsOf, stylesOf } from './styles.js';
-import { spanFrom } from '../text/spans.js';
 import type { WordFile } from './word-file.js';
 
 const [RAISED, LOWERED] = [1, 2];
@@ -27,11 +27,14 @@ export class FormattedText {
     collector: Collector,
   ) {
     const pieces = piecesOf(file);
-    if (!pieces && !file.isOld) collector.omissions.add('the index of the text is damaged, so some of it may be missing or out of order');
+    if (!pieces && !file.isOld)
+      collector.omissions.add('the index of the text is damaged, so some of it may be missing or out of order');
     this.pieces = pieces ?? [wholePiece(file)];
     this.units = undecodedText(file, this.pieces);
-    if (this.units.length < file.stories.headerBoxes.end) collector.omissions.add('the file is damaged, and the end of its text is missing');
-    const format = <T>(read: (file: WordFile) => T[]): T[] => collector.unlessDamaged('some of the formatting, which may mark text as deleted or hidden,', () => read(file));
+    if (this.units.length < file.stories.headerBoxes.end)
+      collector.omissions.add('the file is damaged, and the end of its text is missing');
+    const format = <T>(read: (file: WordFile) => T[]): T[] =>
+      collector.unlessDamaged('some of the formatting, which may mark text as deleted or hidden,', () => read(file));
     this.characters = format(characterFormats);
     this.paragraphs = format(paragraphFormats);
     this.styles = format(stylesOf);
@@ -50,7 +53,9 @@ export class FormattedText {
   runAt(position: number, paragraphStyle: Properties): { properties: Properties; end: number } {
     const { piece, own, end } = this.lookUp(this.characters, position);
     const all = { ...own, ...piece.properties };
-    const style = all.characterStyle ? { ...paragraphStyle, ...this.styles[numberOf(all.characterStyle)] } : paragraphStyle;
+    const style = all.characterStyle
+      ? { ...paragraphStyle, ...this.styles[numberOf(all.characterStyle)] }
+      : paragraphStyle;
     return { properties: over(style, all), end };
   }
 
@@ -63,7 +68,8 @@ export class FormattedText {
     }
     const font = id && this.fonts[numberOf(id)];
     const isWide = spanFrom(this.pieces, start)?.width === 2;
-    if (isWide && !this.file.isOld) return units.replace(/[!-~\uf020-\uf0ff]+/g, (signs) => mapSymbolText(signs, font?.name));
+    if (isWide && !this.file.isOld)
+      return units.replace(/[!-~\uf020-\uf0ff]+/g, (signs) => mapSymbolText(signs, font?.name));
     if (isSymbolFont(font?.name)) return mapSymbolText(units, font?.name);
     // The East Asian Word 95 keeps both bytes of a character in one unit.
     const bytes = isWide ? Buffer.from(units, 'utf16le').swap16().filter(Boolean) : Buffer.from(units, 'latin1');
@@ -93,6 +99,10 @@ export class FormattedText {
     const format = spanFrom(formats, offset);
     const applies = format && format.start <= offset;
     const until = applies ? format.end : (format?.start ?? Infinity);
-    return { piece, own: applies ? format.properties : {}, end: Math.min(piece.end, position + Math.ceil((until - offset) / piece.width)) };
+    return {
+      piece,
+      own: applies ? format.properties : {},
+      end: Math.min(piece.end, position + Math.ceil((until - offset) / piece.width)),
+    };
   }
 }

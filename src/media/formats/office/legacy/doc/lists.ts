@@ -33,9 +33,15 @@ export class Numbering {
     const depth = kind === OLD_NUMBERED ? 0 : kind - 1;
     const signs = this.file.isOld ? decode(format.subarray(20), this.file.codePage) : format.toString('utf16le', 20);
     const [style = 0, before, after, flags = 0] = format;
-    const numbers = Array.from({ length: depth + 1 }, (_, index) => String.fromCharCode(index)).slice(flags & SHOWS_LEVELS_ABOVE ? 0 : depth);
+    const numbers = Array.from({ length: depth + 1 }, (_, index) => String.fromCharCode(index)).slice(
+      flags & SHOWS_LEVELS_ABOVE ? 0 : depth,
+    );
     const template = `${signs.slice(0, before)}${numbers.join('.')}${signs.slice(before, after)}`;
-    const levels = Array<ListLevel>(LEVELS).fill({ start: format.readUInt16LE(10), format: style === 0xff ? BULLET : style, template });
+    const levels = Array<ListLevel>(LEVELS).fill({
+      start: format.readUInt16LE(10),
+      format: style === 0xff ? BULLET : style,
+      template,
+    });
     const id = kind === OLD_NUMBERED ? -this.run : -0.5;
     return { marker: this.counter.next({ id, levels, restarts: new Map() }, depth), level: depth };
   }
@@ -50,12 +56,21 @@ export function listsOf(file: WordFile): List[] {
     const [start, format, flags] = [bytes.readInt32LE(at), bytes.readUInt8(at + 4), bytes.readUInt8(at + 5)];
     const text = at + LEVEL_BYTES + bytes.readUInt8(at + 24) + bytes.readUInt8(at + 25) + 2;
     at = text + bytes.readUInt16LE(text - 2) * 2;
-    return { start, format, template: bytes.toString('utf16le', text, at), isLegal: (flags & LEGAL) !== 0, neverRestarts: (flags & NEVER_RESTARTS) !== 0 };
+    return {
+      start,
+      format,
+      template: bytes.toString('utf16le', text, at),
+      isLegal: (flags & LEGAL) !== 0,
+      neverRestarts: (flags & NEVER_RESTARTS) !== 0,
+    };
   };
   const definitions = new Map<number, ListLevel[]>();
   for (let index = 0; index < table.readUInt16LE(0); index++) {
     const list = table.subarray(2 + index * LIST_BYTES);
-    definitions.set(list.readUInt32LE(0), Array.from({ length: list.readUInt8(26) & 1 ? 1 : LEVELS }, () => level(table)));
+    definitions.set(
+      list.readUInt32LE(0),
+      Array.from({ length: list.readUInt8(26) & 1 ? 1 : LEVELS }, () => level(table)),
+    );
   }
   const lists: List[] = [];
   at = 4 + uses.readUInt32LE(0) * USE_BYTES;

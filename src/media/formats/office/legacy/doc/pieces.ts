@@ -1,5 +1,5 @@
-import { type Properties, propertiesIn } from './properties.js';
 import type { Span } from '../text/spans.js';
+import { type Properties, propertiesIn } from './properties.js';
 import { spansIn, type WordFile } from './word-file.js';
 
 /** A stretch of the text, and where its bytes are. */
@@ -28,9 +28,17 @@ export function piecesOf(file: WordFile): Piece[] | undefined {
   return spansIn(table.subarray(at + 5, at + 5 + table.readUInt32LE(at + 1)), 8).map(({ start, end, data }) => {
     const [place, change] = [data.readUInt32LE(2), data.readUInt16LE(6)];
     // A change is an index, or else one property under its code in Word 6.
-    const properties = change & 1 ? (changes[change >> 1] ?? {}) : propertiesIn(Buffer.of((change & 0xff) >> 1, change >> 8), { isOld: true });
+    const properties =
+      change & 1
+        ? (changes[change >> 1] ?? {})
+        : propertiesIn(Buffer.of((change & 0xff) >> 1, change >> 8), { isOld: true });
     if (file.isOld) return { start, end, properties, offset: place, width: file.hasWideText ? 2 : 1 };
-    return { start, end, properties, ...(place & EIGHT_BIT ? { offset: (place - EIGHT_BIT) >>> 1, width: 1 } : { offset: place, width: 2 }) };
+    return {
+      start,
+      end,
+      properties,
+      ...(place & EIGHT_BIT ? { offset: (place - EIGHT_BIT) >>> 1, width: 1 } : { offset: place, width: 2 }),
+    };
   });
 }
 

@@ -2,19 +2,46 @@ import type { WordFile } from './word-file.js';
 
 /** The properties that are carried, with their codes in Word 97 and in Word 6. */
 const CODES = {
-  deleted: [0x0800, 65], inserted: [0x0801, 66], author: [0x4804, 69], deleter: [0x4863],
-  dataOffset: [0x6a03, 68], isData: [0x0806, 71], symbol: [0x6a09, 74], isObject: [0x080a, 75],
-  characterStyle: [0x4a30, 80], bold: [0x0835, 85], italic: [0x0836, 86], strike: [0x0837, 87], doubleStrike: [0x2a53],
-  hidden: [0x083c, 92], font: [0x4a4f, 93], shift: [0x4845, 101], position: [0x2a48, 104], isSpecial: [0x0855, 117],
-  style: [0x4600, 2], oldNumbering: [0xc63e, 12], oldLevel: [0x240d, 13], inTable: [0x2416, 24], endsRow: [0x2417, 25],
-  depth: [0x6649], endsInnerCell: [0x244b], endsInnerRow: [0x244c], level: [0x260a], list: [0x460b], outline: [0x2640],
-  columns: [0xd608, 190], rest: [0x6646], rowRest: [0x646b],
+  deleted: [0x0800, 65],
+  inserted: [0x0801, 66],
+  author: [0x4804, 69],
+  deleter: [0x4863],
+  dataOffset: [0x6a03, 68],
+  isData: [0x0806, 71],
+  symbol: [0x6a09, 74],
+  isObject: [0x080a, 75],
+  characterStyle: [0x4a30, 80],
+  bold: [0x0835, 85],
+  italic: [0x0836, 86],
+  strike: [0x0837, 87],
+  doubleStrike: [0x2a53],
+  hidden: [0x083c, 92],
+  font: [0x4a4f, 93],
+  shift: [0x4845, 101],
+  position: [0x2a48, 104],
+  isSpecial: [0x0855, 117],
+  style: [0x4600, 2],
+  oldNumbering: [0xc63e, 12],
+  oldLevel: [0x240d, 13],
+  inTable: [0x2416, 24],
+  endsRow: [0x2417, 25],
+  depth: [0x6649],
+  endsInnerCell: [0x244b],
+  endsInnerRow: [0x244c],
+  level: [0x260a],
+  list: [0x460b],
+  outline: [0x2640],
+  columns: [0xd608, 190],
+  rest: [0x6646],
+  rowRest: [0x646b],
 } satisfies Record<string, number[]>;
 
 export type PropertyName = keyof typeof CODES;
 export type Properties = { [name in PropertyName]?: Buffer };
 
-const NAMES = new Map(Object.entries(CODES).flatMap(([name, codes]) => codes.map((code) => [code, name as PropertyName])));
+const NAMES = new Map(
+  Object.entries(CODES).flatMap(([name, codes]) => codes.map((code) => [code, name as PropertyName])),
+);
 /** By the top three bits of a code in Word 97. Undefined where the value states its own length. */
 const VALUE_BYTES = [1, 1, 2, 4, 2, 2, undefined, 3];
 /** Word 6's codes do not tell the length of their values. */
@@ -57,7 +84,8 @@ export function propertiesIn(bytes: Buffer, { isOld }: Pick<WordFile, 'isOld'>):
 }
 
 /** Zero for a property that is not set. */
-export const numberOf = (value: Buffer | undefined): number => (value?.length ? value.readUIntLE(0, Math.min(value.length, 4)) : 0);
+export const numberOf = (value: Buffer | undefined): number =>
+  value?.length ? value.readUIntLE(0, Math.min(value.length, 4)) : 0;
 
 const TOGGLES = ['bold', 'italic', 'strike', 'hidden'] as const;
 const [AS_STYLE, AGAINST_STYLE] = [0x80, 0x81];

@@ -1,11 +1,11 @@
 import { type Collector, commentMark } from '../text/collector.js';
+import type { Span } from '../text/spans.js';
 import type { Format, Paragraph, Story } from '../text/story.js';
 import { type Anchor, drawings, notesAndComments } from './anchors.js';
 import { formAnswer, inlinePicture } from './data-stream.js';
 import { FormattedText } from './formatted-text.js';
 import { listsOf, Numbering } from './lists.js';
 import { numberOf, type Properties } from './properties.js';
-import type { Span } from '../text/spans.js';
 import type { WordFile } from './word-file.js';
 
 const CONTROL = { picture: 0x01, cell: 0x07, page: 0x0c, paragraph: 0x0d, field: 0x13, result: 0x14, fieldEnd: 0x15 };
@@ -28,7 +28,10 @@ export class DocReader {
   ) {
     this.text = new FormattedText(file, collector);
     this.isRead = new Uint8Array(this.text.units.length);
-    this.numbering = new Numbering(file, collector.unlessDamaged('the numbering of lists', () => listsOf(file)));
+    this.numbering = new Numbering(
+      file,
+      collector.unlessDamaged('the numbering of lists', () => listsOf(file)),
+    );
     this.anchors = new Map([
       ...collector.unlessDamaged('the places of notes and comments', () => notesAndComments(file)),
       ...collector.unlessDamaged('the drawings', () => drawings(file)),
@@ -43,7 +46,10 @@ export class DocReader {
       for (let start = span.start, at = start; at < end; at++) {
         const unit = this.text.units.charCodeAt(at);
         // A section ends with the same character as a page does, but it ends its paragraph too.
-        const ends = unit === CONTROL.paragraph || unit === CONTROL.cell || (unit === CONTROL.page && this.text.paragraphAt(at).isLast);
+        const ends =
+          unit === CONTROL.paragraph ||
+          unit === CONTROL.cell ||
+          (unit === CONTROL.page && this.text.paragraphAt(at).isLast);
         if (!ends && at < end - 1) continue;
         this.paragraph(start, at, story);
         start = at + 1;
@@ -78,7 +84,11 @@ export class DocReader {
       return;
     }
     const outline = properties.outline ? numberOf(properties.outline) : BODY_TEXT_LEVEL;
-    const paragraph: Paragraph = { ...this.numbering.next(properties), heading: outline < BODY_TEXT_LEVEL ? outline + 1 : undefined, depth };
+    const paragraph: Paragraph = {
+      ...this.numbering.next(properties),
+      heading: outline < BODY_TEXT_LEVEL ? outline + 1 : undefined,
+      depth,
+    };
     if (endsCell || is('endsInnerCell')) story.endCell(paragraph);
     else story.endParagraph(paragraph);
   }
@@ -104,7 +114,8 @@ export class DocReader {
     else if (unit === CONTROL.fieldEnd) story.endField(format);
     else if (unit !== CONTROL.picture) story.add(SHOWN[unit] ?? '', format);
     else if (numberOf(properties.isData)) story.answer(formAnswer(this.file, offset));
-    else if (properties.dataOffset && !numberOf(properties.isObject)) story.add(this.picture(offset), { ...format, markdown: true });
+    else if (properties.dataOffset && !numberOf(properties.isObject))
+      story.add(this.picture(offset), { ...format, markdown: true });
   }
 
   private picture(offset: number): string {
@@ -119,7 +130,8 @@ export class DocReader {
     const anchor = this.anchors.get(position);
     const { collector } = this;
     if (anchor?.kind === 'note') story.add(collector.note(this.blocks(anchor.text)), { ...format, markdown: true });
-    if (anchor?.kind === 'comment') story.add(` ${commentMark(anchor.author, this.blocks(anchor.text))}`, { markdown: true });
+    if (anchor?.kind === 'comment')
+      story.add(` ${commentMark(anchor.author, this.blocks(anchor.text))}`, { markdown: true });
     if (anchor?.kind !== 'drawing') return;
     for (const { data, description, wordArt, text } of anchor.shapes) {
       if (data) story.add(collector.picture(data, description), { ...format, markdown: true });

@@ -22,7 +22,11 @@ export function stylesOf(file: WordFile): Properties[] {
   for (let at = 2 + table.readUInt16LE(0); styles.length < count && at + 2 <= table.length; ) {
     const style = table.subarray(at + 2, at + 2 + table.readUInt16LE(at));
     at += 2 + style.length;
-    styles.push(style.length > fixedBytes ? { base: style.readUInt16LE(2) >> 4, own: ownProperties(style, fixedBytes, file) } : { base: -1, own: {} });
+    styles.push(
+      style.length > fixedBytes
+        ? { base: style.readUInt16LE(2) >> 4, own: ownProperties(style, fixedBytes, file) }
+        : { base: -1, own: {} },
+    );
   }
   const resolved = (index: number, depth: number): Properties => {
     const style = styles[index];

@@ -9,9 +9,26 @@ export type StoryName = (typeof STORIES)[number];
 
 /** By their place in the header's list of offsets and lengths. */
 const TABLES = {
-  styles: 1, footnoteMarks: 2, footnotes: 3, commentMarks: 4, comments: 5, characterPages: 12, paragraphPages: 13,
-  fonts: 15, pieces: 33, commentAuthors: 36, shapeMarks: 40, headerShapeMarks: 41, endnoteMarks: 46, endnotes: 47,
-  drawings: 50, changeAuthors: 51, boxes: 56, headerBoxes: 58, lists: 73, listUses: 74,
+  styles: 1,
+  footnoteMarks: 2,
+  footnotes: 3,
+  commentMarks: 4,
+  comments: 5,
+  characterPages: 12,
+  paragraphPages: 13,
+  fonts: 15,
+  pieces: 33,
+  commentAuthors: 36,
+  shapeMarks: 40,
+  headerShapeMarks: 41,
+  endnoteMarks: 46,
+  endnotes: 47,
+  drawings: 50,
+  changeAuthors: 51,
+  boxes: 56,
+  headerBoxes: 58,
+  lists: 73,
+  listUses: 74,
 };
 export type TableName = keyof typeof TABLES;
 
@@ -36,7 +53,10 @@ export class WordFile {
     const main = streams.get('WordDocument');
     const [version, flags] = [main.readUInt16LE(2), main.readUInt16LE(10)];
     if (version < WORD_6) {
-      throw new GatewayError('unsupported_media', 'The file is from a Word older than version 6, which cannot be read. Open it in LibreOffice, and save it as DOCX.');
+      throw new GatewayError(
+        'unsupported_media',
+        'The file is from a Word older than version 6, which cannot be read. Open it in LibreOffice, and save it as DOCX.',
+      );
     }
     this.main = main;
     this.isOld = version < WORD_97;
@@ -44,7 +64,8 @@ export class WordFile {
     this.tables = this.isOld ? main : streams.get(flags & FLAGS.second ? '1Table' : '0Table');
     this.data = this.isOld ? main : streams.get('Data');
     if (!this.isOld) this.codePage = WESTERN;
-    else this.codePage = main.readUInt16LE(20) === MAC_CHARACTERS ? MAC_ROMAN : codePageOfLanguage(main.readUInt16LE(6));
+    else
+      this.codePage = main.readUInt16LE(20) === MAC_CHARACTERS ? MAC_ROMAN : codePageOfLanguage(main.readUInt16LE(6));
     let end = 0;
     STORIES.forEach((name, index) => {
       const start = end;
@@ -87,4 +108,3 @@ export function spansIn(table: Buffer, dataBytes: number): (Span & { data: Buffe
     return { start, end, data: table.subarray(at, at + dataBytes) };
   });
 }
-

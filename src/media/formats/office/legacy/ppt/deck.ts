@@ -1,13 +1,47 @@
 import { corrupt } from '../../../reader.js';
-import { type ArtRecord, childOf, descendantsOf, numberIn, RECORD_HEADER_BYTES, recordAt, wideText } from '../art/records.js';
+import {
+  type ArtRecord,
+  childOf,
+  descendantsOf,
+  numberIn,
+  RECORD_HEADER_BYTES,
+  recordAt,
+  wideText,
+} from '../art/records.js';
 import { storedPictures } from '../art/shapes.js';
 import type { Streams } from '../streams.js';
 
 export const PPT = {
-  document: 0x03e8, slide: 0x03ef, notes: 0x03f1, listEntry: 0x03f3, show: 0x03f9, drawingGroup: 0x040b, drawing: 0x040c,
-  objectReference: 0x0bc1, placeholder: 0x0bc3, textReference: 0x0f9e, textHeader: 0x0f9f, wideText: 0x0fa0, textStyle: 0x0fa1, text: 0x0fa8,
-  numbering: 0x0fac, outlineNumberings: 0x0fae, outlineNumbering: 0x0faf, font: 0x0fb7, string: 0x0fba, linkId: 0x0fd3, link: 0x0fd7, footers: 0x0fd9, footerFlags: 0x0fda,
-  actionRange: 0x0fdf, list: 0x0ff0, action: 0x0ff2, actionSettings: 0x0ff3, edit: 0x0ff5, directory: 0x1772, comment: 0x2ee0,
+  document: 0x03e8,
+  slide: 0x03ef,
+  notes: 0x03f1,
+  listEntry: 0x03f3,
+  show: 0x03f9,
+  drawingGroup: 0x040b,
+  drawing: 0x040c,
+  objectReference: 0x0bc1,
+  placeholder: 0x0bc3,
+  textReference: 0x0f9e,
+  textHeader: 0x0f9f,
+  wideText: 0x0fa0,
+  textStyle: 0x0fa1,
+  text: 0x0fa8,
+  numbering: 0x0fac,
+  outlineNumberings: 0x0fae,
+  outlineNumbering: 0x0faf,
+  font: 0x0fb7,
+  string: 0x0fba,
+  linkId: 0x0fd3,
+  link: 0x0fd7,
+  footers: 0x0fd9,
+  footerFlags: 0x0fda,
+  actionRange: 0x0fdf,
+  list: 0x0ff0,
+  action: 0x0ff2,
+  actionSettings: 0x0ff3,
+  edit: 0x0ff5,
+  directory: 0x1772,
+  comment: 0x2ee0,
 };
 const LISTS = { slides: 0, masters: 1, notes: 2 };
 const [LINK_ADDRESS, LINK_PLACE] = [1, 3];
@@ -34,7 +68,8 @@ export interface Deck extends Record<keyof typeof LISTS, Page[]> {
   pictures: (Buffer | undefined)[];
 }
 
-export const stringIn = (record: ArtRecord | undefined, instance: number): string => wideText(childOf(record, PPT.string, instance)?.body);
+export const stringIn = (record: ArtRecord | undefined, instance: number): string =>
+  wideText(childOf(record, PPT.string, instance)?.body);
 
 export function deckOf(streams: Streams): Deck {
   const data = streams.get('PowerPoint Document');
@@ -49,13 +84,24 @@ export function deckOf(streams: Streams): Deck {
   };
   const document = stored(documentId);
   if (document?.type !== PPT.document) throw corrupt('PPT', 'its list of slides is missing');
-  const [slides = [], masters = [], notes = []] = Object.values(LISTS).map((list) => pagesIn(childOf(document, PPT.list, list), stored));
+  const [slides = [], masters = [], notes = []] = Object.values(LISTS).map((list) =>
+    pagesIn(childOf(document, PPT.list, list), stored),
+  );
   addNumbering(document, slides);
-  const address = (link: ArtRecord): string => stringIn(link, LINK_ADDRESS) && [stringIn(link, LINK_ADDRESS), stringIn(link, LINK_PLACE)].filter(Boolean).join('#');
+  const address = (link: ArtRecord): string =>
+    stringIn(link, LINK_ADDRESS) &&
+    [stringIn(link, LINK_ADDRESS), stringIn(link, LINK_PLACE)].filter(Boolean).join('#');
   return {
-    document, slides, masters, notes,
-    fonts: new Map(descendantsOf(document, PPT.font).map(({ instance, body }) => [instance, wideText(body.subarray(0, 64))])),
-    links: new Map(descendantsOf(document, PPT.link).map((link) => [numberIn(childOf(link, PPT.linkId)), address(link)])),
+    document,
+    slides,
+    masters,
+    notes,
+    fonts: new Map(
+      descendantsOf(document, PPT.font).map(({ instance, body }) => [instance, wideText(body.subarray(0, 64))]),
+    ),
+    links: new Map(
+      descendantsOf(document, PPT.link).map((link) => [numberIn(childOf(link, PPT.linkId)), address(link)]),
+    ),
     pictures: storedPictures(childOf(document, PPT.drawingGroup), streams.get('Pictures')),
   };
 }
@@ -88,7 +134,8 @@ function directoryOf(data: Buffer, user: Buffer): { offsets: Map<number, number>
 function pagesIn(list: ArtRecord | undefined, stored: (id: number) => ArtRecord | undefined): Page[] {
   const pages: Page[] = [];
   for (const record of list?.children ?? []) {
-    if (record.type === PPT.listEntry) pages.push({ id: numberIn(record, 12), record: stored(numberIn(record)), outline: [] });
+    if (record.type === PPT.listEntry)
+      pages.push({ id: numberIn(record, 12), record: stored(numberIn(record)), outline: [] });
     else if (record.type === PPT.textHeader) pages.at(-1)?.outline.push({ records: [record] });
     else pages.at(-1)?.outline.at(-1)?.records.push(record);
   }
@@ -100,7 +147,8 @@ function addNumbering(document: ArtRecord, slides: Page[]): void {
   const byId = new Map(slides.map((slide) => [slide.id, slide]));
   const records = descendantsOf(document, PPT.outlineNumberings).flatMap(({ children }) => children);
   records.forEach((header, index) => {
-    const text = header.type === PPT.outlineNumbering ? byId.get(numberIn(header))?.outline[header.instance] : undefined;
+    const text =
+      header.type === PPT.outlineNumbering ? byId.get(numberIn(header))?.outline[header.instance] : undefined;
     if (text) text.numbering = records[index + 1];
   });
 }

@@ -69,11 +69,16 @@ export class PageReader {
 
   /** A table is a group of boxes and lines, so its rows and columns are told by where the boxes begin. */
   private table(group: ArtRecord): string[] | undefined {
-    const cells = descendantsOf(group, ART.shape).slice(1).flatMap((record) => {
-      const [left = 0, top = 0, right, bottom] = [0, 4, 8, 12].map((at) => numberIn(childOf(record, ART.placeInGroup), at) | 0);
-      return left === right || top === bottom ? [] : [{ record, left, top }];
-    });
-    const order = (starts: number[]): Map<number, number> => new Map([...new Set(starts)].sort((a, b) => a - b).map((start, index) => [start, index]));
+    const cells = descendantsOf(group, ART.shape)
+      .slice(1)
+      .flatMap((record) => {
+        const [left = 0, top = 0, right, bottom] = [0, 4, 8, 12].map(
+          (at) => numberIn(childOf(record, ART.placeInGroup), at) | 0,
+        );
+        return left === right || top === bottom ? [] : [{ record, left, top }];
+      });
+    const order = (starts: number[]): Map<number, number> =>
+      new Map([...new Set(starts)].sort((a, b) => a - b).map((start, index) => [start, index]));
     const [columns, rows] = [order(cells.map(({ left }) => left)), order(cells.map(({ top }) => top))];
     if (cells.length === 0 || columns.size > MAX_COLUMNS) return undefined;
     const grid = Array.from(rows, () => Array<string>(columns.size).fill(''));
@@ -88,7 +93,12 @@ export class PageReader {
     const box = childOf(shape, ART.text);
     const reference = childOf(box, PPT.textReference);
     const outlined = reference && this.page.outline[numberIn(reference)];
-    return outlined ?? { records: box?.children ?? [], numbering: descendantsOf(childOf(shape, ART.clientData), PPT.numbering)[0] };
+    return (
+      outlined ?? {
+        records: box?.children ?? [],
+        numbering: descendantsOf(childOf(shape, ART.clientData), PPT.numbering)[0],
+      }
+    );
   }
 
   private text(source: TextRecords, format?: Parameters<typeof writeText>[3]): string[] {
@@ -100,4 +110,5 @@ export class PageReader {
   }
 }
 
-const placeholderOf = (shape: ArtRecord): number => numberIn(childOf(childOf(shape, ART.clientData), PPT.placeholder), 4, 1);
+const placeholderOf = (shape: ArtRecord): number =>
+  numberIn(childOf(childOf(shape, ART.clientData), PPT.placeholder), 4, 1);

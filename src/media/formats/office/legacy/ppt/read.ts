@@ -30,14 +30,19 @@ export function readPpt(streams: Streams, selection: PageSelection | undefined):
   const blocks = numbers.flatMap((number) => {
     const slide = deck.slides[number - 1] as Page;
     const settings = childOf(slide.record, PPT.slide);
-    const [master, spoken] = [take(masters, numberIn(settings, 12)), take(notes, numberIn(settings, 16) || notesOfSlide.get(slide.id))];
+    const [master, spoken] = [
+      take(masters, numberIn(settings, 12)),
+      take(notes, numberIn(settings, 16) || notesOfSlide.get(slide.id)),
+    ];
     const isHidden = (numberIn(childOf(slide.record, PPT.show), 10, 2) & HIDDEN) !== 0;
     if (isHidden) hidden.push(number);
     if (!slide.record) lost.push(number);
     for (const block of master ? read(master).fixedText() : []) collector.headers.add(block);
     const own = childOf(slide.record, PPT.footers);
     for (const text of own ? footersIn(own) : usualFooters) footers.add(text);
-    const comments = descendantsOf(slide.record, PPT.comment).map((comment) => commentMark(stringIn(comment, COMMENT_AUTHOR), plain(stringIn(comment, COMMENT_TEXT))));
+    const comments = descendantsOf(slide.record, PPT.comment).map((comment) =>
+      commentMark(stringIn(comment, COMMENT_AUTHOR), plain(stringIn(comment, COMMENT_TEXT))),
+    );
     const body = [...read(slide).blocks(), ...comments];
     const speech = spoken ? read(spoken).blocks().join('\n') : '';
     if (speech) body.push(`Speaker notes:\n${speech.replace(/^/gm, '> ')}`);
@@ -46,9 +51,11 @@ export function readPpt(streams: Streams, selection: PageSelection | undefined):
   });
 
   for (const block of [...footers].flatMap(plain)) collector.headers.add(block);
-  if (lost.length > 0) collector.omissions.add(`the file is damaged, and the shapes of these slides are missing: ${formatPages(lost)}`);
+  if (lost.length > 0)
+    collector.omissions.add(`the file is damaged, and the shapes of these slides are missing: ${formatPages(lost)}`);
   const content = collector.content(blocks, hasText);
-  if (hidden.length > 0) content.steps.push({ action: 'hidden', reason: `hidden slides are included, and marked: ${formatPages(hidden)}` });
+  if (hidden.length > 0)
+    content.steps.push({ action: 'hidden', reason: `hidden slides are included, and marked: ${formatPages(hidden)}` });
   return content;
 }
 

@@ -29,13 +29,32 @@ export interface AutoNumber {
 type Layout = Record<string, [bits: number, bytes: number]>;
 
 const PARAGRAPH = {
-  bullet: [0xf, 2], bulletSign: [0x80, 2], bulletFont: [0x10, 2], bulletSize: [0x40, 2], bulletColour: [0x20, 4],
-  alignment: [0x800, 2], lineSpacing: [0x1000, 2], before: [0x2000, 2], after: [0x4000, 2], margin: [0x100, 2],
-  indent: [0x400, 2], tabWidth: [0x8000, 2], tabs: [0x100000, 2], fontAlignment: [0x10000, 2], wrap: [0xe0000, 2], direction: [0x200000, 2],
+  bullet: [0xf, 2],
+  bulletSign: [0x80, 2],
+  bulletFont: [0x10, 2],
+  bulletSize: [0x40, 2],
+  bulletColour: [0x20, 4],
+  alignment: [0x800, 2],
+  lineSpacing: [0x1000, 2],
+  before: [0x2000, 2],
+  after: [0x4000, 2],
+  margin: [0x100, 2],
+  indent: [0x400, 2],
+  tabWidth: [0x8000, 2],
+  tabs: [0x100000, 2],
+  fontAlignment: [0x10000, 2],
+  wrap: [0xe0000, 2],
+  direction: [0x200000, 2],
 } satisfies Layout;
 const CHARACTER = {
-  style: [0xffff, 2], font: [0x10000, 2], asianFont: [0x200000, 2], ansiFont: [0x400000, 2], symbolFont: [0x800000, 2],
-  size: [0x20000, 2], colour: [0x40000, 4], position: [0x80000, 2],
+  style: [0xffff, 2],
+  font: [0x10000, 2],
+  asianFont: [0x200000, 2],
+  ansiFont: [0x400000, 2],
+  symbolFont: [0x800000, 2],
+  size: [0x20000, 2],
+  colour: [0x40000, 4],
+  position: [0x80000, 2],
 } satisfies Layout;
 const NUMBERING = { picture: [0x800000, 2], isNumbered: [0x2000000, 2], scheme: [0x1000000, 4] } satisfies Layout;
 const AFTER_NUMBERING: Layout[] = [
@@ -73,7 +92,10 @@ class Cursor {
   }
 }
 
-export function textStylesIn(record: ArtRecord | undefined, length: number): { paragraphs: ParagraphStyle[]; characters: CharacterStyle[] } {
+export function textStylesIn(
+  record: ArtRecord | undefined,
+  length: number,
+): { paragraphs: ParagraphStyle[]; characters: CharacterStyle[] } {
   const cursor = new Cursor(record);
   const paragraphs: ParagraphStyle[] = [];
   const characters: CharacterStyle[] = [];
@@ -88,7 +110,15 @@ export function textStylesIn(record: ArtRecord | undefined, length: number): { p
     end += cursor.number(4);
     const { mask, values } = cursor.fields(CHARACTER);
     const { style = 0, position = 0, font, symbolFont } = values;
-    characters.push({ end, bold: (style & mask & 1) > 0, italic: (style & mask & 2) > 0, position: (position << 16) >> 16, font, symbolFont, numbering: (style >> 10) & 0xf });
+    characters.push({
+      end,
+      bold: (style & mask & 1) > 0,
+      italic: (style & mask & 2) > 0,
+      position: (position << 16) >> 16,
+      font,
+      symbolFont,
+      numbering: (style >> 10) & 0xf,
+    });
   }
   return { paragraphs, characters };
 }

@@ -1,7 +1,7 @@
 import { isSymbolFont, mapSymbolText } from '../../markup/symbol-fonts.js';
 import { type ArtRecord, childOf, numberIn } from '../art/records.js';
-import { spanFrom } from '../text/spans.js';
 import { spell } from '../text/lists.js';
+import { spanFrom } from '../text/spans.js';
 import type { Story } from '../text/story.js';
 import { type Deck, PPT, type TextRecords } from './deck.js';
 import { type AutoNumber, autoNumbersIn, textStylesIn } from './text-styles.js';
@@ -17,12 +17,18 @@ const FORMATS = '1IiAa';
 const MAX_LEVEL = 8;
 
 export const isText = ({ type }: ArtRecord): boolean => type === PPT.text || type === PPT.wideText;
-export const isTitle = ({ records }: TextRecords): boolean => records[0]?.type === PPT.textHeader && TITLES.has(numberIn(records[0]));
+export const isTitle = ({ records }: TextRecords): boolean =>
+  records[0]?.type === PPT.textHeader && TITLES.has(numberIn(records[0]));
 
 export const linkOf = (action: ArtRecord | undefined, { links }: Deck): string | undefined =>
   links.get(numberIn(childOf(action, PPT.actionSettings), 4)) || undefined;
 
-export function writeText(source: TextRecords, deck: Deck, story: Story, shape: { hidden?: boolean; link?: string } = {}): void {
+export function writeText(
+  source: TextRecords,
+  deck: Deck,
+  story: Story,
+  shape: { hidden?: boolean; link?: string } = {},
+): void {
   const { records } = source;
   const atom = records.find(isText);
   const stored = atom?.body.toString(atom.type === PPT.text ? 'latin1' : 'utf16le') ?? '';
@@ -32,10 +38,17 @@ export function writeText(source: TextRecords, deck: Deck, story: Story, shape: 
     if (sign === '*') return standIns.has(at) ? '\0' : sign;
     return sign === '\v' || heading ? '\n' : sign;
   });
-  const { paragraphs, characters } = textStylesIn(records.find(({ type }) => type === PPT.textStyle), text.length);
+  const { paragraphs, characters } = textStylesIn(
+    records.find(({ type }) => type === PPT.textStyle),
+    text.length,
+  );
   const numbers = autoNumbersIn(source.numbering);
   const links = records
-    .flatMap((range, index) => (range.type === PPT.actionRange ? [{ start: numberIn(range), end: numberIn(range, 4), link: linkOf(records[index - 1], deck) }] : []))
+    .flatMap((range, index) =>
+      range.type === PPT.actionRange
+        ? [{ start: numberIn(range), end: numberIn(range, 4), link: linkOf(records[index - 1], deck) }]
+        : [],
+    )
     .sort((a, b) => a.end - b.end);
   const counts: number[] = [];
   let at = 0;
@@ -50,15 +63,28 @@ export function writeText(source: TextRecords, deck: Deck, story: Story, shape: 
       const [font, symbolFont] = [deck.fonts.get(style?.font ?? -1), deck.fonts.get(style?.symbolFont ?? -1)];
       const words = text
         .slice(at, until)
-        .replace(/([\uf020-\uf0ff]+)|[!-\xff]+/g, (signs, isPrivate) => mapSymbolText(signs, isPrivate ? ([symbolFont, font].find(isSymbolFont) ?? 'Symbol') : font));
+        .replace(/([\uf020-\uf0ff]+)|[!-\xff]+/g, (signs, isPrivate) =>
+          mapSymbolText(signs, isPrivate ? ([symbolFont, font].find(isSymbolFont) ?? 'Symbol') : font),
+        );
       const { bold, italic, position = 0 } = style ?? {};
-      story.add(words, { bold, italic, raised: position > 0, lowered: position < 0, hidden: shape.hidden, link: isLinked ? range.link : shape.link });
+      story.add(words, {
+        bold,
+        italic,
+        raised: position > 0,
+        lowered: position < 0,
+        hidden: shape.hidden,
+        link: isLinked ? range.link : shape.link,
+      });
       at = until;
     }
     at++;
     if (line) counts.length = number ? level + 1 : level;
     if (line && number) counts[level] = (counts[level] ?? number.start - 1) + 1;
-    story.endParagraph({ heading, level, marker: number ? labelOf(number, counts[level] ?? 1) : hasBullet ? '-' : undefined });
+    story.endParagraph({
+      heading,
+      level,
+      marker: number ? labelOf(number, counts[level] ?? 1) : hasBullet ? '-' : undefined,
+    });
   }
 }
 
