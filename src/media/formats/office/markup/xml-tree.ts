@@ -52,7 +52,7 @@ export function parseXml(
   return childrenOf(top)[0] ?? top;
 }
 
-function encodingOf(xml: Buffer): string {
+export function encodingOf(xml: Buffer): string {
   if (xml[0] === 0xff || xml[1] === 0) return 'utf-16le';
   if (xml[0] === 0xfe || xml[0] === 0) return 'utf-16be';
   return (

@@ -1,9 +1,9 @@
+import { corrupt } from '../../reader.js';
 import type { Content, Source } from '../convert/content.js';
-import { readDocument } from '../convert/document.js';
-import { sideText } from '../convert/side-text.js';
 
-export async function readWordProcessing({ input, extension, archive }: Source): Promise<Content> {
-  const content = await readDocument(input, extension, archive);
-  const extra = archive ? sideText(archive, extension) : [];
-  return { ...content, blocks: [...content.blocks, ...extra], hasText: content.hasText || extra.length > 0 };
+export async function readWordProcessing({ extension, archive }: Source): Promise<Content> {
+  if (!archive) throw corrupt(extension.toUpperCase(), 'it is not a ZIP');
+  if (extension === 'epub') return (await import('./epub.js')).readEpub(archive);
+  if (extension === 'odt') return (await import('./odt/read.js')).readOdt(archive);
+  return (await import('./docx/read.js')).readDocx(archive);
 }
