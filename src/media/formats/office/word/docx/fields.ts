@@ -68,7 +68,7 @@ export class Fields {
     const outer = this.open.at(-1);
     const isBox = childOf(field.form, 'checkBox') !== undefined;
     if (field.hasResult && outer) outer.hasResult = true;
-    if (!field.hasResult || isBox) this.text(unstoredResult(field), marks);
+    if (!field.hasResult || isBox) this.text(unstoredResult(field), { ...marks, markdown: isBox });
   }
 
   /** A field that never ends may have taken text for its instruction. */

@@ -53,7 +53,8 @@ function marksOf(text: string, { marks, format, hasBackdrop }: Context): Marks {
 
 function write(text: string, context: Context): void {
   const isSignOfBox = context.box && text.length <= 2 && [...text.trim()].length === 1;
-  context.fields.text((isSignOfBox && context.box) || text, marksOf(text, context));
+  const box = isSignOfBox ? context.box : undefined;
+  context.fields.text(box ?? text, { ...marksOf(text, context), markdown: box !== undefined });
 }
 
 function readParagraph(paragraph: XmlElement, context: Context): void {
