@@ -25,17 +25,26 @@ export async function inspectCompoundFile(reader: Reader): Promise<OfficeFacts |
     if (locked) throw lockedDocument();
     return { kind: 'office', mime, bytes: reader.size };
   };
-  if (streams.has('encryptedpackage')) throw lockedDocument();
+  if (await mayHaveDefaultPassword(streams)) return undefined;
 
   const word = await streams.get('worddocument')?.();
   if (word) return office('application/msword', (word.readUInt16LE(10) & WORD_ENCRYPTED) !== 0);
-  const book = await (streams.get('workbook') ?? streams.get('book'))?.();
-  if (book) return office('application/vnd.ms-excel', hasRecord(book, EXCEL_FILEPASS));
+  if (streams.has('workbook') || streams.has('book')) return office('application/vnd.ms-excel', false);
   if (streams.has('powerpoint document')) {
     const user = await streams.get('current user')?.();
     return office('application/vnd.ms-powerpoint', user?.readUInt32LE(12) === POWERPOINT_ENCRYPTED);
   }
   return undefined;
+}
+
+/** Such a file is left to a detector that can try Excel's default password on it. */
+export async function isEncryptedPackageOrWorkbook(reader: Reader): Promise<boolean> {
+  return mayHaveDefaultPassword(await new CompoundFile(reader, await reader.exactly(0, 512)).topLevelStreams());
+}
+
+async function mayHaveDefaultPassword(streams: Map<string, () => Promise<Buffer>>): Promise<boolean> {
+  const book = await (streams.get('workbook') ?? streams.get('book'))?.();
+  return streams.has('encryptedpackage') || (book !== undefined && hasRecord(book, EXCEL_FILEPASS));
 }
 
 function hasRecord(book: Buffer, type: number): boolean {

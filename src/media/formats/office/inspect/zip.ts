@@ -23,7 +23,8 @@ const MAX_ENTRY_BYTES = MB;
 const SEE_ZIP64 = 0xffffffff;
 const OOXML_MAIN_PARTS: [RegExp, string][] = [
   [/^word\/document\d*\.xml$/i, 'docx'],
-  [/^xl\/workbook\d*\.(xml|bin)$/i, 'xlsx'],
+  [/^xl\/workbook\d*\.xml$/i, 'xlsx'],
+  [/^xl\/workbook\d*\.bin$/i, 'xlsb'],
   [/^ppt\/presentation\d*\.xml$/i, 'pptx'],
 ];
 const PICTURE = /\.(png|jpe?g|jfif|gif|bmp|tiff?|webp|svg|emf|wmf)$/i;

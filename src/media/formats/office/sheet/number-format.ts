@@ -2,6 +2,7 @@ import { format, isDateFormat } from 'numfmt';
 
 const DAYS_FROM_1900_TO_1904 = 1462;
 const ELAPSED_TIME = /\[(h+|m+|s+)\]/i;
+const OPTIONS = { nbsp: false, overflow: '######' };
 const SHORT_DATE = 'yyyy-mm-dd';
 
 /** Formats that a file names by number alone. Those that follow the reader's locale get a neutral form. */
@@ -30,22 +31,23 @@ const BUILT_IN: [ids: number[], pattern: string][] = [
   [[48], '##0.0E+0'],
 ];
 
-type Formatter = (value: number) => string;
+type Formatter = (value: number | string) => string;
 
 /** All 15 digits that Excel keeps, so that a long id does not become 1.23457E+12. */
-const general: Formatter = (value) => String(Number.isInteger(value) ? value : Number(value.toPrecision(15)));
+export const general: Formatter = (value) =>
+  String(typeof value === 'string' || Number.isInteger(value) ? value : Number(value.toPrecision(15)));
 
-/** Shows a workbook's numbers as Excel does. */
+/** Shows a workbook's values as Excel does. */
 export class NumberFormats {
+  /** By id. */
   readonly patterns = new Map(BUILT_IN.flatMap(([ids, pattern]) => ids.map((id) => [id, pattern] as const)));
-  /** The id of each cell style's pattern. */
-  readonly styles: number[] = [];
   from1904 = false;
   private readonly formatters = new Map<number, Formatter>();
 
-  show(value: number, style: number): string {
-    const formatter = this.formatters.get(style) ?? this.formatterOf(this.patterns.get(this.styles[style] ?? 0));
-    this.formatters.set(style, formatter);
+  /** Empty when the format hides the value. */
+  show(value: number | string, id: number): string {
+    const formatter = this.formatters.get(id) ?? this.formatterOf(this.patterns.get(id));
+    this.formatters.set(id, formatter);
     return formatter(value);
   }
 
@@ -57,6 +59,11 @@ export class NumberFormats {
       return general;
     }
     const shift = this.from1904 && isDateFormat(pattern) && !ELAPSED_TIME.test(pattern) ? DAYS_FROM_1900_TO_1904 : 0;
-    return (value) => format(pattern, value + shift, { nbsp: false }).trim();
+    const changesText = format(pattern, 'text', OPTIONS).trim() !== 'text';
+    return (value) => {
+      if (typeof value === 'string') return changesText ? format(pattern, value, OPTIONS).trim() : value;
+      const shown = format(pattern, value + shift, OPTIONS).trim();
+      return shown === OPTIONS.overflow ? general(value) : shown;
+    };
   }
 }
