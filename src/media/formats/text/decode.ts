@@ -26,6 +26,8 @@ export async function decodeText(
   return actual === 'utf-8' ? decodeWithStrays(bytes) : decode(bytes, actual);
 }
 
+export const markNulRuns = (text: string): string => text.replace(/\0{4,}/g, ({ length }) => `[${length} NULs]`);
+
 /** A lone byte among ASCII is never UTF-8. It was pasted in from Windows-1252. */
 async function decodeWithStrays(bytes: Buffer): Promise<string> {
   const { default: iconv } = await import('iconv-lite');
@@ -49,6 +51,8 @@ async function decodeWithStrays(bytes: Buffer): Promise<string> {
 
 export async function decode(bytes: Buffer, encoding: string): Promise<string> {
   if (encoding === 'utf-8') return bytes.toString().replace(/^\ufeff+/, '');
+  // iconv-lite has no encodings that switch by escape sequences.
+  if (encoding === 'iso-2022-jp') return new TextDecoder(encoding).decode(bytes);
   const decoder = (await import('iconv-lite')).default.getDecoder(encoding as 'utf8');
   let text = '';
   for (let at = 0; at < bytes.length; at += MB) {

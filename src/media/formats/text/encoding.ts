@@ -9,31 +9,27 @@ const BOMS: [Buffer, string][] = [
 ];
 /** Bell, backspace, tab, line ends, form feed, the end mark of DOS and the escape of terminal colours. */
 const CONTROLS_OF_TEXT = new Set([7, 8, 9, 10, 11, 12, 13, 26, 27]);
-/** Where each double-byte encoding keeps its everyday characters. The narrower come first, and win a tie. */
-const EVERYDAY: Record<string, RegExp> = {
-  shift_jis: /[\x81-\x83\x88-\x98]./s,
-  'euc-kr': /[\xb0-\xc8][\xa1-\xfe]/,
-  gb18030: /[\xa1\xa3\xb0-\xd7][\xa1-\xfe]/,
-  'euc-jp': /[\xa1\xa4\xa5\xb0-\xcf][\xa1-\xfe]/,
-  big5: /[\xa1\xa4-\xc6]./s,
-};
-const LATIN = new Set(['windows-1250', 'iso-8859-2', 'windows-1254', 'windows-1257']);
-/** Files with these names are in practice written in the Windows code page that extends them. */
-const SUPERSETS: Record<string, string> = {
-  'iso-8859-1': 'windows-1252',
-  latin1: 'windows-1252',
-  'iso-8859-9': 'windows-1254',
-};
-/** What a double-byte script looks like when read byte by byte: capitals and pieces of boxes inside words. */
-const MISREAD = /(?:[^\P{Ll}a-z][^\P{Lu}A-Z].*?){2}|[^\P{L}a-zA-Z][\u2552-\u256c]/su;
-/** Runs of bytes outside ASCII, or of the pairs of Shift-JIS and Big5, whose second byte may be inside it. */
-const WORDS = /[\x80-\xff]{3,}|(?:[\x81-\x9f][\x40-\xfc]){2,}|(?:[\xa4-\xc6][\x40-\x7e\xa1-\xfe]){3,}/g;
+const STRAY_CONTROL = new RegExp(`[^${String.fromCharCode(...CONTROLS_OF_TEXT)} -\uffff]`);
 /** Read as UTF-8, the first hardly ever comes about by chance, and the second always does in a double-byte script. */
 const WESTERN_SIGN = /[\xa0-\xff\u2010-\u2026\u20ac]/;
 const DAMAGED_WORD = /\ufffd\P{ASCII}|\P{ASCII}\ufffd/u;
 const SAMPLE_BYTES = 4096;
+const UTF_16_SAMPLE_BYTES = 256;
+/** Fewer characters make words by chance. */
+const MIN_UTF_16_BYTES = 6;
+/** The header of a binary file has many, between its fields. */
+const MAX_NUL_RUNS = 4;
+const SHIFT_TO_KANJI = '\x1b$B';
+
+export interface EncodingGuess {
+  encoding: string;
+  /** One that reads differently, and would make nearly as much sense. */
+  otherEncoding?: string;
+}
 
 const isStrayControl = (code: number): boolean => code < 32 && !CONTROLS_OF_TEXT.has(code);
+
+export const hasStrayControls = (text: string): boolean => STRAY_CONTROL.test(text);
 
 /** The encoding that the start of a file points to, `8-bit` if that takes more reading, or nothing if it is binary. */
 export function sniffEncoding(head: Buffer, charset = ''): string | undefined {
@@ -42,21 +38,52 @@ export function sniffEncoding(head: Buffer, charset = ''): string | undefined {
   if (marked && marked !== 'utf-8') return marked;
   if ((charset === 'utf-16le' || charset === 'utf-16be') && head.includes(0) && asciiUnits(head, charset) >= 0)
     return charset;
-  if (isEightBitText(head)) return '8-bit';
+  if (isEightBitText(head)) return head.includes(SHIFT_TO_KANJI) && isAscii(head) ? 'iso-2022-jp' : '8-bit';
   const [little, big] = [asciiUnits(head, 'utf-16le'), asciiUnits(head, 'utf-16be')];
   if (Math.max(little, big) < Math.max(head.length / 200, 2)) return undefined;
   return little >= big ? 'utf-16le' : 'utf-16be';
 }
 
+/** UTF-16 with no mark and too little ASCII for `sniffEncoding`, such as a line of Chinese: known by making words. */
+export async function unmarkedUtf16(head: Buffer): Promise<string | undefined> {
+  if (head.length < MIN_UTF_16_BYTES || head.length % 2 > 0) return undefined;
+  const start = head.subarray(0, UTF_16_SAMPLE_BYTES);
+  const hasPlainLines = start.includes('\n') && !start.includes(0);
+  if (isUtf8Piece(start, true, false) && (hasPlainLines || !start.some(isStrayControl))) return undefined;
+  for (const encoding of ['utf-16le', 'utf-16be']) {
+    if (asciiUnits(head, encoding) < 0) continue;
+    const { readsAsWords } = await import('./languages/rank.js');
+    if (readsAsWords(new TextDecoder(encoding).decode(start))) return encoding;
+  }
+  return undefined;
+}
+
 function isEightBitText(head: Buffer): boolean {
+  if (!head.includes(0)) return hasFewControls(head);
+  // A log has a run of NULs where a crash kept it from being written.
+  const pieces = head.toString('latin1').split(/\0{8,}/);
+  const rest = Buffer.from(pieces.join(''), 'latin1');
+  return pieces.length <= MAX_NUL_RUNS + 1 && (pieces.length === 1 || rest.includes('\n')) && hasFewControls(rest);
+}
+
+function hasFewControls(head: Buffer): boolean {
   const controls = head.filter(isStrayControl);
   const kinds = new Set(controls);
   if (!kinds.has(0) && controls.length <= head.length / 100) return true;
+  if (!head.includes('\n')) return false;
   // Database exports separate their fields with control characters, and hold the odd NUL.
   const nuls = controls.filter((byte) => byte === 0).length;
-  return (
-    kinds.size <= 2 && nuls <= Math.ceil(head.length / 100) && head.includes('\n') && isUtf8Piece(head, true, false)
-  );
+  const isExport = kinds.size <= 2 && nuls <= Math.ceil(head.length / 100);
+  // A log may quote a few bytes of whatever its program was sent.
+  const isLog = controls.length <= head.length / 10 && shareOfCleanLines(head) >= 0.5;
+  return isLog || (isExport && isUtf8Piece(head, true, false));
+}
+
+/** The share of the bytes that are in lines of UTF-8 with no stray control character. */
+function shareOfCleanLines(head: Buffer): number {
+  const lines = head.toString().split('\n');
+  const clean = lines.filter((line) => !hasStrayControls(line) && !line.includes('\ufffd'));
+  return Buffer.byteLength(clean.join('\n')) / head.length;
 }
 
 /** How many characters are ASCII when it is read as UTF-16, or -1 if it cannot be text. */
@@ -86,49 +113,39 @@ export function isUtf8Piece(bytes: Buffer, isFirst: boolean, isLast: boolean): b
 
 /** The encoding of bytes that are not valid UTF-8: the stated one if it is possible, or else the likeliest. */
 export async function legacyEncoding(bytes: Buffer, stated?: string): Promise<string> {
-  const [{ default: iconv }, { default: chardet }] = await Promise.all([import('iconv-lite'), import('chardet')]);
+  return (await guessEncoding(bytes, stated ? [stated] : [])).encoding;
+}
+
+/** As `legacyEncoding`, and says when it is unsure. */
+export async function guessEncoding(bytes: Buffer, stated: string[]): Promise<EncodingGuess> {
   const sample = linesOutsideAscii(bytes);
   const asUtf8 = sample.toString();
   const damaged = asUtf8.split('\ufffd').length - 1;
-  if (asUtf8.replace(/\p{ASCII}/gu, '').length > damaged * 5) return 'utf-8';
-  if (!stated && WESTERN_SIGN.test(asUtf8) && !DAMAGED_WORD.test(asUtf8)) return 'utf-8';
+  if (asUtf8.replace(/\p{ASCII}/gu, '').length > damaged * 5) return { encoding: 'utf-8' };
+  if (stated.length === 0 && WESTERN_SIGN.test(asUtf8) && !DAMAGED_WORD.test(asUtf8)) return { encoding: 'utf-8' };
 
-  const widen = (name: string): string => (Object.hasOwn(SUPERSETS, name) && SUPERSETS[name]) || name;
+  const { default: iconv } = await import('iconv-lite');
   // The last character is spared, since the sample may end inside it.
   const fits = (name: string): boolean =>
     !/^(utf|ucs|base64|hex|binary)/.test(name) &&
     iconv.encodingExists(name) &&
     !/[\ufffd\x80-\x9f]/.test(iconv.decode(sample, name).slice(0, sample.length < SAMPLE_BYTES ? undefined : -1));
-  if (stated && fits(widen(stated))) return widen(stated);
+  const encoding = stated.map(asBrowsersRead).find(fits);
+  if (encoding) return { encoding };
 
-  const guesses = chardet
-    .analyse(sample)
-    .map(({ name, confidence }) => ({ name: widen(name.toLowerCase()), confidence }))
-    .filter(({ name }) => fits(name));
-  const sure = guesses.find(({ name, confidence }) => name in EVERYDAY && confidence >= 50);
-  if (sure) return sure.name;
-  // In Latin scripts, accented letters are scattered among plain ones. In the others they make whole words.
-  const text = sample.toString('latin1');
-  const inWords = (text.match(WORDS) ?? []).join('').length;
-  if (inWords * 2 > text.replace(/\p{ASCII}/gu, '').length) {
-    const other = guesses.find(({ name }) => name !== 'windows-1252' && !LATIN.has(name));
-    const likely = other && other.confidence >= 20 && !MISREAD.test(iconv.decode(sample, other.name));
-    const possible = guesses.map(({ name }) => name);
-    const best = likely ? other.name : (likeliestDoubleByte(text, possible) ?? other?.name);
-    if (best) return best;
-  }
-  const western = guesses.find(({ name }) => name === 'windows-1252')?.confidence ?? 0;
-  const rival = guesses.find(({ name }) => LATIN.has(name));
-  return rival && sample.length >= 100 && rival.confidence >= western + 10 ? rival.name : 'windows-1252';
+  const [best, rival] = (await import('./languages/rank.js')).rankEncodings(sample);
+  return { encoding: best?.encoding ?? 'windows-1252', otherEncoding: rival?.encoding };
 }
 
-/** For a text too short for chardet to tell them apart. `text` holds one byte in each character. */
-function likeliestDoubleByte(text: string, possible: string[]): string | undefined {
-  const pairs = text.match(/[\x80-\xff]./gs) ?? [];
-  return Object.entries(EVERYDAY)
-    .filter(([name]) => possible.includes(name))
-    .map(([name, everyday]) => ({ name, count: pairs.filter((pair) => everyday.test(pair)).length }))
-    .sort((a, b) => b.count - a.count)[0]?.name;
+/** Many labels stand for a larger code page: files called `iso-8859-1` are in practice `windows-1252`. */
+function asBrowsersRead(label: string): string {
+  // Programs that know of no encodings write this on anything.
+  if (/ascii/i.test(label)) return 'ascii';
+  try {
+    return new TextDecoder(label).encoding.replace(/^x-|-i$/, '');
+  } catch {
+    return label.toLowerCase();
+  }
 }
 
 /** Lines of plain ASCII say nothing about the encoding, and would drown out those that do. */

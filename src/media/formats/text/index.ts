@@ -1,31 +1,32 @@
-import { BytesPayload } from '../../../core/payload.js';
+import { childConverter, conversion } from '../../run/converter.js';
 import type { Format } from '../format.js';
-import { decodeText } from './decode.js';
-import type { TextFacts } from './facts.js';
-import { inspectText, textSampleOf } from './inspect.js';
-import { planText } from './plan.js';
-import { TEXT_TYPES } from './types.js';
+import { exampleText, type TextFacts } from './facts.js';
+import type { unpackInlineFiles } from './inline/unpack.js';
+import { inspectText, sniffText, textSampleOf } from './inspect.js';
+import { planText, planUnpackedText } from './plan.js';
+import { previewText } from './preview.js';
+import { PLAIN_TYPES } from './types.js';
 
-const example = (mime: string): Omit<TextFacts, 'bytes'> => ({ kind: 'text', mime, encoding: 'utf-8', tokens: 1000 });
+const UNPACK_INLINE_FILES = childConverter<typeof unpackInlineFiles>({
+  name: 'unpackInlineFiles',
+  module: new URL('./inline/unpack.js', import.meta.url),
+  produces: 'text and pictures',
+});
 
-/** Prose, code, markup and tables, in any encoding. */
+/** Prose, code, markup and tables, in any encoding. Its detector also finds HTML, which the web format then reads. */
 export const textFormat: Format<TextFacts> = {
-  types: TEXT_TYPES,
+  types: PLAIN_TYPES,
   detectors: [
-    { evidence: 'text', matches: async (file) => (await textSampleOf(file)) !== undefined, inspect: inspectText },
+    {
+      evidence: 'text',
+      matches: async (file) => (await textSampleOf(file)) !== undefined,
+      inspect: inspectText,
+      sniff: sniffText,
+    },
   ],
-  plan: planText,
-  async preview(facts, previewer) {
-    const { payload, maxCharacters } = previewer;
-    const start = await payload.read(0, 4 * maxCharacters);
-    // Cut in the middle of a character, UTF-8 would be taken for another encoding.
-    const text = facts.encoding === 'utf-8' ? start.toString() : await decodeText(new BytesPayload(start), facts);
-    return previewer.text(text, start.length < payload.size);
-  },
-  examples: {
-    txt: example('text/plain'),
-    csv: example('text/csv'),
-    html: example('text/html'),
-    json: example('application/json'),
-  },
+  unpack: (facts, { limits }) =>
+    facts.hasInlineFiles ? conversion(UNPACK_INLINE_FILES, { facts, limits }) : undefined,
+  plan: (file, ...rest) => (file.facts.hasInlineFiles ? planUnpackedText : planText)(file, ...rest),
+  preview: previewText,
+  examples: { txt: exampleText('text/plain'), csv: exampleText('text/csv'), json: exampleText('application/json') },
 };

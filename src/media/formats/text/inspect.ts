@@ -1,17 +1,27 @@
 import type { Payload } from '../../../core/payload.js';
 import { estimateTextTokens } from '../../../core/text-tokens.js';
-import { KB } from '../../../core/units.js';
+import { KB, MB } from '../../../core/units.js';
 import { typeIn } from '../file-types.js';
 import type { UnidentifiedFile } from '../format.js';
 import { essenceOf, filenameExtension, type Labels, parameterOf } from '../labels.js';
-import { decode } from './decode.js';
-import { isUtf8Piece, legacyEncoding, sniffEncoding } from './encoding.js';
+import { decode, markNulRuns } from './decode.js';
+import {
+  type EncodingGuess,
+  guessEncoding,
+  hasStrayControls,
+  isUtf8Piece,
+  sniffEncoding,
+  unmarkedUtf16,
+} from './encoding.js';
 import type { TextFacts } from './facts.js';
+import { NUL_RUN, scan } from './scan.js';
 import { TEXT_TYPES } from './types.js';
 
 const SAMPLE_BYTES = 64 * KB;
 /** A longer file is judged by this many pieces, spread evenly through it. */
 const MAX_PIECES = 8;
+const MAX_LEADING_NULS = 16 * MB;
+const CHARSET_IN_MARKUP = /<(?:\?xml\s[^<>]{0,200}encoding|meta\s[^<>]{0,200}charset) ?= ?["']?([\w-]+)/i;
 /** They choose among the types of a file that has proved to be text. As synonyms they would also vouch for links. */
 const ALIASES = new Map([
   ['application/xml', 'text/xml'],
@@ -23,8 +33,7 @@ const ALIASES = new Map([
 /** An XML declaration, a comment, or a document type other than HTML's. */
 const PROLOG = /\s*(?:<\?[^>]*>|<!--.*?-->|<!doctype\s(?!html)[^>[]*(?:\[[^\]]*\]\s*)?>)/isy;
 
-export interface TextSample {
-  encoding: string;
+export interface TextSample extends EncodingGuess {
   /** The start of the file, decoded. */
   text: string;
   /** How many of the file's bytes that was. */
@@ -43,10 +52,31 @@ export function textSampleOf(file: UnidentifiedFile): Promise<TextSample | undef
 export async function inspectText(file: UnidentifiedFile): Promise<TextFacts | undefined> {
   const sample = await textSampleOf(file);
   if (!sample) return undefined;
-  const { encoding, text } = sample;
-  const bytes = file.payload.size;
-  const tokens = Math.ceil((estimateTextTokens(text) * bytes) / sample.bytes);
-  return { kind: 'text', mime: textType(text, file.labels), bytes, encoding, tokens };
+  const { payload, labels } = file;
+  const { text } = sample;
+  const { hasInlineFiles, hasNulRuns, legacyPiece } = await scan(payload, sample.encoding);
+  const wasAllSampled = payload.size <= MAX_PIECES * SAMPLE_BYTES;
+  const { encoding, otherEncoding } =
+    legacyPiece && !wasAllSampled ? await guessEncoding(legacyPiece, statedCharsets(labels, text)) : sample;
+  const mime = textType(text, labels);
+  return {
+    kind: 'text',
+    mime,
+    bytes: payload.size,
+    encoding,
+    tokens: Math.ceil((estimateTextTokens(text) * payload.size) / sample.bytes),
+    ...(otherEncoding && { otherEncoding }),
+    ...(hasInlineFiles && { hasInlineFiles }),
+    ...(hasNulRuns && { hasNulRuns }),
+    ...(hasStrayControls(hasNulRuns ? markNulRuns(text) : text) && { hasControls: true }),
+    // A server that calls HTML plain text is showing its source.
+    ...(mime === 'text/html' && labels.isDownloaded && essenceOf(labels) !== 'text/plain' && { isFetchedPage: true }),
+  };
+}
+
+export async function sniffText(file: UnidentifiedFile): Promise<string | undefined> {
+  const sample = await textSampleOf(file);
+  return sample && textType(sample.text, file.labels);
 }
 
 /** The text from its first element on, past any XML declaration, comments and document type. */
@@ -57,28 +87,41 @@ export function fromRootElement(text: string): string {
 }
 
 async function readSample({ payload, head, labels }: UnidentifiedFile): Promise<TextSample | undefined> {
-  const charset = parameterOf(labels, 'charset');
-  const sniffed = sniffEncoding(head, charset);
-  if (!sniffed) return undefined;
-  const start = await payload.read(0, Math.min(SAMPLE_BYTES, payload.size));
-  const encoding = sniffed === '8-bit' ? await eightBitEncoding(payload, charset ?? charsetInMarkup(start)) : sniffed;
-  return { encoding, text: await decode(start, encoding), bytes: start.length };
+  const offset = await leadingNuls(payload, head);
+  const first = offset > 0 ? await payload.read(offset, head.length) : head;
+  const sniffed = (await unmarkedUtf16(first)) ?? sniffEncoding(first, parameterOf(labels, 'charset'));
+  if (!sniffed || (offset > 0 && (sniffed !== '8-bit' || !first.includes('\n')))) return undefined;
+  const start = await payload.read(offset, Math.min(SAMPLE_BYTES, payload.size));
+  const guess = sniffed === '8-bit' ? await eightBitEncoding(payload, start, labels) : { encoding: sniffed };
+  return { ...guess, text: await decode(start, guess.encoding), bytes: start.length };
 }
 
-async function eightBitEncoding(payload: Payload, stated: string | undefined): Promise<string> {
+/** A log that was emptied while its program kept writing starts with as many NULs as it had bytes. */
+async function leadingNuls(payload: Payload, head: Buffer): Promise<number> {
+  if (!NUL_RUN.equals(head.subarray(0, NUL_RUN.length))) return 0;
+  const nuls = Buffer.alloc(SAMPLE_BYTES);
+  for (let at = 0; at < Math.min(payload.size, MAX_LEADING_NULS); at += SAMPLE_BYTES) {
+    const piece = await payload.read(at, SAMPLE_BYTES);
+    if (!piece.equals(nuls.subarray(0, piece.length))) return at + piece.findIndex(Boolean);
+  }
+  return 0;
+}
+
+async function eightBitEncoding(payload: Payload, start: Buffer, labels: Labels): Promise<EncodingGuess> {
   const count = Math.min(Math.ceil(payload.size / SAMPLE_BYTES), MAX_PIECES);
   const length = Math.min(SAMPLE_BYTES, payload.size);
   for (let index = 0; index < count; index++) {
     const offset = index && Math.floor(((payload.size - length) * index) / (count - 1));
     const piece = await payload.read(offset, length);
-    if (!isUtf8Piece(piece, index === 0, index === count - 1)) return legacyEncoding(piece, stated);
+    if (!isUtf8Piece(piece, index === 0, index === count - 1))
+      return guessEncoding(piece, statedCharsets(labels, start.toString('latin1')));
   }
-  return 'utf-8';
+  return { encoding: 'utf-8' };
 }
 
-function charsetInMarkup(sample: Buffer): string | undefined {
-  const start = sample.toString('latin1', 0, KB);
-  return /<(?:\?xml\s[^>]*encoding|meta\s[^>]*charset)=["']?([\w-]+)/i.exec(start)?.[1]?.toLowerCase();
+/** What the sender says, and then what the markup says. */
+function statedCharsets(labels: Labels, start: string): string[] {
+  return [parameterOf(labels, 'charset'), CHARSET_IN_MARKUP.exec(start)?.[1]].filter((name) => name !== undefined);
 }
 
 function textType(text: string, labels: Labels): string {

@@ -1,11 +1,12 @@
+import type { Step } from '../../../core/media.js';
 import { formatBytes, MB } from '../../../core/units.js';
 import { tooLarge } from '../../capacity/mismatch.js';
 import type { PlanContext } from '../../capacity/plan-context.js';
 import type { RequestCapacity } from '../../capacity/request-capacity.js';
 import { childConverter, conversion } from '../../run/converter.js';
 import type { FileToPlan } from '../format.js';
-import type { PartPlan, Rewrite } from '../part-plan.js';
-import { decodeText } from './decode.js';
+import type { PartPlan, Rewrite, Task } from '../part-plan.js';
+import { decodeText, markNulRuns } from './decode.js';
 import type { TextFacts } from './facts.js';
 import type { summariseTable } from './table/summarise.js';
 
@@ -21,12 +22,15 @@ const SUMMARISE_TABLE = childConverter<typeof summariseTable>({
   produces: 'summary',
 });
 
+const decodeSteps = (encoding: string): Step[] =>
+  encoding === 'utf-8' ? [] : [{ action: 'decode', reason: `read as ${encoding}` }];
+
 /** The whole file as text. */
 export function asText(encoding: string): Rewrite {
   return {
     do: 'rewrite',
     produces: 'text',
-    steps: encoding === 'utf-8' ? [] : [{ action: 'decode', reason: `read as ${encoding}` }],
+    steps: decodeSteps(encoding),
     run: (input, memory) => decodeText(input, { encoding }, memory),
   };
 }
@@ -42,16 +46,49 @@ export function planText(
     const total = capacity.attachedTextBytes + facts.bytes;
     if (total <= MAX_TEXT_BYTES) {
       capacity.attachedTextBytes = total;
-      return { tasks: [asText(facts.encoding)] };
+      const whole = asText(facts.encoding);
+      const run: Rewrite['run'] = async (input, memory) => markNulRuns(await decodeText(input, facts, memory));
+      return { tasks: [facts.hasNulRuns ? { ...whole, run } : whole, ...notesOn(facts)] };
     }
     const refusal = tooLarge(
       `it brings the attached text to ${formatBytes(total)}, which is more than any model reads`,
     );
     return { refusal, wayOut: 'Send the part of it that matters.' };
   }
+  const maxTokens = Math.floor(profile.contextTokens * SUMMARY_SHARE);
   return {
-    tasks: [conversion(SUMMARISE_TABLE, { facts, maxTokens: Math.floor(profile.contextTokens * SUMMARY_SHARE) })],
+    tasks: [conversion(SUMMARISE_TABLE, { facts, maxTokens }), ...doubtsOn(facts)],
     why: `its ${tokens} tokens or so are too many for a context of ${profile.contextTokens}`,
     changesKind: true,
   };
+}
+
+/** For a text whose content comes from its format's `unpack`. Where that is not allowed, it goes as it is written. */
+export function planUnpackedText(
+  file: FileToPlan<TextFacts>,
+  capacity: RequestCapacity,
+  context: PlanContext,
+): PartPlan {
+  if (context.policy.convert !== 'auto') return planText(file, capacity, context);
+  const decoding = decodeSteps(file.facts.encoding).map((step): Task => ({ do: 'note', step }));
+  return { tasks: [...decoding, ...notesOn(file.facts)] };
+}
+
+function notesOn(facts: TextFacts): Task[] {
+  const notes = doubtsOn(facts);
+  if (facts.hasNulRuns)
+    notes.push({
+      do: 'note',
+      step: { action: 'omit', reason: 'each run of NULs is replaced by a note of its length' },
+    });
+  if (facts.hasControls)
+    notes.push({ do: 'note', step: { action: 'decode', reason: 'it holds control characters, which are kept' } });
+  return notes;
+}
+
+function doubtsOn({ encoding, otherEncoding }: TextFacts): Task[] {
+  if (!otherEncoding) return [];
+  const doubt = `${encoding} is a guess, and it may be ${otherEncoding}`;
+  const step = { action: 'decode', reason: `${doubt}; to be sure, give its type a charset or send it as UTF-8` };
+  return [{ do: 'note', step, text: `[The encoding ${doubt}: characters outside ASCII may be wrong.]` }];
 }

@@ -45,9 +45,9 @@ const label = (element: Element, ...names: string[]): string =>
   oneLine(names.map((name) => attribute(element, name)).find(Boolean) ?? '');
 
 function addressOf({ element, rendering }: Site, ...names: string[]): string {
-  const href = label(element, ...names);
-  if (NO_ADDRESS.test(href)) return '';
-  return (rendering.options.link?.(href) ?? href).replaceAll(' ', '%20');
+  const written = label(element, ...names);
+  const href = rendering.options.link?.(written) ?? written;
+  return NO_ADDRESS.test(href) ? '' : href.replaceAll(' ', '%20');
 }
 
 function link(site: Site): Fragment {

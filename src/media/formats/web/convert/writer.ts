@@ -1,18 +1,24 @@
+import { replaceDataUrls } from '../../text/inline/inline-files.js';
 import { equivalentTag, hasInvisibleLetters, isHidden } from './appearance.js';
 import { type Context, type Rendering, RULES } from './elements.js';
 import { BREAK, type Fragment, GAP, join, NOTHING, oneLine, rewrite, spaced, words } from './fragment.js';
-import { type Element, isElement, type Node, parseHtml, styleOf, textOf } from './tree.js';
+import { attribute, type Element, isElement, type Node, parseHtml, styleOf, textOf } from './tree.js';
 
 export interface HtmlOptions {
   /** What stands in a picture's place. Without this, its alt text does. */
   picture?(src: string, alt: string): string;
   /** The address to show for a link, or none. */
   link?(href: string): string;
+  /** Replaces any `data:` URLs that are written out in the text. Without this, a note stands for each. */
+  dataUrls?(text: string): string;
 }
 
 export interface Tally {
   /** Passages that a browser would not show. They are marked `[hidden: …]`. */
   hidden: number;
+  /** What the page says of itself for search engines. */
+  description?: string;
+  scripts: number;
   /** The characters of scripts and style sheets, which are left out. */
   scriptCharacters: number;
   styleCharacters: number;
@@ -20,12 +26,11 @@ export interface Tally {
 
 /** Only a rule of the page's own can say that an element which we do not know is a block. */
 const BLOCK_DISPLAY = /^(block|flex|grid|list-item|table|table-row)$/;
-const DATA_URL = /\bdata:([\w.+-]{1,40}\/[\w.+-]{1,80})(?:;[\w=-]{1,40}){0,4};base64,[\w+/=%-]{64}[\w+/=%-]*/g;
 const CDATA = /^\[CDATA\[|\]\]$/g;
 
 /** Walks a page, and applies each element's rule. An element with no rule keeps its text. */
 export class Writer implements Rendering {
-  readonly tally: Tally = { hidden: 0, scriptCharacters: 0, styleCharacters: 0 };
+  readonly tally: Tally = { hidden: 0, scripts: 0, scriptCharacters: 0, styleCharacters: 0 };
   private title = '';
 
   constructor(readonly options: HtmlOptions) {}
@@ -33,7 +38,8 @@ export class Writer implements Rendering {
   page(html: string): string {
     const { text } = this.nodes(parseHtml(html), { nesting: 0 });
     const title = text.includes(`# ${this.title}`) || !this.title ? '' : `Title: ${this.title}`;
-    return [title, text].filter(Boolean).join('\n\n').replace(DATA_URL, '[$1 data, not included]');
+    const whole = [title, text].filter(Boolean).join('\n\n');
+    return this.options.dataUrls?.(whole) ?? replaceDataUrls(whole, (type) => `[${type} data, not included]`);
   }
 
   nodes(nodes: Node[], context: Context): Fragment {
@@ -55,6 +61,9 @@ export class Writer implements Rendering {
 
   private element(element: Element, outer: Context): Fragment {
     const { tagName } = element;
+    if (tagName === 'meta' && attribute(element, 'name') === 'description')
+      this.tally.description = oneLine(attribute(element, 'content') ?? '');
+    if (tagName === 'script') this.tally.scripts++;
     if (tagName === 'script' || tagName === 'style') {
       this.tally[`${tagName}Characters`] += textOf(element).length;
       return NOTHING;
