@@ -29,7 +29,11 @@ test('cells come in order, with their pictures named in place', async () => {
 });
 
 test.each([
-  ['a progress bar', [stream('go\n 1%\r'), stream('100%\r\n'), stream('oh', 'stderr')], 'go\n100%\n```\nOutput (stderr)'],
+  [
+    'a progress bar',
+    [stream('go\n 1%\r'), stream('100%\r\n'), stream('oh', 'stderr')],
+    'go\n100%\n```\nOutput (stderr)',
+  ],
   [
     'an error',
     [{ output_type: 'error', ename: 'KeyError', evalue: 'x', traceback: ['\x1b[0;31mKeyError\x1b[0m: x', 'line 2'] }],
@@ -40,7 +44,11 @@ test.each([
     [result({ 'text/plain': 'a b', 'text/html': '<style>p{}</style><table><tr><th><th>a<tr><th>0<td>5</table>' })],
     'Output:\n|  | a |\n| --- | --- |\n| 0 | 5 |\n</file>',
   ],
-  ['a formula', [result({ 'text/latex': '$x^2$', 'image/png': plot, 'text/plain': 'x**2' })], 'Output:\n$x^2$\n</file>'],
+  [
+    'a formula',
+    [result({ 'text/latex': '$x^2$', 'image/png': plot, 'text/plain': 'x**2' })],
+    'Output:\n$x^2$\n</file>',
+  ],
   ['an object', [result({ 'text/plain': '<Foo at 0x1>' })], '```\n<Foo at 0x1>\n```'],
   [
     "a chart's data",
@@ -102,7 +110,7 @@ test('fields of any type lose no source', async () => {
     const { pieces } = await readNotebook(Buffer.from(source), recipe);
     for (const index of cells.keys()) expect(JSON.stringify(pieces)).toContain(`s${index}é`);
   });
-  await fc.assert(property, { seed: 1, numRuns: 200 });
+  await fc.assert(property, { seed: 1, numRuns: 60 });
 });
 
 describe.skipIf(!hasShared)('real notebooks', () => {

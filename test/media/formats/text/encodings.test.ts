@@ -45,14 +45,18 @@ describe('a short file with no label', () => {
     expect((await read('\x1b$BF|K\\8l\x1b(B\n')).text).toContain('日本語\n');
   });
 
-  test.each(['café\n', 'It’s “fine” – really…\n', 'Price: £5, or 6 €\n', 'José;Muñoz\n', 'Müller;Köln\n', '20 °C ± 2\n'])(
-    'in Windows-1252 raises no doubt: %j',
-    async (text) => {
-      const got = await read(encode(text, 'windows-1252'));
-      expect(got.text).toContain(text);
-      expect(got.reasons('decode')).toEqual(['read as windows-1252']);
-    },
-  );
+  test.each([
+    'café\n',
+    'It’s “fine” – really…\n',
+    'Price: £5, or 6 €\n',
+    'José;Muñoz\n',
+    'Müller;Köln\n',
+    '20 °C ± 2\n',
+  ])('in Windows-1252 raises no doubt: %j', async (text) => {
+    const got = await read(encode(text, 'windows-1252'));
+    expect(got.text).toContain(text);
+    expect(got.reasons('decode')).toEqual(['read as windows-1252']);
+  });
 });
 
 test('model and caller are told of a doubt, which a charset settles', async () => {

@@ -25,7 +25,10 @@ describe('a fetched page', () => {
   });
 
   test('says so when its content is in its scripts', async () => {
-    const text = await fetched('/app', '<html><meta name=description content=Shop><div></div><script src=a.js></script>');
+    const text = await fetched(
+      '/app',
+      '<html><meta name=description content=Shop><div></div><script src=a.js></script>',
+    );
     expect(text).toContain('Description: Shop');
     expect(text).toContain('whatever its scripts would show is missing');
   });

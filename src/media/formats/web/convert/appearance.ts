@@ -1,6 +1,5 @@
+import type { Style } from './styles.js';
 import { attribute, type Element, has } from './tree.js';
-
-type Style = Map<string, string>;
 
 const ZERO = /^0*\.?0+[a-z%]*$/;
 const FAR_OFF = /^-\d{4}/;

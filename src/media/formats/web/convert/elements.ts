@@ -1,4 +1,3 @@
-import type { DefaultTreeAdapterTypes } from 'parse5';
 import { fieldToText, inputToText, selectToText } from './controls.js';
 import { codeBlock, codeSpan } from './fences.js';
 import { atLeast, BREAK, emphasise, type Fragment, GAP, join, NOTHING, oneLine, rewrite, spaced } from './fragment.js';
@@ -149,6 +148,12 @@ function abbreviation({ element, inner }: Site): Fragment {
   return rewrite(inner(), (text) => (meaning ? `${text} (${meaning})` : text));
 }
 
+function redirection({ element }: Site): Fragment {
+  const isRefresh = label(element, 'http-equiv').toLowerCase() === 'refresh';
+  const target = isRefresh && /url ?= ?['"]?([^'"]+)/i.exec(label(element, 'content'))?.[1];
+  return target ? spaced(`[The page redirects to ${target}]`, GAP.line) : NOTHING;
+}
+
 const BLOCKS = 'div section article header footer main nav aside address center form fieldset legend details summary';
 const RULES_BY_NAMES: Record<string, Rule> = {
   'p dl figure caption': ({ inner }) => atLeast(GAP.paragraph, inner()),
@@ -189,11 +194,8 @@ const RULES_BY_NAMES: Record<string, Rule> = {
     context.isFramed
       ? spaced(oneLine(textOf(element)), GAP.line)
       : rendering.nodes(parseHtml(textOf(element)), { ...context, isFramed: true }),
-  template: ({ element, context, rendering }) =>
-    rendering.nodes(
-      (element as Partial<DefaultTreeAdapterTypes.Template>).content?.childNodes ?? element.childNodes,
-      context,
-    ),
+  meta: redirection,
+  base: ({ element }) => spaced(label(element, 'href').replace(/.+/, '[Links are relative to $&]'), GAP.line),
 };
 
 export const RULES = new Map(

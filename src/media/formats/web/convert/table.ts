@@ -38,7 +38,7 @@ function isLayout(table: Element, rows: Cell[][]): boolean {
 /** Short cells stay on one line, since they belong together: a box and its label, an item and its price. */
 function rowAsBlocks(row: Cell[]): Fragment {
   const contents = row.map(({ content }) => content).filter(({ text }) => text);
-  if (contents.length > 1 && contents.every(({ text }) => !text.includes('\n')))
+  if (contents.length > 1 && contents.every(({ text }) => !/^#+ |\n/.test(text)))
     return spaced(contents.map(({ text }) => text).join(' | '), GAP.line);
   return join(contents.map((content) => atLeast(GAP.line, content)));
 }

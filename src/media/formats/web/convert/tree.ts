@@ -1,4 +1,4 @@
-import { type DefaultTreeAdapterMap, type DefaultTreeAdapterTypes, Parser, Token } from 'parse5';
+import { type DefaultTreeAdapterMap, type DefaultTreeAdapterTypes, defaultTreeAdapter, Parser, Token } from 'parse5';
 
 export type Element = DefaultTreeAdapterTypes.Element;
 export type Node = DefaultTreeAdapterTypes.ChildNode;
@@ -8,6 +8,12 @@ const MAX_DEPTH = 200;
 const XHTML = /^\s*<\?xml|<html\s[^<>]*xmlns=["']http:\/\/www\.w3\.org\/1999\/xhtml/;
 /** In HTML these tags would stay open, and `<title/>` would swallow the page. An end tag for `br` is another break. */
 const SELF_CLOSED = /<(?!br\b)([a-z][\w:-]*)(\s[^<>]*)?\/>/g;
+
+/** A template's content becomes its children, like any other element's. */
+const treeAdapter: typeof defaultTreeAdapter = {
+  ...defaultTreeAdapter,
+  getTemplateContent: (template) => template as unknown as DefaultTreeAdapterTypes.DocumentFragment,
+};
 
 class ShallowParser extends Parser<DefaultTreeAdapterMap> {
   override onStartTag(token: Token.TagToken): void {
@@ -23,7 +29,7 @@ class ShallowParser extends Parser<DefaultTreeAdapterMap> {
 /** The nodes of a page or of a piece of one, as a browser that runs no scripts would build them. */
 export function parseHtml(html: string): Node[] {
   const source = XHTML.test(html.slice(0, 1024)) ? html.replace(SELF_CLOSED, '<$1$2></$1>') : html;
-  return ShallowParser.parse<DefaultTreeAdapterMap>(source, { scriptingEnabled: false }).childNodes;
+  return ShallowParser.parse<DefaultTreeAdapterMap>(source, { scriptingEnabled: false, treeAdapter }).childNodes;
 }
 
 export const isElement = (node: Node): node is Element => 'tagName' in node;
@@ -49,14 +55,4 @@ export function findInside({ childNodes }: Element, test: (element: Element) => 
 export function textOf(node: Node): string {
   if ('value' in node) return node.value;
   return isElement(node) ? node.childNodes.map(textOf).join('') : '';
-}
-
-/** The value of a property in the element's `style` attribute, in lower case. */
-export function styleOf(element: Element): Map<string, string> {
-  const style = new Map<string, string>();
-  for (const declaration of attribute(element, 'style')?.toLowerCase().split(';') ?? []) {
-    const [name = '', value = ''] = declaration.split(':', 2);
-    style.set(name.trim(), value.replace('!important', '').trim());
-  }
-  return style;
 }

@@ -1,8 +1,9 @@
 import { replaceDataUrls } from '../../text/inline/inline-files.js';
 import { equivalentTag, hasInvisibleLetters, isHidden } from './appearance.js';
 import { type Context, type Rendering, RULES } from './elements.js';
-import { BREAK, type Fragment, GAP, join, NOTHING, oneLine, rewrite, spaced, words } from './fragment.js';
-import { attribute, type Element, isElement, type Node, parseHtml, styleOf, textOf } from './tree.js';
+import { atLeast, BREAK, type Fragment, GAP, type Gap, join, NOTHING, oneLine, rewrite, spaced, words } from './fragment.js';
+import { Styles } from './styles.js';
+import { attribute, type Element, isElement, type Node, parseHtml, textOf } from './tree.js';
 
 export interface HtmlOptions {
   /** What stands in a picture's place. Without this, its alt text does. */
@@ -24,19 +25,26 @@ export interface Tally {
   styleCharacters: number;
 }
 
-/** Only a rule of the page's own can say that an element which we do not know is a block. */
-const BLOCK_DISPLAY = /^(block|flex|grid|list-item|table|table-row)$/;
+/** What sets an element apart that its name would leave in the line. */
+const GAPS = new Map<string, Gap>([
+  ...['block', 'flex', 'grid', 'list-item', 'table', 'table-row'].map((display) => [display, GAP.line] as const),
+  ['table-cell', GAP.space],
+]);
+const KEPT_IN_CODE = new Set(['del', 'ins', 's', 'strike', 'sup', 'sub', 'img', 'input', 'select']);
 const CDATA = /^\[CDATA\[|\]\]$/g;
 
 /** Walks a page, and applies each element's rule. An element with no rule keeps its text. */
 export class Writer implements Rendering {
   readonly tally: Tally = { hidden: 0, scripts: 0, scriptCharacters: 0, styleCharacters: 0 };
+  private readonly styles = new Styles();
   private title = '';
 
   constructor(readonly options: HtmlOptions) {}
 
   page(html: string): string {
-    const { text } = this.nodes(parseHtml(html), { nesting: 0 });
+    const nodes = parseHtml(html);
+    this.styles.read(nodes);
+    const { text } = this.nodes(nodes, { nesting: 0 });
     const title = text.includes(`# ${this.title}`) || !this.title ? '' : `Title: ${this.title}`;
     const whole = [title, text].filter(Boolean).join('\n\n');
     return this.options.dataUrls?.(whole) ?? replaceDataUrls(whole, (type) => `[${type} data, not included]`);
@@ -47,7 +55,7 @@ export class Writer implements Rendering {
   }
 
   /** Calls `render` with the context inside the element, and marks the result if the element is hidden. */
-  within(element: Element, outer: Context, render: (context: Context) => Fragment, style = styleOf(element)): Fragment {
+  within(element: Element, outer: Context, render: (context: Context) => Fragment, style = this.styles.of(element)): Fragment {
     const whiteSpace = style.get('white-space');
     const context = {
       ...outer,
@@ -72,17 +80,17 @@ export class Writer implements Rendering {
       this.title = oneLine(textOf(element));
       return NOTHING;
     }
-    const style = styleOf(element);
+    const style = this.styles.of(element);
     const render = (context: Context): Fragment => {
       const inner = (inside = context): Fragment => this.nodes(element.childNodes, inside);
       const site = { element, context, inner, rendering: this };
-      const own = context.isCode && tagName !== 'del' ? undefined : RULES.get(tagName);
+      const own = context.isCode && !KEPT_IN_CODE.has(tagName) ? undefined : RULES.get(tagName);
       const content = own ? own(site) : context.isCode ? this.code(element, inner()) : inner();
       const styled = equivalentTag(style);
       const rule = styled && styled !== tagName && !context.isCode ? RULES.get(styled) : undefined;
       const result = rule ? rule({ ...site, inner: () => content }) : content;
-      const isBlock = !context.isCode && BLOCK_DISPLAY.test(style.get('display') ?? '');
-      return isBlock ? join([spaced('', GAP.line), result, spaced('', GAP.line)]) : result;
+      const gap = context.isCode ? undefined : GAPS.get(style.get('display') ?? '');
+      return gap ? atLeast(gap, result) : result;
     };
     return this.within(element, outer, render, style);
   }
@@ -90,6 +98,7 @@ export class Writer implements Rendering {
   /** Inside code, markup only colours the text or puts it on lines. */
   private code({ tagName }: Element, content: Fragment): Fragment {
     if (tagName === 'br') return spaced('\n', GAP.none);
+    if (tagName === 'td' || tagName === 'th') return spaced(content.text, GAP.space);
     const isLine = /^(div|p|li|tr)$/.test(tagName) && !content.text.endsWith('\n');
     return isLine ? spaced(`${content.text}\n`, GAP.none) : content;
   }
