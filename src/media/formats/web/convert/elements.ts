@@ -4,7 +4,7 @@ import { atLeast, BREAK, emphasise, type Fragment, GAP, join, NOTHING, oneLine, 
 import { markersOf } from './lists.js';
 import { mathToText } from './math.js';
 import { lowered, raised } from './raised.js';
-import { type Cell, sectionsOf, tableToMarkdown } from './table.js';
+import { type Cell, outsideCells, sectionsOf, tableToMarkdown } from './table.js';
 import { attribute, childElements, type Element, type Node, parseHtml, textOf } from './tree.js';
 
 /** What an element takes from those around it. */
@@ -115,8 +115,7 @@ function table({ element, context, rendering }: Site): Fragment {
       element: cell,
       content: through([row.parentNode as Element, row], cell, context),
     }));
-  const others = childElements(element).filter(({ tagName }) => !/^t(head|body|foot)$/.test(tagName));
-  const caption = rendering.nodes(others, context);
+  const caption = rendering.nodes(outsideCells(element), context);
   const sections = sectionsOf(element).map((rows) => rows.map(cellsOf));
   return join([caption, tableToMarkdown(element, sections)]);
 }

@@ -59,6 +59,8 @@ export class Styles {
       if (brace === '{') [depth, selectors] = [depth + 1, text.slice(text.lastIndexOf(';') + 1)];
       if (brace !== '}') continue;
       const style = declarationsIn(text);
+      // Such a rule is where text starts that fades in.
+      if (/animation|transition/.test(text)) style.delete('opacity');
       if (style.size > 0) for (const selector of selectors.split(',')) this.add(selector.trim(), style, depth === 1);
       [depth, selectors] = [Math.max(depth - 1, 0), ''];
     }

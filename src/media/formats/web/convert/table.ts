@@ -19,6 +19,14 @@ export function sectionsOf(table: Element): Element[][] {
     .map((section) => childElements(section, 'tr'));
 }
 
+/** Its caption, and whatever else the parser lets stand between its rows and cells. */
+export function outsideCells(part: Element): Element[] {
+  return childElements(part).flatMap((child) => {
+    if (/^t(head|body|foot|r)$/.test(child.tagName)) return outsideCells(child);
+    return /^t[dh]$/.test(child.tagName) ? [] : child;
+  });
+}
+
 /** A table of data as a Markdown table, and one that only lays a page out as its blocks. */
 export function tableToMarkdown(table: Element, sections: Cell[][][]): Fragment {
   const rows = sections.flat();

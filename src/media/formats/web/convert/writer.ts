@@ -1,7 +1,19 @@
 import { replaceDataUrls } from '../../text/inline/inline-files.js';
 import { equivalentTag, hasInvisibleLetters, isHidden } from './appearance.js';
 import { type Context, type Rendering, RULES } from './elements.js';
-import { atLeast, BREAK, type Fragment, GAP, type Gap, join, NOTHING, oneLine, rewrite, spaced, words } from './fragment.js';
+import {
+  atLeast,
+  BREAK,
+  type Fragment,
+  GAP,
+  type Gap,
+  join,
+  NOTHING,
+  oneLine,
+  rewrite,
+  spaced,
+  words,
+} from './fragment.js';
 import { Styles } from './styles.js';
 import { attribute, type Element, isElement, type Node, parseHtml, textOf } from './tree.js';
 
@@ -55,7 +67,12 @@ export class Writer implements Rendering {
   }
 
   /** Calls `render` with the context inside the element, and marks the result if the element is hidden. */
-  within(element: Element, outer: Context, render: (context: Context) => Fragment, style = this.styles.of(element)): Fragment {
+  within(
+    element: Element,
+    outer: Context,
+    render: (context: Context) => Fragment,
+    style = this.styles.of(element),
+  ): Fragment {
     const whiteSpace = style.get('white-space');
     const context = {
       ...outer,
