@@ -1,0 +1,106 @@
+import type { Pixels } from '../convert/pixels.js';
+import { INK_LEVEL } from './ink.js';
+
+/** A patch of connected ink that could be a letter, by its centre. */
+export interface Mark {
+  x: number;
+  y: number;
+  /** Its shorter side, which holds whichever way the page is turned and when letters run together. */
+  size: number;
+}
+
+/** What can be told of a page's print without reading it. */
+export interface Print {
+  /** The usual size of a letter, in pixels. */
+  size: number;
+  marks: Mark[];
+  /** The clockwise turn in degrees that makes its lines level or upright. */
+  skew: number;
+  isSideways: boolean;
+}
+
+const MIN_MARK = 3;
+const MAX_MARKS = 6000;
+const MAX_SKEW = 20;
+const SKEW_STEP = 0.25;
+/** With fewer marks, some line up at any angle. */
+const MIN_MARKS_FOR_SKEW = 12;
+/** How much better the marks must line up, for a page to be taken as askew or as sideways. */
+const [SKEW_MARGIN, SIDEWAYS_MARGIN] = [1.08, 1.2];
+
+export function measurePrint(page: Pixels): Print {
+  const found = marksOf(page);
+  const size = usualSize(found);
+  const letters = found.filter((mark) => mark.size > size / 2 && mark.size < size * 3);
+  const stride = Math.ceil(letters.length / MAX_MARKS);
+  const marks = letters.filter((_, index) => index % stride === 0);
+  if (marks.length < MIN_MARKS_FOR_SKEW) return { size, marks, skew: 0, isSideways: false };
+  const [level, upright] = [bestAngle(marks, size, 0), bestAngle(marks, size, 90)];
+  const isSideways = upright.score > level.score * SIDEWAYS_MARGIN;
+  return { size, marks, skew: -(isSideways ? upright : level).angle, isSideways };
+}
+
+function marksOf({ data, width, height }: Pixels): Mark[] {
+  const marks: Mark[] = [];
+  const seen = new Uint8Array(data.length);
+  const pending: number[] = [];
+  const visit = (at: number): void => {
+    if (seen[at] !== 0 || (data[at] as number) >= INK_LEVEL) return;
+    seen[at] = 1;
+    pending.push(at);
+  };
+  for (let start = 0; start < data.length; start++) {
+    visit(start);
+    if (pending.length === 0) continue;
+    let [left, top, right, bottom] = [width, height, 0, 0];
+    for (let at = pending.pop(); at !== undefined; at = pending.pop()) {
+      const x = at % width;
+      const y = (at - x) / width;
+      left = Math.min(left, x);
+      right = Math.max(right, x + 1);
+      top = Math.min(top, y);
+      bottom = Math.max(bottom, y + 1);
+      if (x > 0) visit(at - 1);
+      if (x < width - 1) visit(at + 1);
+      if (y > 0) visit(at - width);
+      if (y < height - 1) visit(at + width);
+    }
+    const size = Math.min(right - left, bottom - top);
+    if (size >= MIN_MARK) marks.push({ x: (left + right) / 2, y: (top + bottom) / 2, size });
+  }
+  return marks;
+}
+
+/** The median, weighted so that specks count for little and one frame or photograph for no more than a few letters. */
+function usualSize(marks: Mark[]): number {
+  const sizes = marks.map(({ size }) => size).sort((a, b) => a - b);
+  const weightOf = (size: number): number => Math.min(size, 24);
+  let left = sizes.reduce((sum, size) => sum + weightOf(size), 0) / 2;
+  for (const size of sizes) {
+    left -= weightOf(size);
+    if (left <= 0) return size;
+  }
+  return 0;
+}
+
+/** The angle near `base` along which the marks fall into the sharpest lines. */
+function bestAngle(marks: Mark[], size: number, base: number): { angle: number; score: number } {
+  const scoreAt = (angle: number): number => {
+    const radians = ((base + angle) * Math.PI) / 180;
+    const [sin, cos] = [Math.sin(radians), Math.cos(radians)];
+    const counts = new Map<number, number>();
+    for (const { x, y } of marks) {
+      const band = Math.round(((y * cos - x * sin) * 2) / size);
+      counts.set(band, (counts.get(band) ?? 0) + 1);
+    }
+    let score = 0;
+    for (const [band, count] of counts) score += count * (count - 1 + (counts.get(band + 1) ?? 0));
+    return score;
+  };
+  let best = { angle: 0, score: scoreAt(0) * SKEW_MARGIN };
+  for (let angle = -MAX_SKEW; angle <= MAX_SKEW; angle += SKEW_STEP) {
+    const score = scoreAt(angle);
+    if (score > best.score) best = { angle, score };
+  }
+  return best;
+}
