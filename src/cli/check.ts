@@ -5,6 +5,7 @@ import type { ProviderSettings } from '../config/provider-settings.js';
 import type { Config } from '../config/schema.js';
 import { ConfigError, GatewayError } from '../core/errors.js';
 import { ModelDirectory } from '../gateway/routing/models.js';
+import { findOcrEngine } from '../media/run/ocr-engine.js';
 import { readFormat } from '../storage/objects/format.js';
 import { openStore } from '../storage/objects/open-store.js';
 import { RedisConnection } from '../storage/shared-state/redis-connection.js';
@@ -37,11 +38,19 @@ ${CONFIG_HELP}`,
           ? 'found'
           : 'not found, so audio and video cannot be converted',
       ],
+      ['ocr', await describeOcr(config)],
     ] as [string, string][];
     console.log(formatTable(rows).join('\n'));
     return storage.isUsable && redis.isUsable ? 0 : 1;
   },
 };
+
+async function describeOcr({ media }: Config): Promise<string> {
+  if (media.ocr === 'off') return 'off';
+  const { name, version, languages } = await findOcrEngine();
+  const advice = name === 'tesseract' ? '' : '. Install tesseract for more speed and other languages';
+  return `${name} ${version}, with ${languages.join(', ')}${advice}`;
+}
 
 function describeCredential(settings: ProviderSettings): string {
   if (settings.apiKey) return 'configured, with an API key';

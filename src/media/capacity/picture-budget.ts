@@ -1,5 +1,6 @@
 import type { ImageTokenRule, ModelProfile } from '../../catalog/profile.js';
 import type { Detail } from '../../core/media.js';
+import { MB } from '../../core/units.js';
 import { tokenRuleFor } from './image-tokens.js';
 
 /** What every image that a converter makes has to meet. */
@@ -21,6 +22,17 @@ export interface PictureBudget {
   /** `ocr`: the model cannot see, and only the words in the pictures will reach it. */
   purpose?: 'ocr';
 }
+
+/** A page of A4 or letter size fits at 300 dpi. */
+export const OCR_LIMITS: ImageLimits = {
+  types: ['image/png', 'image/jpeg'],
+  maxBytes: 32 * MB,
+  maxSide: 5000,
+  maxPixels: 12_500_000,
+  minSide: 1,
+  minPixels: 1,
+  tokens: { formula: 'flat', tokens: 0, maxSide: 5000 },
+};
 
 export function imageLimits(profile: ModelProfile, detail?: Detail): ImageLimits {
   const { types, maxBytes, maxSide, maxPixels, minSide, minPixels } = profile.image;

@@ -4,7 +4,7 @@ import { base64Length } from '../../core/payload.js';
 import { formatBytes, MB } from '../../core/units.js';
 import { imageTokens } from './image-tokens.js';
 import { type Mismatch, maxBytesOf, tooLarge } from './mismatch.js';
-import { imageLimits, type PictureBudget } from './picture-budget.js';
+import { imageLimits, OCR_LIMITS, type PictureBudget } from './picture-budget.js';
 import type { PlanContext } from './plan-context.js';
 import { fairShare, roundedDown } from './shares.js';
 import { type UploadRules, uploadCap } from './uploads.js';
@@ -13,6 +13,8 @@ import { type UploadRules, uploadCap } from './uploads.js';
 const PAGE_SIZE = { width: 1275, height: 1650 };
 /** The most pictures of one file to describe, since each costs a call to the describer. */
 const MAX_DESCRIBED = 20;
+/** The most pictures of one file to read by OCR, since each costs seconds of a processor. */
+const MAX_RECOGNISED = 50;
 /** A converter's result is held in memory. */
 const MAX_CONVERTED_BYTES = 128 * MB;
 
@@ -23,6 +25,8 @@ const MAX_CONVERTED_BYTES = 128 * MB;
 export class RequestCapacity {
   /** The model that looks at pictures: the one that is asked, or else the describer. */
   readonly viewer?: ModelProfile;
+  /** Whether, for want of a viewer, the words in pictures are read. */
+  readonly usesOcr: boolean;
   youtubeLinks = 0;
   attachedTextBytes = 0;
   private readonly profile: ModelProfile;
@@ -34,12 +38,13 @@ export class RequestCapacity {
 
   /** `requestBytes` starts as the request's text and the bytes reserved for images. */
   constructor(
-    { profile, policy, describer, uploads }: PlanContext,
+    { profile, policy, describer, canOcr, uploads }: PlanContext,
     private requestBytes: number,
   ) {
     this.profile = profile;
     this.uploads = uploads;
     this.viewer = profile.input.includes('image') ? profile : policy.convert === 'auto' ? describer : undefined;
+    this.usesOcr = !this.viewer && canOcr && policy.convert === 'auto';
   }
 
   get pagesLeft(): number {
@@ -80,6 +85,9 @@ export class RequestCapacity {
 
   /** Asks for room for up to `wanted` pictures. The count is final only after `sharePictures`. */
   pictures(wanted: number, detail?: Detail): PictureBudget | undefined {
+    if (this.usesOcr) {
+      return { limits: OCR_LIMITS, maxCount: Math.max(1, Math.min(wanted, MAX_RECOGNISED)), purpose: 'ocr' };
+    }
     if (!this.viewer) return undefined;
     const limits = imageLimits(this.viewer, detail);
     // One file's pictures may fill half of the context.

@@ -1,16 +1,19 @@
 import { mapConcurrently } from '../../core/concurrency.js';
+import { GatewayError } from '../../core/errors.js';
 import type { MemoryLease } from '../../core/memory-lease.js';
 import { kindOfMime } from '../../core/mime.js';
 import type { Payload } from '../../core/payload.js';
-import { DESCRIBE } from '../formats/image/converters.js';
+import { DESCRIBE, OCR } from '../formats/image/converters.js';
 import type { Task, Work } from '../formats/part-plan.js';
 import { type InspectedFile, isLink, originOf } from '../inspect/inspected-file.js';
+import { isUndeliverable } from '../inspect/undeliverable.js';
 import { conversion } from '../run/converter.js';
 import type { ConversionRequest } from '../run/converters.js';
 import type { Converted } from '../run/piece.js';
 import { addSteps, because, type FittedAttachment, type OutgoingPiece, toOutgoing } from './fitted-attachment.js';
 
-const PARALLEL_DESCRIPTIONS = 4;
+const PARALLEL_PICTURES = 4;
+const WORDLESS_NOTE = '[A picture is not included. OCR read no words in it.]';
 
 /** What carrying out the plans for one model needs. */
 export interface TaskContext {
@@ -47,7 +50,7 @@ export async function perform(
     addSteps(fitted, index === 0 ? because(result.steps, work.why) : result.steps, result.cache);
   });
   fitted.pieces.push(...(inspected.unpacked ?? []).map(toOutgoing));
-  if (taskContext.describes) await describePictures(fitted, originOf(inspected), taskContext);
+  if (taskContext.describes) await putPicturesIntoWords(fitted, inspected, taskContext);
   return fitted;
 }
 
@@ -89,18 +92,36 @@ function outgoingFile({ facts }: InspectedFile, payload: Payload): OutgoingPiece
   return { type: 'file', mime, width, height, pages, seconds, delivery: { via: 'inline', payload } };
 }
 
-async function describePictures(
+/** By the describer, or else by OCR. Each picture is a conversion of its own, with its own turn and cache entry. */
+async function putPicturesIntoWords(
   fitted: FittedAttachment,
-  origin: Payload | undefined,
+  inspected: InspectedFile,
   taskContext: TaskContext,
 ): Promise<void> {
-  const described = await mapConcurrently(fitted.pieces, PARALLEL_DESCRIPTIONS, async (piece): Promise<Result> => {
+  let [pictures, wordless] = [0, 0];
+  const results = await mapConcurrently(fitted.pieces, PARALLEL_PICTURES, async (piece): Promise<Result> => {
     if (piece.type !== 'file' || kindOfMime(piece.mime) !== 'image' || piece.delivery.via !== 'inline') {
       return { pieces: [piece], steps: [] };
     }
-    const description = conversion(DESCRIBE, { mime: piece.mime });
-    return convert({ conversion: description, input: piece.delivery.payload, origin }, taskContext);
+    pictures++;
+    const reading = taskContext.hasDescriber ? conversion(DESCRIBE, { mime: piece.mime }) : conversion(OCR, {});
+    const request = { conversion: reading, input: piece.delivery.payload, origin: originOf(inspected) };
+    const result = await convert(request, taskContext).catch((error: unknown) => {
+      // One picture that OCR cannot open must not cost a document its text.
+      if (taskContext.hasDescriber || inspected.facts.kind === 'image' || !isUndeliverable(error)) throw error;
+      return { pieces: [], steps: [] };
+    });
+    if (result.pieces.length > 0) return result;
+    wordless++;
+    return { ...result, pieces: [{ type: 'text', text: WORDLESS_NOTE, isNote: true }] };
   });
-  fitted.pieces = described.flatMap((result) => result.pieces);
-  for (const { steps, cache } of described) addSteps(fitted, steps, cache);
+  if (wordless > 0 && wordless === pictures && inspected.facts.kind === 'image') {
+    const message = `This ${inspected.facts.mime} cannot be sent, because the model takes no images and OCR found no words in it. Use a vision model, or set media.describer to have one describe it.`;
+    throw new GatewayError('unsupported_media', message);
+  }
+  fitted.pieces = results.flatMap((result) => result.pieces);
+  for (const { steps, cache } of results) addSteps(fitted, steps, cache);
+  if (wordless === 0) return;
+  const reason = `the model takes no images, and OCR read no words in ${wordless} of the pictures (${pictures})`;
+  addSteps(fitted, [{ action: 'omit', reason }]);
 }

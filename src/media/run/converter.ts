@@ -2,6 +2,7 @@ import type { Config } from '../../config/schema.js';
 import type { Payload } from '../../core/payload.js';
 import type { ChildTask, TaskOptions } from './child-task.js';
 import type { Ffmpeg } from './ffmpeg/ffmpeg.js';
+import type { OcrEngine } from './ocr-engine.js';
 import type { Converted } from './piece.js';
 import type { ConverterPool } from './pool/pool.js';
 import type { SecondModels } from './second-models.js';
@@ -10,6 +11,7 @@ import type { WorkContext } from './work-context.js';
 export interface ConverterTools {
   pool: ConverterPool;
   ffmpeg: Ffmpeg;
+  ocrEngine(): Promise<OcrEngine>;
   secondModels: SecondModels;
   settings: Config['media'];
 }
@@ -21,7 +23,7 @@ export interface Converter<Recipe = unknown> {
   /** What the model gets, as the table in docs/media.md puts it. */
   produces: string;
   run(input: Payload, recipe: Recipe, tools: ConverterTools, context: WorkContext): Promise<Converted>;
-  /** Whatever else the result depends on, such as the second model that writes it. It joins the key. */
+  /** Whatever else the result depends on, such as the second model that writes it. It joins the key, once awaited. */
   dependsOn?(tools: ConverterTools): unknown;
   /** Keeps results out of storage. One that is made from several files could not be deleted with each of them. */
   isMemoryOnly?: boolean;

@@ -7,6 +7,7 @@ import type { BlobCache, CacheEntry } from '../../storage/expiring/blob-cache.js
 import type { ChildMemory } from './children/child-memory.js';
 import type { Conversion } from './converter.js';
 import { Ffmpeg } from './ffmpeg/ffmpeg.js';
+import { findOcrEngine, type OcrEngine } from './ocr-engine.js';
 import type { Converted, FilePiece, Member, TextPiece } from './piece.js';
 import { ConverterPool } from './pool/pool.js';
 import { ReusableLease } from './reusable-lease.js';
@@ -36,6 +37,7 @@ export class Converters {
   readonly pool: ConverterPool;
   private readonly stored: WorkCache;
   private readonly remembered: WorkCache;
+  private foundOcrEngine?: Promise<OcrEngine>;
 
   constructor(
     private readonly settings: Config['media'],
@@ -58,9 +60,10 @@ export class Converters {
   ): Promise<Converted & { cache: 'hit' | 'miss' }> {
     const { conversion, input, origin = input } = request;
     const { converter, recipe } = conversion;
-    const tools = { pool: this.pool, ffmpeg: this.ffmpeg, secondModels, settings: this.settings };
+    const { pool, ffmpeg, settings } = this;
+    const tools = { pool, ffmpeg, ocrEngine: () => this.ocrEngine(), secondModels, settings };
     // Results in storage were filed under exactly this JSON.
-    const identity = [{ do: converter.name, recipe }, converter.dependsOn?.(tools) ?? false];
+    const identity = [{ do: converter.name, recipe }, (await converter.dependsOn?.(tools)) ?? false];
     const digest = hash('sha256', JSON.stringify([RESULTS_VERSION, await input.sha256(), ...identity]));
     const works = converter.isMemoryOnly ? this.remembered : this.stored;
     const memory = new ReusableLease(lease);
@@ -75,6 +78,15 @@ export class Converters {
 
   async close(): Promise<void> {
     await Promise.all([this.pool.close(), this.ffmpeg.close()]);
+  }
+
+  /** Looked for when it is first needed, and again only if that failed. */
+  private ocrEngine(): Promise<OcrEngine> {
+    this.foundOcrEngine ??= findOcrEngine().catch((error: unknown) => {
+      this.foundOcrEngine = undefined;
+      throw error;
+    });
+    return this.foundOcrEngine;
   }
 }
 

@@ -38,7 +38,8 @@ async function ask(option: string): Promise<string> {
   const { PATH, LD_LIBRARY_PATH, SystemRoot, TESSDATA_PREFIX } = process.env;
   const env = { PATH, LD_LIBRARY_PATH, SystemRoot, TESSDATA_PREFIX };
   try {
-    return (await promisify(execFile)('tesseract', [option], { env, timeout: ANSWER_MS, killSignal: 'SIGKILL' })).stdout;
+    return (await promisify(execFile)('tesseract', [option], { env, timeout: ANSWER_MS, killSignal: 'SIGKILL' }))
+      .stdout;
   } catch (error) {
     // A busy machine must not settle the choice of engine for good.
     const { code, signal } = error as NodeJS.ErrnoException & { signal?: string };

@@ -1,7 +1,9 @@
+import type { ChildTask } from '../../run/child-task.js';
 import { type Converter, childConverter } from '../../run/converter.js';
 import type { Describer } from '../../run/second-models.js';
 import type { contactSheet } from './convert/contact-sheet.js';
 import type { convertImage } from './convert/convert.js';
+import type { recognise } from './ocr/recognise.js';
 
 const TOKENS_PER_DESCRIPTION = 400;
 
@@ -17,6 +19,22 @@ export const CONTACT_SHEET = childConverter<typeof contactSheet>({
   produces: 'contact sheet',
   isMemoryOnly: true,
 });
+
+const RECOGNISE: ChildTask<typeof recognise> = {
+  name: 'recognise',
+  module: new URL('./ocr/recognise.js', import.meta.url),
+};
+
+/** Reads the words in a picture that meets `OCR_LIMITS`. One that has none gives no pieces. */
+export const OCR: Converter<Record<string, never>> = {
+  name: 'ocr',
+  produces: 'text by OCR',
+  dependsOn: ({ ocrEngine }) => ocrEngine(),
+  async run(input, _recipe, { pool, ocrEngine }, context) {
+    const { maxMemoryBytes } = pool.options;
+    return pool.run(RECOGNISE, input, { engine: await ocrEngine(), maxMemoryBytes }, context);
+  },
+};
 
 /** Has a second model put a picture into words. The picture must already fit that model. */
 export const DESCRIBE: Converter<{ mime: string }> = {

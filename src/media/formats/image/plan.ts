@@ -1,7 +1,7 @@
 import type { ModelProfile } from '../../../catalog/profile.js';
-import { fitSize } from '../../capacity/image-size.js';
+import { area, fitSize, longSide } from '../../capacity/image-size.js';
 import { type Mismatch, mismatchOf, tooLarge, unsupported } from '../../capacity/mismatch.js';
-import { type ImageLimits, imageLimits, type PictureBudget } from '../../capacity/picture-budget.js';
+import { type ImageLimits, imageLimits, OCR_LIMITS, type PictureBudget } from '../../capacity/picture-budget.js';
 import type { PlanContext } from '../../capacity/plan-context.js';
 import type { RequestCapacity } from '../../capacity/request-capacity.js';
 import { type Converter, conversion } from '../../run/converter.js';
@@ -34,7 +34,11 @@ export function planImage(
   const { facts, hints } = file;
   const { policy } = context;
   const { viewer } = capacity;
-  if (!viewer) return planWithoutViewer(facts, context);
+  if (!viewer) {
+    return capacity.usesOcr && !facts.encoding
+      ? planOcr(converter, facts, capacity)
+      : planWithoutViewer(facts, context);
+  }
 
   const mismatch = mismatchOf(file, 'image', viewer) ?? imageMismatch(facts, viewer.image);
   if (policy.convert === 'off') return mismatch ? forbidden(mismatch, context) : PASS;
@@ -92,6 +96,17 @@ function slicesFor(facts: ImageFacts, limits: ImageLimits): number {
   return Math.min(Math.ceil(long / Math.max(short * 1.4, 1400)), MAX_SLICES);
 }
 
+/** The words are read from the pictures that this gives, as from those of any document. */
+function planOcr(converter: Converter<ImageRecipe>, facts: ImageFacts, capacity: RequestCapacity): PartPlan {
+  const { types, maxBytes, maxSide, maxPixels } = OCR_LIMITS;
+  const fits =
+    types.includes(facts.mime) && facts.bytes <= maxBytes && longSide(facts) <= maxSide && area(facts) <= maxPixels;
+  if (fits && facts.pages === 1 && !facts.animated) return { ...PASS, changesKind: true };
+  const slices = facts.pages > 1 ? 1 : slicesFor(facts, OCR_LIMITS);
+  const pictures = capacity.pictures(Math.max(slices, facts.pages)) as PictureBudget;
+  return { tasks: [conversion(converter, { facts, pictures, slices })], why: 'it is read by OCR', changesKind: true };
+}
+
 function planWithoutViewer(facts: ImageFacts, context: PlanContext): PartPlan {
   const blind = unsupported('the model takes no images');
   if (facts.encoding && context.policy.convert === 'auto') {
@@ -101,6 +116,6 @@ function planWithoutViewer(facts: ImageFacts, context: PlanContext): PartPlan {
       changesKind: true,
     };
   }
-  if (context.describer) return forbidden(blind, context);
+  if (context.describer || context.canOcr) return forbidden(blind, context);
   return { refusal: blind, wayOut: 'Use a vision model, or set media.describer to have one describe it.' };
 }

@@ -56,7 +56,8 @@ function planVideo(file: FileToPlan<VideoFacts>, capacity: RequestCapacity, cont
 
   const fps = hints.fps ?? 1;
   const wanted = Math.min(Math.ceil(clipSeconds(facts.seconds, hints) * fps), hints.fps ? MAX_FRAMES : DEFAULT_FRAMES);
-  const pictures = capacity.pictures(wanted, hints.detail);
+  // Frames are not read by OCR: the few words in them would pass for the whole video.
+  const pictures = capacity.viewer && capacity.pictures(wanted, hints.detail);
   const sound = planSoundtrack(file, capacity, context);
   if (!pictures && sound.every((task) => task.do === 'note')) {
     const wayOut = `Use a model that sees, set media.describer to have its frames described, or ${TRANSCRIBER_ADVICE}.`;

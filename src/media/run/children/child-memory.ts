@@ -59,10 +59,17 @@ export class ChildMemory {
   }
 }
 
+const readProc = (path: string): Promise<string> => readFile(`/proc/${path}`, 'latin1').catch(() => '');
+
+/** A program that the child runs, as a converter does for OCR, counts as part of it. */
 async function measure(child: WatchedChild): Promise<Measured> {
-  const status = await readFile(`/proc/${child.pid}/status`, 'latin1').catch(() => '');
-  const residentBytes = Number(/^VmRSS:\s+(\d+)/m.exec(status)?.[1] ?? 0) * KB;
-  const fileBytes = Number(/^RssFile:\s+(\d+)/m.exec(status)?.[1] ?? 0) * KB;
+  const { pid, isBusy } = child;
+  const programs = isBusy ? ((await readProc(`${pid}/task/${pid}/children`)).match(/\d+/g) ?? []) : [];
+  const statuses = await Promise.all([pid, ...programs].map((each) => readProc(`${each}/status`)));
+  const total = (field: RegExp): number =>
+    statuses.reduce((bytes, status) => bytes + Number(field.exec(status)?.[1] ?? 0) * KB, 0);
+  const residentBytes = total(/^VmRSS:\s+(\d+)/m);
+  const fileBytes = total(/^RssFile:\s+(\d+)/m);
   child.measured?.(residentBytes);
   return { child, privateBytes: residentBytes - fileBytes };
 }

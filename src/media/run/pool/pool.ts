@@ -35,7 +35,7 @@ export class ConverterPool {
   private closed = false;
 
   constructor(
-    private readonly options: PoolOptions,
+    readonly options: PoolOptions,
     private readonly childMemory = new ChildMemory(),
   ) {
     this.queue = new FairQueue(options);

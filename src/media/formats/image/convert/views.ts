@@ -46,12 +46,14 @@ export async function slicesOf(picture: Picture, count: number, limits: ImageLim
 }
 
 /** A page to an image while there is room, then several to an image while they can be read, then no more. */
-export function pagesOf(pages: Picture[], noun: 'Page' | 'Picture', { limits, maxCount }: PictureBudget): Views {
+export function pagesOf(pages: Picture[], noun: 'Page' | 'Picture', budget: PictureBudget): Views {
+  const { limits, maxCount } = budget;
+  const maxCells = budget.purpose === 'ocr' ? 1 : MAX_CELLS;
   const total = pages.length;
   const views: Views['views'] = [];
   let shown = 0;
   while (shown < total && views.length < maxCount) {
-    const wanted = Math.min(MAX_CELLS, Math.max(1, Math.ceil((total - shown) / (maxCount - views.length))));
+    const wanted = Math.min(maxCells, Math.max(1, Math.ceil((total - shown) / (maxCount - views.length))));
     const group = pages.slice(shown, shown + wanted);
     while (group.length > 1 && !isLegible(group, limits)) group.pop();
     const first = shown + 1;

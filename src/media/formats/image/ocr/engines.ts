@@ -5,7 +5,7 @@ import { GatewayError } from '../../../../core/errors.js';
 import { runFilter } from '../../../run/children/run-filter.js';
 import type { OcrEngine } from '../../../run/ocr-engine.js';
 import { chooseLanguages, MAX_LANGUAGES } from './languages.js';
-import { parseLines, type Line } from './words.js';
+import { type Line, parseLines } from './words.js';
 
 /** Tesseract's page segmentation modes: find the columns and blocks, or read each line right across. */
 const SEGMENTATION = { blocks: '3', rows: '6' };

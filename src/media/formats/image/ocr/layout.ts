@@ -10,7 +10,8 @@ const CELL_GAP = 1.3;
 const PROSE_LENGTH = 26;
 const PROSE_LINES = 3;
 const RIGHT_TO_LEFT = /[\p{sc=Arabic}\p{sc=Hebrew}]/u;
-const SPACE_IN_UNSPACED = /(?<=[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}]) (?=[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}])/gu;
+const SPACE_IN_UNSPACED =
+  /(?<=[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}]) (?=[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}])/gu;
 
 const middleOf = ({ top, bottom }: Box): number => (top + bottom) / 2;
 const heightOf = ({ top, bottom }: Box): number => bottom - top;

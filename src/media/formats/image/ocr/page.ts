@@ -11,12 +11,15 @@ export interface Page {
   sample: Pixels;
   /** Clockwise, in degrees, the likeliest first. */
   turns: number[];
+  isTexture: boolean;
 }
 
 /** In pixels. Smaller print is enlarged to the first, and larger reduced to the second. */
 const [MIN_PRINT, MAX_PRINT] = [16, 32];
 const MAX_PIXELS = 12_000_000;
 const MAX_SIDE = 12_000;
+/** A sign in a photograph can still be read at this size. */
+const TEXTURE_SIDE = 2000;
 const MARGIN = 16;
 const SAMPLE_MARKS = 150;
 
@@ -25,7 +28,9 @@ export async function preparePage(image: Buffer): Promise<Page | undefined> {
   const ink = await inkOf(await encodedPicture(image));
   const print = measurePrint(ink);
   if (print.marks.length === 0) return undefined;
-  const wanted = Math.min(Math.max(print.size, MIN_PRINT), MAX_PRINT) / print.size;
+  const { isTexture } = print;
+  const forPrint = Math.min(Math.max(print.size, MIN_PRINT), MAX_PRINT) / print.size;
+  const wanted = isTexture ? Math.min(1, TEXTURE_SIDE / longSide(ink)) : forPrint;
   const scale = Math.min(wanted, Math.sqrt(MAX_PIXELS / area(ink)), MAX_SIDE / longSide(ink));
   const straighten = async (pixels: Pixels): Promise<Pixels> => {
     const { width, height } = scaled(pixels, scale);
@@ -35,8 +40,8 @@ export async function preparePage(image: Buffer): Promise<Page | undefined> {
     return level;
   };
   const whole = await straighten(ink);
-  const sample = print.marks.length > 3 * SAMPLE_MARKS ? await straighten(await sampleOf(ink, print)) : whole;
-  return { whole, sample, turns: print.isSideways ? [90, 270, 0, 180] : [0, 180, 90, 270] };
+  const sample = !isTexture && print.marks.length > 3 * SAMPLE_MARKS ? await straighten(await sampleOf(ink, print)) : whole;
+  return { whole, sample, isTexture, turns: print.isSideways ? [90, 270, 0, 180] : [0, 180, 90, 270] };
 }
 
 /** The square around the middle mark that holds its nearest neighbours. */

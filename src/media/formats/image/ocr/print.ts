@@ -17,10 +17,15 @@ export interface Print {
   /** The clockwise turn in degrees that makes its lines level or upright. */
   skew: number;
   isSideways: boolean;
+  /** Whether its marks are many and in no lines, as those of a photograph's grass or fur are. */
+  isTexture: boolean;
 }
 
 const MIN_MARK = 3;
 const MAX_MARKS = 6000;
+const MANY_PATCHES = 300;
+/** Scattered marks score about 1, and lines of print about as much as they have letters. */
+const LINED = 3;
 const MAX_SKEW = 20;
 const SKEW_STEP = 0.25;
 /** With fewer marks, some line up at any angle. */
@@ -29,15 +34,18 @@ const MIN_MARKS_FOR_SKEW = 12;
 const [SKEW_MARGIN, SIDEWAYS_MARGIN] = [1.08, 1.2];
 
 export function measurePrint(page: Pixels): Print {
-  const found = marksOf(page);
+  const patches = marksOf(page);
+  const found = patches.filter((mark) => mark.size >= MIN_MARK);
   const size = usualSize(found);
   const letters = found.filter((mark) => mark.size > size / 2 && mark.size < size * 3);
   const stride = Math.ceil(letters.length / MAX_MARKS);
   const marks = letters.filter((_, index) => index % stride === 0);
-  if (marks.length < MIN_MARKS_FOR_SKEW) return { size, marks, skew: 0, isSideways: false };
+  const unlined = { size, marks, skew: 0, isSideways: false, isTexture: patches.length > MANY_PATCHES };
+  if (marks.length < MIN_MARKS_FOR_SKEW) return unlined;
   const [level, upright] = [bestAngle(marks, size, 0), bestAngle(marks, size, 90)];
+  if (Math.max(level.score, upright.score) < LINED) return unlined;
   const isSideways = upright.score > level.score * SIDEWAYS_MARGIN;
-  return { size, marks, skew: -(isSideways ? upright : level).angle, isSideways };
+  return { size, marks, skew: -(isSideways ? upright : level).angle, isSideways, isTexture: false };
 }
 
 function marksOf({ data, width, height }: Pixels): Mark[] {
@@ -66,7 +74,7 @@ function marksOf({ data, width, height }: Pixels): Mark[] {
       if (y < height - 1) visit(at + width);
     }
     const size = Math.min(right - left, bottom - top);
-    if (size >= MIN_MARK) marks.push({ x: (left + right) / 2, y: (top + bottom) / 2, size });
+    marks.push({ x: (left + right) / 2, y: (top + bottom) / 2, size });
   }
   return marks;
 }
@@ -94,8 +102,8 @@ function bestAngle(marks: Mark[], size: number, base: number): { angle: number; 
       counts.set(band, (counts.get(band) ?? 0) + 1);
     }
     let score = 0;
-    for (const [band, count] of counts) score += count * (count - 1 + (counts.get(band + 1) ?? 0));
-    return score;
+    for (const [band, count] of counts) score += count * (count - (counts.get(band + 3) ?? 0));
+    return score / marks.length;
   };
   let best = { angle: 0, score: scoreAt(0) * SKEW_MARGIN };
   for (let angle = -MAX_SKEW; angle <= MAX_SKEW; angle += SKEW_STEP) {

@@ -32,10 +32,12 @@ export async function recognise(input: Buffer, options: EngineOptions): Promise<
 }
 
 async function readPage(page: Page, recogniser: Recogniser): Promise<Line[]> {
+  // Read in rows, texture takes a minute. The search for blocks sets it aside.
+  if (page.isTexture) return recogniser.read(await encodePage(page.whole, 0), 'blocks');
   const { turn, lines } = await findTurn(page, recogniser);
   const image = await encodePage(page.whole, turn);
   const inBlocks = await recogniser.read(image, 'blocks');
-  if (proseShareOf(inBlocks) >= MOSTLY_PROSE) return inBlocks;
+  if (proseShareOf(inBlocks) >= MOSTLY_PROSE || !(hasWords(lines) || hasWords(inBlocks))) return inBlocks;
   // In looking for blocks the engine drops lone figures, as in a table or on a receipt.
   const inRows = page.sample === page.whole ? lines : await recogniser.read(image, 'rows');
   return hasWords(inRows) && (scoreOf(inRows) >= scoreOf(inBlocks) || !hasWords(inBlocks)) ? inRows : inBlocks;

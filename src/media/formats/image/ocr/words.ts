@@ -61,7 +61,8 @@ export const isLegible = ({ words }: Line): boolean => words.some(({ confidence 
 export function hasWords(lines: Line[]): boolean {
   const all = wordsOf(lines);
   // Nothing but a short word or figure, such as "OK" or "42".
-  if (all.length > 0 && all.every((word) => word.confidence >= CERTAIN && /^[\p{Lu}\d]{2}$/u.test(word.text))) return true;
+  if (all.length > 0 && all.every((word) => word.confidence >= CERTAIN && /^[\p{Lu}\d]{2}$/u.test(word.text)))
+    return true;
   const words = all.filter(isWord);
   if (words.length >= MANY_WORDS && lengthOf(words) >= lengthOf(all) / 8) return true;
   const isStrong = words.length >= 3 || words.some(({ confidence }) => confidence >= CERTAIN);
