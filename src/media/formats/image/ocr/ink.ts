@@ -4,7 +4,7 @@ import { scaled } from '../../../capacity/image-tokens.js';
 import { backdropFor, decoding, draw, fromPixels, type Picture, type Pixels, WHITE } from '../convert/pixels.js';
 
 /** In a page of ink, anything darker than this is part of a mark. */
-export const INK_LEVEL = 150;
+export const INK_LEVEL = 175;
 /** The background is the median of a square of this many samples a side. */
 const SAMPLES = 11;
 const MIN_WINDOW = 44;
@@ -13,6 +13,8 @@ const WINDOWS_PER_SIDE = 24;
 const MIN_RANGE = 96;
 /** A smaller difference from the background is grain. */
 const GRAIN = 12;
+/** In letters. A shorter line may be a stroke of a heading. */
+const MIN_RULE = 7;
 const MAX_GAIN = 4;
 const THUMBNAIL_SIDE = 256;
 
@@ -70,7 +72,7 @@ export function eraseRules({ data, width, height }: Pixels, printSize: number): 
         if (!isInk(at - reach * across) && !isInk(at + reach * across)) thin++;
         continue;
       }
-      if (length > printSize * 4 && thin > length * 0.7) rules.push([at - length * step, length, step, across]);
+      if (length > printSize * MIN_RULE && thin > length * 0.7) rules.push([at - length * step, length, step, across]);
       length = thin = 0;
     }
   };

@@ -4,8 +4,10 @@ interface Cell extends Box {
   text: string;
 }
 
-/** In heights of a word. A wider gap than this parts two cells. */
-const CELL_GAP = 1.3;
+type Span = Pick<Box, 'left' | 'right'>;
+
+/** In heights of a word. A wider gap parts two cells; justified prose has wide ones between its words. */
+const [CELL_GAP, PROSE_GAP] = [1.2, 2.5];
 /** A block is prose when its lines hold this many characters between gaps, on average. */
 const PROSE_LENGTH = 26;
 const PROSE_LINES = 3;
@@ -14,6 +16,7 @@ const SPACE_IN_UNSPACED =
   /(?<=[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}]) (?=[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}])/gu;
 
 const middleOf = ({ top, bottom }: Box): number => (top + bottom) / 2;
+const overlapOf = (a: Span, b: Span): number => Math.min(a.right, b.right) - Math.max(a.left, b.left);
 const heightOf = ({ top, bottom }: Box): number => bottom - top;
 
 /**
@@ -46,14 +49,14 @@ function blocksOf(lines: Line[]): Line[][] {
 }
 
 function isProse(block: Line[]): boolean {
-  const cells = block.flatMap(cellsOf);
+  const cells = block.flatMap((line) => cellsOf(line, PROSE_GAP));
   const length = cells.reduce((sum, { text }) => sum + text.length, 0);
   return block.length >= PROSE_LINES && cells.length < block.length * 1.25 && length >= cells.length * PROSE_LENGTH;
 }
 
-function cellsOf({ words }: Line): Cell[] {
+function cellsOf({ words }: Line, gap: number): Cell[] {
   const heights = words.map(heightOf).sort((a, b) => a - b);
-  const maxGap = (heights[Math.floor(heights.length * 0.7)] ?? 0) * CELL_GAP;
+  const maxGap = (heights[Math.floor(heights.length * 0.7)] ?? 0) * gap;
   const cells: Cell[] = [];
   for (const word of words) {
     const last = cells.at(-1);
@@ -65,13 +68,13 @@ function cellsOf({ words }: Line): Cell[] {
 
 function extend(cell: Cell, word: Cell): void {
   cell.text += ` ${word.text}`;
-  [cell.left, cell.top] = [Math.min(cell.left, word.left), Math.min(cell.top, word.top)];
-  [cell.right, cell.bottom] = [Math.max(cell.right, word.right), Math.max(cell.bottom, word.bottom)];
+  widen(cell, word);
+  [cell.top, cell.bottom] = [Math.min(cell.top, word.top), Math.max(cell.bottom, word.bottom)];
 }
 
 function paragraphs(lines: Line[]): string {
   const texts = lines.map((line, index) => {
-    const text = cellsOf(line).map((cell) => cell.text);
+    const text = cellsOf(line, PROSE_GAP).map((cell) => cell.text);
     return (index > 0 && line.paragraph !== lines[index - 1]?.paragraph ? '\n' : '') + text.join(' | ');
   });
   return texts.join('\n');
@@ -79,7 +82,7 @@ function paragraphs(lines: Line[]): string {
 
 function rows(lines: Line[]): string {
   const all: Cell[][] = [];
-  for (const cell of lines.flatMap(cellsOf).sort((a, b) => middleOf(a) - middleOf(b))) {
+  for (const cell of lines.flatMap((line) => cellsOf(line, CELL_GAP)).sort((a, b) => middleOf(a) - middleOf(b))) {
     const first = all.at(-1)?.[0];
     const isLevel = first && middleOf(cell) - middleOf(first) < Math.max(heightOf(first), heightOf(cell)) / 2;
     if (isLevel) all.at(-1)?.push(cell);
@@ -96,20 +99,42 @@ function rows(lines: Line[]): string {
   return groups.flatMap(alignColumns).join('\n');
 }
 
-/** The fullest row gives the columns, so that a figure stays under its heading when the cells before it are empty. */
+/** Each cell goes in the column that it overlaps most, so that a figure stays under its heading beside empty cells. */
 function alignColumns(table: Cell[][]): string[] {
-  const columns = table.reduce((fullest, row) => (row.length > fullest.length ? row : fullest));
-  const isMirrored = table.flat().filter(({ text }) => RIGHT_TO_LEFT.test(text)).length > table.flat().length / 2;
+  const columns = columnsOf(table);
+  const cells = table.flat();
+  const isMirrored = cells.filter(({ text }) => RIGHT_TO_LEFT.test(text)).length > cells.length / 2;
   return table.map((row) => {
-    const texts: string[] = [];
-    for (const [index, cell] of row.entries()) {
-      const overlaps = columns
-        .slice(texts.length, columns.length - (row.length - 1 - index))
-        .map((column) => Math.min(column.right, cell.right) - Math.max(column.left, cell.left));
-      for (let skipped = overlaps.indexOf(Math.max(...overlaps)); skipped > 0; skipped--) texts.push('');
-      texts.push(cell.text);
+    const texts = columns.map(() => '');
+    for (const cell of row) {
+      const overlaps = columns.map((column) => overlapOf(column, cell));
+      const index = overlaps.indexOf(Math.max(...overlaps));
+      texts[index] = `${texts[index]} ${cell.text}`.trim();
     }
-    while (texts.length < columns.length) texts.push('');
     return (isMirrored ? texts.reverse() : texts).join(' | ').trim();
   });
+}
+
+/** The narrowest cells come first, so that one which spans two columns does not join them. */
+function columnsOf(table: Cell[][]): Span[] {
+  const found: Span[] = [];
+  for (const cell of table.flat().sort((a, b) => a.right - a.left - (b.right - b.left))) {
+    const [column, second] = found.filter((each) => overlapOf(each, cell) > 0);
+    if (!column) found.push({ left: cell.left, right: cell.right });
+    else if (!second) widen(column, cell);
+  }
+  const [header = [], body] = [table[0], table.slice(1).flat()];
+  const isIn = (cells: Cell[], column: Span): boolean => cells.some((cell) => overlapOf(column, cell) > 0);
+  const columns: Span[] = [];
+  for (const column of found.sort((a, b) => a.left - b.left)) {
+    const last = columns.at(-1);
+    // A heading that is set to the left, over figures that are set to the right.
+    if (last && !isIn(body, last) && !isIn(header, column)) widen(last, column);
+    else columns.push(column);
+  }
+  return columns;
+}
+
+function widen(span: Span, other: Span): void {
+  [span.left, span.right] = [Math.min(span.left, other.left), Math.max(span.right, other.right)];
 }

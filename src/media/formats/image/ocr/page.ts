@@ -1,8 +1,8 @@
 import { area, longSide } from '../../../capacity/image-size.js';
 import { scaled } from '../../../capacity/image-tokens.js';
-import { encodedPicture, fromPixels, type Pixels, WHITE } from '../convert/pixels.js';
+import { fromPixels, type Picture, type Pixels, WHITE } from '../convert/pixels.js';
 import { eraseRules, inkOf, toGrey } from './ink.js';
-import { measurePrint, type Print } from './print.js';
+import { clearestMarks, measurePrint, type Print } from './print.js';
 
 /** A picture made ready for an engine: black on white, level, and with print of the size that it reads best. */
 export interface Page {
@@ -24,8 +24,8 @@ const MARGIN = 16;
 const SAMPLE_MARKS = 150;
 
 /** Undefined for a picture with nothing on it that could be a letter. */
-export async function preparePage(image: Buffer): Promise<Page | undefined> {
-  const ink = await inkOf(await encodedPicture(image));
+export async function preparePage(picture: Picture): Promise<Page | undefined> {
+  const ink = await inkOf(picture);
   const print = measurePrint(ink);
   if (print.marks.length === 0) return undefined;
   const { isTexture } = print;
@@ -40,18 +40,25 @@ export async function preparePage(image: Buffer): Promise<Page | undefined> {
     return level;
   };
   const whole = await straighten(ink);
-  const sample = !isTexture && print.marks.length > 3 * SAMPLE_MARKS ? await straighten(await sampleOf(ink, print)) : whole;
+  const sample =
+    !isTexture && print.marks.length > 3 * SAMPLE_MARKS ? await straighten(await sampleOf(ink, print)) : whole;
   return { whole, sample, isTexture, turns: print.isSideways ? [90, 270, 0, 180] : [0, 180, 90, 270] };
 }
 
-/** The square around the middle mark that holds its nearest neighbours. */
-function sampleOf(ink: Pixels, { marks, size }: Print): Promise<Pixels> {
-  const { x, y } = marks[marks.length >> 1] as Print['marks'][number];
-  const distances = marks.map((mark) => Math.max(Math.abs(mark.x - x), Math.abs(mark.y - y))).sort((a, b) => a - b);
-  const reach = (distances[SAMPLE_MARKS] as number) + size;
-  const [left, top] = [Math.max(0, Math.floor(x - reach)), Math.max(0, Math.floor(y - reach))];
-  const side = Math.ceil(2 * reach);
-  const [width, height] = [Math.min(side, ink.width - left), Math.min(side, ink.height - top)];
+function sampleOf(ink: Pixels, print: Print): Promise<Pixels> {
+  const marks = clearestMarks(print, SAMPLE_MARKS);
+  const rangeOf = (centres: number[], end: number): [start: number, length: number] => {
+    const start = Math.max(0, Math.floor(Math.min(...centres) - print.size));
+    return [start, Math.min(end, Math.ceil(Math.max(...centres) + print.size)) - start];
+  };
+  const [left, width] = rangeOf(
+    marks.map(({ x }) => x),
+    ink.width,
+  );
+  const [top, height] = rangeOf(
+    marks.map(({ y }) => y),
+    ink.height,
+  );
   return toGrey(fromPixels(ink).extract({ left, top, width, height }));
 }
 

@@ -26,6 +26,7 @@ const MAX_MARKS = 6000;
 const MANY_PATCHES = 300;
 /** Scattered marks score about 1, and lines of print about as much as they have letters. */
 const LINED = 3;
+const PLACES_TRIED = 16;
 const MAX_SKEW = 20;
 const SKEW_STEP = 0.25;
 /** With fewer marks, some line up at any angle. */
@@ -53,7 +54,7 @@ function marksOf({ data, width, height }: Pixels): Mark[] {
   const seen = new Uint8Array(data.length);
   const pending: number[] = [];
   const visit = (at: number): void => {
-    if (seen[at] !== 0 || (data[at] as number) >= INK_LEVEL) return;
+    if (at < 0 || at >= data.length || seen[at] || (data[at] as number) >= INK_LEVEL) return;
     seen[at] = 1;
     pending.push(at);
   };
@@ -68,10 +69,11 @@ function marksOf({ data, width, height }: Pixels): Mark[] {
       right = Math.max(right, x + 1);
       top = Math.min(top, y);
       bottom = Math.max(bottom, y + 1);
-      if (x > 0) visit(at - 1);
-      if (x < width - 1) visit(at + 1);
-      if (y > 0) visit(at - width);
-      if (y < height - 1) visit(at + width);
+      for (let row = at - width; row <= at + width; row += width) {
+        if (x > 0) visit(row - 1);
+        visit(row);
+        if (x < width - 1) visit(row + 1);
+      }
     }
     const size = Math.min(right - left, bottom - top);
     marks.push({ x: (left + right) / 2, y: (top + bottom) / 2, size });
@@ -91,24 +93,38 @@ function usualSize(marks: Mark[]): number {
   return 0;
 }
 
+/** The `count` neighbouring marks that are most like lines of print, and so not part of a drawing. */
+export function clearestMarks({ marks, size, skew, isSideways }: Print, count: number): Mark[] {
+  const stride = Math.ceil(marks.length / PLACES_TRIED);
+  const places = marks
+    .filter((_, index) => index % stride === 0)
+    .map(({ x, y }) => {
+      const distanceOf = (mark: Mark): number => Math.max(Math.abs(mark.x - x), Math.abs(mark.y - y));
+      const near = marks.toSorted((a, b) => distanceOf(a) - distanceOf(b)).slice(0, count);
+      return { near, score: sharpnessOf(near, size, (isSideways ? 90 : 0) - skew) };
+    });
+  return places.reduce((best, place) => (place.score > best.score ? place : best)).near;
+}
+
 /** The angle near `base` along which the marks fall into the sharpest lines. */
 function bestAngle(marks: Mark[], size: number, base: number): { angle: number; score: number } {
-  const scoreAt = (angle: number): number => {
-    const radians = ((base + angle) * Math.PI) / 180;
-    const [sin, cos] = [Math.sin(radians), Math.cos(radians)];
-    const counts = new Map<number, number>();
-    for (const { x, y } of marks) {
-      const band = Math.round(((y * cos - x * sin) * 2) / size);
-      counts.set(band, (counts.get(band) ?? 0) + 1);
-    }
-    let score = 0;
-    for (const [band, count] of counts) score += count * (count - (counts.get(band + 3) ?? 0));
-    return score / marks.length;
-  };
-  let best = { angle: 0, score: scoreAt(0) * SKEW_MARGIN };
+  let best = { angle: 0, score: sharpnessOf(marks, size, base) * SKEW_MARGIN };
   for (let angle = -MAX_SKEW; angle <= MAX_SKEW; angle += SKEW_STEP) {
-    const score = scoreAt(angle);
+    const score = sharpnessOf(marks, size, base + angle);
     if (score > best.score) best = { angle, score };
   }
   return best;
+}
+
+/** How many more marks share a mark's narrow band at this angle than are in the band where a gap between lines would be. */
+function sharpnessOf(marks: Mark[], size: number, degrees: number): number {
+  const [sin, cos] = [Math.sin((degrees * Math.PI) / 180), Math.cos((degrees * Math.PI) / 180)];
+  const counts = new Map<number, number>();
+  for (const { x, y } of marks) {
+    const band = Math.round(((y * cos - x * sin) * 2) / size);
+    counts.set(band, (counts.get(band) ?? 0) + 1);
+  }
+  let score = 0;
+  for (const [band, count] of counts) score += count * (count - (counts.get(band + 3) ?? 0));
+  return score / marks.length;
 }

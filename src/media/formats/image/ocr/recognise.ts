@@ -1,4 +1,7 @@
+import { longSide } from '../../../capacity/image-size.js';
+import { scaled } from '../../../capacity/image-tokens.js';
 import type { Converted } from '../../../run/piece.js';
+import { draw, encodedPicture, type Picture, rawPicture } from '../convert/pixels.js';
 import { type EngineOptions, openRecogniser, type Recogniser } from './engines.js';
 import { layOut, proseShareOf } from './layout.js';
 import { encodePage, type Page, preparePage } from './page.js';
@@ -10,14 +13,17 @@ const UPRIGHT_SHARE = 0.65;
 const TURN_MARGIN = 1.3;
 const DOUBTFUL_SHARE = 0.6;
 const MOSTLY_PROSE = 0.6;
+const SMALL_SIDE = 200;
 const NO_WORDS: Converted = { pieces: [], steps: [] };
 
 /** Runs in a converter process. A picture with no words gives no pieces. */
 export async function recognise(input: Buffer, options: EngineOptions): Promise<Converted> {
-  const page = await preparePage(input);
+  const picture = await encodedPicture(input);
+  const page = await preparePage(picture);
   if (!page) return NO_WORDS;
   const recogniser = await openRecogniser(options, () => encodePage(page.whole, 0));
-  const lines = await readPage(page, recogniser);
+  let lines = await readPage(page, recogniser);
+  if (!hasWords(lines)) lines = await readLargeLetters(picture, recogniser);
   if (!hasWords(lines)) return NO_WORDS;
 
   const legible = lines.filter(isLegible);
@@ -41,6 +47,13 @@ async function readPage(page: Page, recogniser: Recogniser): Promise<Line[]> {
   // In looking for blocks the engine drops lone figures, as in a table or on a receipt.
   const inRows = page.sample === page.whole ? lines : await recogniser.read(image, 'rows');
   return hasWords(inRows) && (scoreOf(inRows) >= scoreOf(inBlocks) || !hasWords(inBlocks)) ? inRows : inBlocks;
+}
+
+/** The broad strokes of a sign or a logo pass for background, until the picture is made small. */
+async function readLargeLetters(picture: Picture, recogniser: Recogniser): Promise<Line[]> {
+  const small = await draw(picture, scaled(picture, SMALL_SIDE / longSide(picture)));
+  const page = await preparePage(rawPicture(small));
+  return page ? recogniser.read(await encodePage(page.whole, 0), page.isTexture ? 'blocks' : 'rows') : [];
 }
 
 /** Reads the sample each way round until one is clearly right. */
