@@ -76,6 +76,6 @@ test('a PDF loads the libraries that read it and draw its pages, and no others',
 test('a document without pictures loads no image library', async () => {
   const { gateway, child } = await importsFor(Buffer.from('{\\rtf1\\ansi Dear all\\par}'));
   expect(gateway.libraries).toEqual([]);
-  expect(child.libraries).toContain('@firecrawl/anydoc');
+  expect(child.libraries).toContain('iconv-lite');
   expect(child.libraries).not.toContain('sharp');
 });

@@ -1,16 +1,23 @@
 import CFB from 'cfb';
+import { GatewayError } from '../../../../core/errors.js';
 
 export interface Streams {
-  /** A top-level stream, which is empty when the file has none of that name. */
-  get(name: string): Buffer;
+  /** The first of these streams that the file has. Empty when it has none. */
+  get(...paths: string[]): Buffer;
   /** How many objects of other programs a Word file holds. */
   pooledObjects: number;
 }
 
+export const tooOld = (program: string, format: string): GatewayError =>
+  new GatewayError(
+    'unsupported_media',
+    `The file is from ${program}, whose format cannot be read. Save it as ${format} or PDF in a program that opens it.`,
+  );
+
 export function streamsOf(input: Buffer): Streams {
   const file = CFB.parse(input);
   return {
-    get: (name) => Buffer.from(CFB.find(file, `/${name}`)?.content ?? []),
+    get: (...paths) => Buffer.from(paths.map((path) => CFB.find(file, `/${path}`)).find(Boolean)?.content ?? []),
     pooledObjects: file.FullPaths.filter((path) => /^[^/]*\/ObjectPool\/[^/]+\/$/.test(path)).length,
   };
 }

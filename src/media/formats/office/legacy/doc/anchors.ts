@@ -1,5 +1,6 @@
 import { descendantsOf, RECORD_HEADER_BYTES, recordAt } from '../art/records.js';
 import { ART, type Shape, shapeOf, storedPictures } from '../art/shapes.js';
+import type { NoteKind } from '../text/assembly.js';
 import type { Span } from '../text/spans.js';
 import { numberOf } from './properties.js';
 import { spansIn, type WordFile } from './word-file.js';
@@ -11,7 +12,7 @@ export interface DrawnShape extends Shape {
 
 /** What is attached to one character of the text. */
 export type Anchor =
-  | { kind: 'note'; text: Span }
+  | { kind: NoteKind; text: Span }
   | { kind: 'comment'; text: Span; author?: string }
   | { kind: 'drawing'; shapes: DrawnShape[] };
 
@@ -49,7 +50,7 @@ export function notesAndComments(file: WordFile): Anchors {
           start,
           story === 'comments'
             ? { kind: 'comment', text, author: authors[data.readUInt16LE(authorAt)] }
-            : { kind: 'note', text },
+            : { kind: story === 'footnotes' ? 'footnote' : 'endnote', text },
         ],
       ];
     });

@@ -1,6 +1,6 @@
 import { recordsIn } from '../art/records.js';
 import { ART, pictureIn, shapeOf } from '../art/shapes.js';
-import { answerOf } from '../text/fields.js';
+import type { FormField } from '../text/fields.js';
 import { numberOf } from './properties.js';
 import type { WordFile } from './word-file.js';
 
@@ -26,8 +26,8 @@ export function inlinePicture(file: WordFile, at: number): { data?: Buffer; desc
   return { data: records.map((record) => pictureIn(record, file.main)).find(Boolean) ?? unknown, description };
 }
 
-/** The answer of a check box or a drop-down. Undefined for the data of any other field. */
-export function formAnswer(file: WordFile, offset: number): string | undefined {
+/** Undefined for the data of any other kind of field. */
+export function formFieldAt(file: WordFile, offset: number): FormField | undefined {
   const { body } = entryAt(file, offset);
   const word = (at: number): number => numberOf(body.subarray(at, at + 2));
   if (numberOf(body.subarray(0, 4)) !== FORM_FIELD) return undefined;
@@ -35,5 +35,5 @@ export function formAnswer(file: WordFile, offset: number): string | undefined {
   const [type, result, preset] = [word(4) & 3, (word(4) >> 2) & 0x1f, word(afterString(10))];
   let at = afterString(10) + 2;
   for (let skipped = 0; skipped < STRINGS_BEFORE_CHOICES; skipped++) at = afterString(at);
-  return answerOf({ type, result, preset, choices: type === 2 ? file.strings(body.subarray(at + 6)) : [] });
+  return { type, result, preset, choices: type === 2 ? file.strings(body.subarray(at + 6)) : [] };
 }

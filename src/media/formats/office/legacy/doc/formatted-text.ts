@@ -1,15 +1,25 @@
 import { isSymbolFont, mapSymbolText } from '../../markup/symbol-fonts.js';
+import { symbol as signOf } from '../../word/docx/characters.js';
+import type { LegacyAssembly } from '../text/assembly.js';
 import { decode } from '../text/code-pages.js';
-import type { Collector } from '../text/collector.js';
+import type { Appearance } from '../text/marks.js';
 import { spanFrom } from '../text/spans.js';
-import { type Format, MIN_SHIFT } from '../text/story.js';
 import { characterFormats, type Formatted, paragraphFormats } from './format-pages.js';
 import { type Piece, piecesOf, undecodedText, wholePiece } from './pieces.js';
 import { numberOf, over, type Properties } from './properties.js';
 import { type Font, fontsOf, stylesOf } from './styles.js';
 import type { WordFile } from './word-file.js';
 
-const [RAISED, LOWERED] = [1, 2];
+const ALIGNMENTS = [undefined, 'superscript', 'subscript'] as const;
+const WHITE = 8;
+const BACKDROPS = [
+  'highlight',
+  'shading',
+  'colouredShading',
+  'paragraphShading',
+  'colouredParagraphShading',
+  'inTable',
+] as const;
 
 /** A document's characters, and the properties of each. */
 export class FormattedText {
@@ -21,41 +31,39 @@ export class FormattedText {
   private readonly styles: Properties[];
   private readonly fonts: Font[];
   private readonly authors: string[];
+  private readonly hasDrawings: boolean;
 
   constructor(
     private readonly file: WordFile,
-    collector: Collector,
+    assembly: LegacyAssembly,
   ) {
     const pieces = piecesOf(file);
-    if (!pieces && !file.isOld)
-      collector.omissions.add('the index of the text is damaged, so some of it may be missing or out of order');
+    if (!pieces && !file.isOld) assembly.damaged('the order of the text');
     this.pieces = pieces ?? [wholePiece(file)];
     this.units = undecodedText(file, this.pieces);
-    if (this.units.length < file.stories.headerBoxes.end)
-      collector.omissions.add('the file is damaged, and the end of its text is missing');
+    if (this.units.length < file.stories.headerBoxes.end) assembly.damaged('the end of the text');
     const format = <T>(read: (file: WordFile) => T[]): T[] =>
-      collector.unlessDamaged('some of the formatting, which may mark text as deleted or hidden,', () => read(file));
+      assembly.optional('formatting, such as of deleted or hidden text,', () => read(file)) ?? [];
     this.characters = format(characterFormats);
     this.paragraphs = format(paragraphFormats);
     this.styles = format(stylesOf);
     this.fonts = format(fontsOf);
+    this.hasDrawings = file.isOld || file.table('shapeMarks').length + file.table('headerShapeMarks').length > 0;
     this.authors = file.strings(file.table('changeAuthors').subarray(file.isOld ? 2 : 6));
   }
 
   /** The properties of the paragraph that a character is in, and whether it is the last that has them. */
-  paragraphAt(position: number): { properties: Properties; style: Properties; isLast: boolean } {
+  paragraphAt(position: number): { properties: Properties; isLast: boolean } {
     const { piece, own, end } = this.lookUp(this.paragraphs, position);
     const style = this.styles[numberOf(piece.properties.style ?? own.style)] ?? {};
-    return { properties: { ...style, ...own, ...piece.properties }, style, isLast: end === position + 1 };
+    return { properties: { ...style, ...own, ...piece.properties }, isLast: end === position + 1 };
   }
 
   /** A character's properties, and the position up to which its neighbours share them. */
-  runAt(position: number, paragraphStyle: Properties): { properties: Properties; end: number } {
+  runAt(position: number, paragraph: Properties): { properties: Properties; end: number } {
     const { piece, own, end } = this.lookUp(this.characters, position);
     const all = { ...own, ...piece.properties };
-    const style = all.characterStyle
-      ? { ...paragraphStyle, ...this.styles[numberOf(all.characterStyle)] }
-      : paragraphStyle;
+    const style = all.characterStyle ? { ...paragraph, ...this.styles[numberOf(all.characterStyle)] } : paragraph;
     return { properties: over(style, all), end };
   }
 
@@ -63,8 +71,7 @@ export class FormattedText {
   decoded(start: number, end: number, { font: id, symbol, isSpecial }: Properties): string {
     const units = this.units.slice(start, end);
     if (symbol && symbol.length > 2 && (numberOf(isSpecial) || /^\(+$/.test(units))) {
-      const sign = String.fromCharCode(numberOf(symbol.subarray(2)));
-      return mapSymbolText(sign, this.fonts[symbol.readUInt16LE(0)]?.name).repeat(units.length);
+      return signOf(numberOf(symbol.subarray(2, 4)), this.fonts[symbol.readUInt16LE(0)]?.name).repeat(units.length);
     }
     const font = id && this.fonts[numberOf(id)];
     const isWide = spanFrom(this.pieces, start)?.width === 2;
@@ -76,9 +83,9 @@ export class FormattedText {
     return decode(Buffer.from(bytes), font?.codePage ?? this.file.codePage);
   }
 
-  formatOf(properties: Properties): Format {
+  /** `properties` are those of the run and of its paragraph. */
+  appearanceOf(properties: Properties): Appearance {
     const is = (name: keyof Properties): boolean => (numberOf(properties[name]) & 1) === 1;
-    const position = numberOf(properties.position);
     const shift = properties.shift?.length === 2 ? properties.shift.readInt16LE(0) : 0;
     const author = (id: Buffer | undefined): string | undefined => id && this.authors[numberOf(id)];
     const inserted = is('inserted') ? ({ kind: 'inserted', author: author(properties.author) } as const) : undefined;
@@ -87,8 +94,12 @@ export class FormattedText {
       italic: is('italic'),
       strike: is('strike') || is('doubleStrike'),
       hidden: is('hidden'),
-      raised: position === RAISED || shift >= MIN_SHIFT,
-      lowered: position === LOWERED || shift <= -MIN_SHIFT,
+      alignment: ALIGNMENTS[numberOf(properties.position)],
+      position: shift,
+      halfPoints: numberOf(properties.size),
+      colour:
+        properties.colour?.toString('hex', 0, 3) ?? (numberOf(properties.colourIndex) === WHITE ? 'ffffff' : undefined),
+      hasBackdrop: this.hasDrawings || BACKDROPS.some((name) => properties[name]?.some(Boolean)),
       change: is('deleted') ? { kind: 'deleted', author: author(properties.deleter ?? properties.author) } : inserted,
     };
   }

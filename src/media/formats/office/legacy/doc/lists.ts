@@ -1,10 +1,10 @@
+import { BULLET, type ListLevel } from '../../markup/list-counter.js';
 import { decode } from '../text/code-pages.js';
-import { BULLET, type List, ListCounter, type ListLevel } from '../text/lists.js';
+import { BULLETED, LEVELS, type List, ListLabels, levelOf } from '../text/lists.js';
 import { numberOf, type Properties } from './properties.js';
 import type { WordFile } from './word-file.js';
 
 const [LIST_BYTES, LEVEL_BYTES, USE_BYTES] = [28, 28, 16];
-const LEVELS = 9;
 const [LEGAL, NEVER_RESTARTS] = [0x04, 0x08];
 const [OWN_START, OWN_LEVEL] = [0x10, 0x20];
 /** Word 6's levels past those of an outline. */
@@ -13,7 +13,7 @@ const SHOWS_LEVELS_ABOVE = 0x04;
 
 /** Gives each list item its label, in the order that paragraphs are met. */
 export class Numbering {
-  private readonly counter = new ListCounter();
+  private readonly labels = new ListLabels();
   /** Word 6 counts each run of numbered paragraphs by itself. */
   private run = 1;
 
@@ -22,12 +22,12 @@ export class Numbering {
     private readonly lists: List[],
   ) {}
 
-  next(paragraph: Properties): { marker?: string; level?: number } {
+  next(paragraph: Properties): { label?: string; depth?: number } {
     const [list, level] = [this.lists[numberOf(paragraph.list) - 1], numberOf(paragraph.level)];
-    if (list) return { marker: this.counter.next(list, level), level };
+    if (list) return { label: this.labels.next(list, level), depth: level };
     const kind = numberOf(paragraph.oldLevel);
     if (kind === 0) this.run++;
-    if (kind === OLD_BULLETED) return { marker: '-' };
+    if (kind === OLD_BULLETED) return { label: BULLET };
     const { oldNumbering: format } = paragraph;
     if (kind === 0 || kind > OLD_NUMBERED || !format || format.length < 20) return {};
     const depth = kind === OLD_NUMBERED ? 0 : kind - 1;
@@ -37,13 +37,11 @@ export class Numbering {
       flags & SHOWS_LEVELS_ABOVE ? 0 : depth,
     );
     const template = `${signs.slice(0, before)}${numbers.join('.')}${signs.slice(before, after)}`;
-    const levels = Array<ListLevel>(LEVELS).fill({
-      start: format.readUInt16LE(10),
-      format: style === 0xff ? BULLET : style,
-      template,
-    });
-    const id = kind === OLD_NUMBERED ? -this.run : -0.5;
-    return { marker: this.counter.next({ id, levels, restarts: new Map() }, depth), level: depth };
+    const levels = Array<ListLevel>(LEVELS).fill(
+      levelOf({ start: format.readUInt16LE(10), numeral: style === 0xff ? BULLETED : style, text: template }),
+    );
+    const id = kind === OLD_NUMBERED ? `run ${this.run}` : 'outline';
+    return { label: this.labels.next({ id, levels, restarts: new Map() }, depth), depth };
   }
 }
 
@@ -56,13 +54,13 @@ export function listsOf(file: WordFile): List[] {
     const [start, format, flags] = [bytes.readInt32LE(at), bytes.readUInt8(at + 4), bytes.readUInt8(at + 5)];
     const text = at + LEVEL_BYTES + bytes.readUInt8(at + 24) + bytes.readUInt8(at + 25) + 2;
     at = text + bytes.readUInt16LE(text - 2) * 2;
-    return {
+    return levelOf({
       start,
-      format,
-      template: bytes.toString('utf16le', text, at),
-      isLegal: (flags & LEGAL) !== 0,
+      numeral: format,
+      text: bytes.toString('utf16le', text, at),
+      legal: (flags & LEGAL) !== 0,
       neverRestarts: (flags & NEVER_RESTARTS) !== 0,
-    };
+    });
   };
   const definitions = new Map<number, ListLevel[]>();
   for (let index = 0; index < table.readUInt16LE(0); index++) {

@@ -1,6 +1,6 @@
 import type { Content } from '../../convert/content.js';
-import type { Streams } from '../streams.js';
-import { Collector } from '../text/collector.js';
+import { streamsOf } from '../streams.js';
+import { LegacyAssembly, OBJECTS } from '../text/assembly.js';
 import { DocReader } from './reader.js';
 import { type StoryName, WordFile } from './word-file.js';
 
@@ -11,16 +11,17 @@ const LEFT_OVER: [title: string, stories: StoryName[]][] = [
   ['Comments', ['comments']],
 ];
 
-export function readDoc(streams: Streams): Content {
+export function readDoc(input: Buffer): Content {
+  const streams = streamsOf(input);
   const file = new WordFile(streams);
-  const collector = new Collector();
-  const reader = new DocReader(file, collector);
+  const assembly = new LegacyAssembly(input);
+  const reader = new DocReader(file, assembly);
   const body = reader.blocks(file.stories.body);
-  for (const block of reader.blocks(file.stories.headers)) collector.headers.add(block);
+  assembly.addMargin(reader.blocks(file.stories.headers));
   const rest = LEFT_OVER.flatMap(([title, stories]) => {
     const blocks = stories.flatMap((name) => reader.unread(file.stories[name]));
     return blocks.length > 0 ? [`## ${title}`, ...blocks] : [];
   });
-  collector.objects = streams.pooledObjects;
-  return collector.content([...body, ...rest]);
+  for (let left = streams.pooledObjects; left > 0; left--) assembly.omit(OBJECTS);
+  return assembly.content([...body, ...rest]);
 }

@@ -1,8 +1,11 @@
-import { type Collector, commentMark } from '../text/collector.js';
+import type { Marks, Paragraph } from '../../word/story.js';
+import type { LegacyAssembly } from '../text/assembly.js';
+import type { Flow } from '../text/flow.js';
+import { marksOf } from '../text/marks.js';
 import type { Span } from '../text/spans.js';
-import type { Format, Paragraph, Story } from '../text/story.js';
+import type { CellLayout } from '../text/table.js';
 import { type Anchor, drawings, notesAndComments } from './anchors.js';
-import { formAnswer, inlinePicture } from './data-stream.js';
+import { formFieldAt, inlinePicture } from './data-stream.js';
 import { FormattedText } from './formatted-text.js';
 import { listsOf, Numbering } from './lists.js';
 import { numberOf, type Properties } from './properties.js';
@@ -13,8 +16,10 @@ const CONTROL = { picture: 0x01, cell: 0x07, page: 0x0c, paragraph: 0x0d, field:
 const SHOWN: Record<number, string> = { 9: '\t', 10: '\n', 11: '\n', 12: '\n', 14: '\n', 30: '-' };
 const FIRST_PRINTABLE = 0x20;
 const BODY_TEXT_LEVEL = 9;
+const CELL_BYTES = 20;
+const [VERTICAL_MERGE, CONTINUES] = [0x60, 0x20];
 
-/** Writes spans of a Word file's text into stories, and remembers which it has not been asked for. */
+/** Writes spans of a Word file's text as Markdown blocks, and remembers which it has not been asked for. */
 export class DocReader {
   private readonly text: FormattedText;
   private readonly numbering: Numbering;
@@ -24,17 +29,14 @@ export class DocReader {
 
   constructor(
     private readonly file: WordFile,
-    private readonly collector: Collector,
+    private readonly assembly: LegacyAssembly,
   ) {
-    this.text = new FormattedText(file, collector);
+    this.text = new FormattedText(file, assembly);
     this.isRead = new Uint8Array(this.text.units.length);
-    this.numbering = new Numbering(
-      file,
-      collector.unlessDamaged('the numbering of lists', () => listsOf(file)),
-    );
+    this.numbering = new Numbering(file, assembly.optional('the numbers of lists', () => listsOf(file)) ?? []);
     this.anchors = new Map([
-      ...collector.unlessDamaged('the places of notes and comments', () => notesAndComments(file)),
-      ...collector.unlessDamaged('the drawings', () => drawings(file)),
+      ...(assembly.optional('the places of notes and comments', () => notesAndComments(file)) ?? []),
+      ...(assembly.optional('drawings', () => drawings(file)) ?? []),
     ]);
   }
 
@@ -42,7 +44,7 @@ export class DocReader {
     const end = Math.min(span.end, this.text.units.length);
     if (this.isRead[span.start]) return [];
     this.isRead.fill(1, span.start, end);
-    return this.collector.story((story) => {
+    return this.assembly.flow((flow) => {
       for (let start = span.start, at = start; at < end; at++) {
         const unit = this.text.units.charCodeAt(at);
         // A section ends with the same character as a page does, but it ends its paragraph too.
@@ -51,7 +53,7 @@ export class DocReader {
           unit === CONTROL.cell ||
           (unit === CONTROL.page && this.text.paragraphAt(at).isLast);
         if (!ends && at < end - 1) continue;
-        this.paragraph(start, at, story);
+        this.paragraph(start, at, flow);
         start = at + 1;
       }
     });
@@ -68,82 +70,90 @@ export class DocReader {
     return blocks.flat();
   }
 
-  private paragraph(start: number, last: number, story: Story): void {
-    const { properties, style } = this.text.paragraphAt(last);
+  private paragraph(start: number, last: number, flow: Flow): void {
+    const { properties } = this.text.paragraphAt(last);
+    let marks: Marks = {};
     for (let at = start; at <= last; ) {
-      const run = this.text.runAt(at, style);
+      const run = this.text.runAt(at, properties);
       const end = Math.min(run.end, last + 1);
-      this.run(at, end, run.properties, story);
+      marks = this.run(at, end, run.properties, flow);
       at = end;
     }
     const is = (name: keyof Properties): boolean => numberOf(properties[name]) > 0;
     const endsCell = this.text.units.charCodeAt(last) === CONTROL.cell;
-    const depth = numberOf(properties.depth) || Number(is('inTable') || endsCell);
+    const nesting = numberOf(properties.depth) || Number(is('inTable') || endsCell);
     if (is('endsInnerRow') || (endsCell && is('endsRow'))) {
-      story.endRow(depth, edgesOf(properties.columns));
+      flow.endRow(layoutsIn(properties.columns, this.file), nesting);
       return;
     }
     const outline = properties.outline ? numberOf(properties.outline) : BODY_TEXT_LEVEL;
     const paragraph: Paragraph = {
       ...this.numbering.next(properties),
       heading: outline < BODY_TEXT_LEVEL ? outline + 1 : undefined,
-      depth,
     };
-    if (endsCell || is('endsInnerCell')) story.endCell(paragraph);
-    else story.endParagraph(paragraph);
+    if (endsCell || is('endsInnerCell')) flow.endCell(paragraph, nesting);
+    else flow.endParagraph({ ...paragraph, marks }, nesting);
   }
 
-  private run(start: number, end: number, properties: Properties, story: Story): void {
-    const format = this.text.formatOf(properties);
+  /** Writes characters that share their properties, and gives their marks. */
+  private run(start: number, end: number, properties: Properties, flow: Flow): Marks {
+    const appearance = this.text.appearanceOf(properties);
+    const marks = marksOf('', appearance);
     let from = start;
     for (let at = start; at <= end; at++) {
       const unit = this.text.units.charCodeAt(at);
       if (at < end && unit >= FIRST_PRINTABLE && !this.anchors.has(at - 1)) continue;
-      if (at > from) story.add(this.text.decoded(from, at, properties), format);
-      if (at > start) this.attach(at - 1, format, story);
+      const text = at > from ? this.text.decoded(from, at, properties) : '';
+      if (text) flow.text(text, marksOf(text, appearance));
+      if (at > start) this.attach(at - 1, marks, flow);
       from = unit < FIRST_PRINTABLE ? at + 1 : at;
-      if (at < end && unit < FIRST_PRINTABLE) this.control(unit, properties, story);
+      if (at < end && unit < FIRST_PRINTABLE) this.control(unit, properties, marks, flow);
     }
+    return marks;
   }
 
-  private control(unit: number, properties: Properties, story: Story): void {
-    const format = this.text.formatOf(properties);
+  private control(unit: number, properties: Properties, marks: Marks, flow: Flow): void {
     const offset = numberOf(properties.dataOffset);
-    if (unit === CONTROL.field) story.beginField();
-    else if (unit === CONTROL.result) story.beginResult();
-    else if (unit === CONTROL.fieldEnd) story.endField(format);
-    else if (unit !== CONTROL.picture) story.add(SHOWN[unit] ?? '', format);
-    else if (numberOf(properties.isData)) story.answer(formAnswer(this.file, offset));
-    else if (properties.dataOffset && !numberOf(properties.isObject))
-      story.add(this.picture(offset), { ...format, markdown: true });
+    if (unit === CONTROL.field) flow.fields.begin();
+    else if (unit === CONTROL.result) flow.fields.separate();
+    else if (unit === CONTROL.fieldEnd) flow.fields.end(marks);
+    else if (unit !== CONTROL.picture) flow.text(SHOWN[unit] ?? '', marks);
+    else if (numberOf(properties.isData)) {
+      const form = formFieldAt(this.file, offset);
+      if (form) flow.fields.answer(form);
+    } else if (properties.dataOffset && !numberOf(properties.isObject)) flow.markdown(this.picture(offset), marks);
   }
 
   private picture(offset: number): string {
     if (!this.pictures.has(offset)) {
       const { data, description } = inlinePicture(this.file, offset);
-      this.pictures.set(offset, data ? this.collector.picture(data, description) : '');
+      this.pictures.set(offset, data ? this.assembly.picture(data, description) : '');
     }
     return this.pictures.get(offset) as string;
   }
 
-  private attach(position: number, format: Format, story: Story): void {
+  private attach(position: number, marks: Marks, flow: Flow): void {
     const anchor = this.anchors.get(position);
-    const { collector } = this;
-    if (anchor?.kind === 'note') story.add(collector.note(this.blocks(anchor.text)), { ...format, markdown: true });
-    if (anchor?.kind === 'comment')
-      story.add(` ${commentMark(anchor.author, this.blocks(anchor.text))}`, { markdown: true });
-    if (anchor?.kind !== 'drawing') return;
-    for (const { data, description, wordArt, text } of anchor.shapes) {
-      if (data) story.add(collector.picture(data, description), { ...format, markdown: true });
-      if (wordArt) story.anchor(collector.story((inner) => inner.add(wordArt)));
-      if (text) story.anchor(this.blocks(text));
+    const { assembly } = this;
+    if (!anchor) return;
+    if (anchor.kind === 'comment') flow.comment(anchor.author, this.blocks(anchor.text));
+    else if (anchor.kind !== 'drawing') flow.markdown(assembly.note(anchor.kind, this.blocks(anchor.text)), marks);
+    else {
+      for (const { data, description, wordArt, text } of anchor.shapes) {
+        if (data) flow.markdown(assembly.picture(data, description), marks);
+        if (wordArt) flow.anchor(assembly.flow((inner) => inner.text(wordArt)));
+        if (text) flow.anchor(this.blocks(text));
+      }
     }
   }
 }
 
-/** A row's definition is the number of its cells, where the first begins, and where each ends. */
-function edgesOf(columns: Buffer | undefined): number[] {
+/** A row's definition is the number of its cells, where the first begins, where each ends, and then their settings. */
+function layoutsIn(columns: Buffer | undefined, { isOld }: WordFile): CellLayout[] {
   if (!columns) return [];
   const count = Math.min(columns[0] ?? 0, Math.floor((columns.length - 3) / 2));
-  return Array.from({ length: count }, (_, index) => columns.readInt16LE(3 + index * 2));
+  return Array.from({ length: count }, (_, index) => ({
+    edge: columns.readInt16LE(3 + index * 2),
+    continues: !isOld && ((columns[3 + count * 2 + index * CELL_BYTES] ?? 0) & VERTICAL_MERGE) === CONTINUES,
+  }));
 }

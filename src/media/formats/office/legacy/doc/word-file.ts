@@ -1,5 +1,4 @@
-import { GatewayError } from '../../../../../core/errors.js';
-import type { Streams } from '../streams.js';
+import { type Streams, tooOld } from '../streams.js';
 import { codePageOfLanguage, decode, MAC_ROMAN, WESTERN } from '../text/code-pages.js';
 import type { Span } from '../text/spans.js';
 
@@ -52,12 +51,7 @@ export class WordFile {
   constructor(streams: Streams) {
     const main = streams.get('WordDocument');
     const [version, flags] = [main.readUInt16LE(2), main.readUInt16LE(10)];
-    if (version < WORD_6) {
-      throw new GatewayError(
-        'unsupported_media',
-        'The file is from a Word older than version 6, which cannot be read. Open it in LibreOffice, and save it as DOCX.',
-      );
-    }
+    if (version < WORD_6) throw tooOld('a Word older than version 6', 'DOCX');
     this.main = main;
     this.isOld = version < WORD_97;
     this.hasWideText = (flags & FLAGS.wide) !== 0;

@@ -1,15 +1,8 @@
 import { corrupt } from '../../../reader.js';
-import {
-  type ArtRecord,
-  childOf,
-  descendantsOf,
-  numberIn,
-  RECORD_HEADER_BYTES,
-  recordAt,
-  wideText,
-} from '../art/records.js';
+import { lockedDocument } from '../../inspect/compound-file.js';
+import { type ArtRecord, childOf, descendantsOf, numberIn, recordAt, recordsIn, wideText } from '../art/records.js';
 import { storedPictures } from '../art/shapes.js';
-import type { Streams } from '../streams.js';
+import { type Streams, tooOld } from '../streams.js';
 
 export const PPT = {
   document: 0x03e8,
@@ -72,8 +65,10 @@ export const stringIn = (record: ArtRecord | undefined, instance: number): strin
   wideText(childOf(record, PPT.string, instance)?.body);
 
 export function deckOf(streams: Streams): Deck {
-  const data = streams.get('PowerPoint Document');
-  const { offsets, documentId } = directoryOf(data, streams.get('Current User'));
+  // A file for both PowerPoint 95 and 97 has the newer streams in a folder.
+  const stream = (name: string): Buffer => streams.get(`PP97_DUALSTORAGE/${name}`, name);
+  const data = stream('PowerPoint Document');
+  const { offsets, documentId } = directoryOf(data, stream('Current User'));
   // Entries that share their bytes could otherwise make a small file endless.
   let unread = data.length * 2;
   const stored = (id: number): ArtRecord | undefined => {
@@ -83,7 +78,11 @@ export function deckOf(streams: Streams): Deck {
     return record;
   };
   const document = stored(documentId);
-  if (document?.type !== PPT.document) throw corrupt('PPT', 'its list of slides is missing');
+  if (document?.type !== PPT.document) {
+    throw streams.get('PersistentStorage Directory').length > 0
+      ? tooOld('PowerPoint 95', 'PPTX')
+      : corrupt('PPT', 'its list of slides is missing');
+  }
   const [slides = [], masters = [], notes = []] = Object.values(LISTS).map((list) =>
     pagesIn(childOf(document, PPT.list, list), stored),
   );
@@ -102,33 +101,41 @@ export function deckOf(streams: Streams): Deck {
     links: new Map(
       descendantsOf(document, PPT.link).map((link) => [numberIn(childOf(link, PPT.linkId)), address(link)]),
     ),
-    pictures: storedPictures(childOf(document, PPT.drawingGroup), streams.get('Pictures')),
+    pictures: storedPictures(childOf(document, PPT.drawingGroup), stream('Pictures')),
   };
 }
 
 /** Each save appends what changed, and a directory of where it is. The newest entry for an id counts. */
 function directoryOf(data: Buffer, user: Buffer): { offsets: Map<number, number>; documentId: number } {
   const atom = (at: number): ArtRecord | undefined => recordAt(data, at, Infinity);
-  let last = user.length >= 20 ? user.readUInt32LE(16) : 0;
-  if (atom(last)?.type !== PPT.edit) {
-    for (let at = 0, record = atom(at); record; record = atom(at)) {
-      if (record.type === PPT.edit) last = at;
-      at += RECORD_HEADER_BYTES + record.body.length;
-    }
-  }
-  const offsets = new Map<number, number>();
-  for (let at = last, end = data.length, edit = atom(at); edit?.type === PPT.edit && at < end; edit = atom(at)) {
-    const directory = atom(numberIn(edit, 12));
-    const words = directory?.type === PPT.directory ? Math.min(directory.body.length, at - numberIn(edit, 8)) / 4 : 0;
-    for (let word = 0; word < words; ) {
-      const entry = numberIn(directory, word++ * 4);
-      for (let id = entry & 0xfffff, left = entry >>> 20; left > 0 && word < words; id++, left--, word++) {
-        if (!offsets.has(id)) offsets.set(id, numberIn(directory, word * 4));
-      }
-    }
+  const edits = new Set<ArtRecord>();
+  const current = user.length >= 20 ? user.readUInt32LE(16) : 0;
+  for (let at = current, end = data.length, edit = atom(at); edit?.type === PPT.edit && at < end; edit = atom(at)) {
+    edits.add(edit);
     [end, at] = [at, numberIn(edit, 8)];
   }
-  return { offsets, documentId: numberIn(atom(last), 16) };
+  // Where the chain of saves is broken, the order of the file stands in for it.
+  const top = recordsIn(data, Infinity).reverse();
+  const [last = top.find(({ type }) => type === PPT.edit)] = edits;
+  if (numberIn(last, 28) > 0) throw lockedDocument();
+  const offsets = new Map<number, number>();
+  let room = data.length * 2;
+  for (const directory of [...Array.from(edits, (edit) => atom(numberIn(edit, 12))), ...top]) {
+    if (directory?.type !== PPT.directory) continue;
+    room -= directory.body.length;
+    for (let at = 0; room >= 0 && at < directory.body.length; ) {
+      const entry = numberIn(directory, at);
+      at += 4;
+      for (
+        let id = entry & 0xfffff, left = entry >>> 20;
+        left > 0 && at < directory.body.length;
+        id++, left--, at += 4
+      ) {
+        if (!offsets.has(id)) offsets.set(id, numberIn(directory, at));
+      }
+    }
+  }
+  return { offsets, documentId: numberIn(last, 16) };
 }
 
 function pagesIn(list: ArtRecord | undefined, stored: (id: number) => ArtRecord | undefined): Page[] {

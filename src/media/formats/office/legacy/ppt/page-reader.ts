@@ -1,7 +1,8 @@
 import { tableToMarkdown } from '../../markup/table.js';
+import { Story } from '../../word/story.js';
 import { type ArtRecord, childOf, descendantsOf, numberIn } from '../art/records.js';
 import { ART, shapeOf } from '../art/shapes.js';
-import type { Collector } from '../text/collector.js';
+import { type LegacyAssembly, OBJECTS } from '../text/assembly.js';
 import { type Deck, type Page, PPT, type TextRecords } from './deck.js';
 import { isText, isTitle, linkOf, writeText } from './text.js';
 
@@ -19,7 +20,7 @@ export class PageReader {
   constructor(
     private readonly page: Page,
     private readonly deck: Deck,
-    private readonly collector: Collector,
+    private readonly assembly: LegacyAssembly,
   ) {
     const outlined = page.outline.flatMap(({ records }) => records.filter(isText));
     this.unread = new Set([...outlined, ...descendantsOf(page.record, PPT.text, PPT.wideText)]);
@@ -49,20 +50,19 @@ export class PageReader {
   }
 
   private shape(record: ArtRecord): string[] {
-    const { collector, deck } = this;
+    const { assembly, deck } = this;
     const { picture, description, wordArt, isHidden: hidden } = shapeOf(record);
     const data = childOf(record, ART.clientData);
     const link = linkOf(childOf(data, PPT.action), deck);
     const text = this.text(this.textOf(record), { hidden, link });
-    if (childOf(data, PPT.objectReference)) collector.objects++;
+    if (childOf(data, PPT.objectReference)) assembly.omit(OBJECTS);
     if (MARGINS.has(placeholderOf(record))) {
-      for (const block of text) collector.headers.add(block);
+      assembly.addMargin(text);
       return [];
     }
-    const stored = deck.pictures[picture - 1] ?? (picture > 0 ? Buffer.alloc(0) : undefined);
-    const drawn = collector.story((story) => {
-      if (stored) story.add(collector.picture(stored, description), { markdown: true, hidden, link });
-      story.add(wordArt, { hidden, link });
+    const drawn = assembly.flow((flow) => {
+      if (picture > 0) flow.markdown(assembly.picture(deck.pictures[picture - 1], description), { hidden, link });
+      flow.text(wordArt, { hidden, link });
     });
     return [...drawn, ...text];
   }
@@ -103,7 +103,9 @@ export class PageReader {
 
   private text(source: TextRecords, format?: Parameters<typeof writeText>[3]): string[] {
     if (!this.unread.delete(source.records.find(isText) as ArtRecord)) return [];
-    const blocks = this.collector.story((story) => writeText(source, this.deck, story, format));
+    const story = new Story(this.assembly);
+    writeText(source, this.deck, story, format);
+    const blocks = story.finish();
     if (!isTitle(source)) return blocks;
     this.titles.push(blocks);
     return [];

@@ -1,8 +1,8 @@
 import { formatPages, type PageSelection, selectedPages } from '../../../../../core/page-selection.js';
 import type { Content } from '../../convert/content.js';
 import { type ArtRecord, childOf, descendantsOf, numberIn } from '../art/records.js';
-import type { Streams } from '../streams.js';
-import { Collector, commentMark, hasWords } from '../text/collector.js';
+import { streamsOf } from '../streams.js';
+import { LegacyAssembly } from '../text/assembly.js';
 import { deckOf, type Page, PPT, stringIn } from './deck.js';
 import { PageReader } from './page-reader.js';
 
@@ -12,11 +12,11 @@ const [COMMENT_AUTHOR, COMMENT_TEXT] = [0, 1];
 /** By the instance of a fixed date, a header and a footer, the flags that show it. */
 const SHOWN_BY = [0x05, 0x10, 0x20];
 
-export function readPpt(streams: Streams, selection: PageSelection | undefined): Content {
-  const deck = deckOf(streams);
-  const collector = new Collector();
-  const read = (page: Page): PageReader => new PageReader(page, deck, collector);
-  const plain = (text: string): string[] => collector.story((story) => story.add(text.replace(/\r\n?|\v/g, '\n')));
+export function readPpt(input: Buffer, selection: PageSelection | undefined): Content {
+  const deck = deckOf(streamsOf(input));
+  const assembly = new LegacyAssembly(input);
+  const read = (page: Page): PageReader => new PageReader(page, deck, assembly);
+  const plain = (text: string): string[] => assembly.flow((flow) => flow.text(text.replace(/\r\n?|\v/g, '\n')));
   const masters = new Map(deck.masters.map((page) => [page.id, page]));
   const notes = new Map(deck.notes.map((page) => [page.id, page]));
   const notesOfSlide = new Map(deck.notes.map((page) => [numberIn(childOf(page.record, PPT.notes)), page.id]));
@@ -24,10 +24,8 @@ export function readPpt(streams: Streams, selection: PageSelection | undefined):
   const numbers = selectedPages(selection, deck.slides.length, 'slide');
   const footers = new Set<string>();
   const hidden: number[] = [];
-  const lost: number[] = [];
-  let hasText = false;
 
-  const blocks = numbers.flatMap((number) => {
+  const slides = numbers.map((number) => {
     const slide = deck.slides[number - 1] as Page;
     const settings = childOf(slide.record, PPT.slide);
     const [master, spoken] = [
@@ -36,24 +34,24 @@ export function readPpt(streams: Streams, selection: PageSelection | undefined):
     ];
     const isHidden = (numberIn(childOf(slide.record, PPT.show), 10, 2) & HIDDEN) !== 0;
     if (isHidden) hidden.push(number);
-    if (!slide.record) lost.push(number);
-    for (const block of master ? read(master).fixedText() : []) collector.headers.add(block);
+    if (!slide.record) assembly.damaged('the shapes of a slide');
+    if (master) assembly.addMargin(read(master).fixedText());
     const own = childOf(slide.record, PPT.footers);
     for (const text of own ? footersIn(own) : usualFooters) footers.add(text);
-    const comments = descendantsOf(slide.record, PPT.comment).map((comment) =>
-      commentMark(stringIn(comment, COMMENT_AUTHOR), plain(stringIn(comment, COMMENT_TEXT))),
+    const comments = descendantsOf(slide.record, PPT.comment).flatMap((comment) =>
+      assembly.flow((flow) => flow.comment(stringIn(comment, COMMENT_AUTHOR), plain(stringIn(comment, COMMENT_TEXT)))),
     );
     const body = [...read(slide).blocks(), ...comments];
     const speech = spoken ? read(spoken).blocks().join('\n') : '';
     if (speech) body.push(`Speaker notes:\n${speech.replace(/^/gm, '> ')}`);
-    hasText ||= body.some(hasWords);
     return [`# Slide ${number}${isHidden ? ' (hidden)' : ''}`, ...body];
   });
 
-  for (const block of [...footers].flatMap(plain)) collector.headers.add(block);
-  if (lost.length > 0)
-    collector.omissions.add(`the file is damaged, and the shapes of these slides are missing: ${formatPages(lost)}`);
-  const content = collector.content(blocks, hasText);
+  assembly.addMargin([...footers].flatMap(plain));
+  // Those of masters and fills belong to no one slide, and follow the text.
+  if (!selection) for (const picture of deck.pictures) if (picture) assembly.picture(picture, '');
+  const { hasText } = assembly.content(slides.flatMap((blocks) => blocks.slice(1)));
+  const content = { ...assembly.content(slides.flat()), hasText };
   if (hidden.length > 0)
     content.steps.push({ action: 'hidden', reason: `hidden slides are included, and marked: ${formatPages(hidden)}` });
   return content;

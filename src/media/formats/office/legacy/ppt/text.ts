@@ -1,8 +1,10 @@
+import { BULLET } from '../../markup/list-counter.js';
+import { formatNumeral } from '../../markup/numerals.js';
 import { isSymbolFont, mapSymbolText } from '../../markup/symbol-fonts.js';
+import type { Story } from '../../word/story.js';
 import { type ArtRecord, childOf, numberIn } from '../art/records.js';
-import { spell } from '../text/lists.js';
+import { withoutControls } from '../text/flow.js';
 import { spanFrom } from '../text/spans.js';
-import type { Story } from '../text/story.js';
 import { type Deck, PPT, type TextRecords } from './deck.js';
 import { type AutoNumber, autoNumbersIn, textStylesIn } from './text-styles.js';
 
@@ -13,7 +15,7 @@ const BODIES = new Set([1, 7, 8]);
 const STAND_INS = new Set([0x0fd8, 0x0ff7, 0x0ff8, 0x0ff9, 0x0ffa, 0x1015]);
 /** PowerPoint's ways to number, each by its first label. */
 const SCHEMES = 'a. A. 1) 1. (i) i) i. I. (a) a) (A) A) (1) 1 (I) I)'.split(' ');
-const FORMATS = '1IiAa';
+const NUMERALS: Record<string, string> = { a: 'lowerLetter', A: 'upperLetter', i: 'lowerRoman', I: 'upperRoman' };
 const MAX_LEVEL = 8;
 
 export const isText = ({ type }: ArtRecord): boolean => type === PPT.text || type === PPT.wideText;
@@ -67,7 +69,7 @@ export function writeText(
           mapSymbolText(signs, isPrivate ? ([symbolFont, font].find(isSymbolFont) ?? 'Symbol') : font),
         );
       const { bold, italic, position = 0 } = style ?? {};
-      story.add(words, {
+      story.text(withoutControls(words), {
         bold,
         italic,
         raised: position > 0,
@@ -78,15 +80,13 @@ export function writeText(
       at = until;
     }
     at++;
-    if (line) counts.length = number ? level + 1 : level;
-    if (line && number) counts[level] = (counts[level] ?? number.start - 1) + 1;
-    story.endParagraph({
-      heading,
-      level,
-      marker: number ? labelOf(number, counts[level] ?? 1) : hasBullet ? '-' : undefined,
-    });
+    if (!line.trim()) continue;
+    counts.length = number ? level + 1 : level;
+    if (number) counts[level] = (counts[level] ?? number.start - 1) + 1;
+    const label = number ? labelOf(number, counts[level] ?? 1) : BULLET;
+    story.endParagraph({ heading, depth: level, label: hasBullet && !heading ? label : undefined });
   }
 }
 
 const labelOf = ({ scheme }: AutoNumber, count: number): string =>
-  (SCHEMES[scheme] ?? '1.').replace(/\w/, (first) => spell(count, FORMATS.indexOf(first)));
+  (SCHEMES[scheme] ?? '1.').replace(/\w/, (first) => formatNumeral(count, NUMERALS[first] ?? 'decimal'));

@@ -1,6 +1,7 @@
-import type { List, ListLevel } from '../text/lists.js';
+import type { ListLevel } from '../../markup/list-counter.js';
+import { LEVELS, type List, levelOf } from '../text/lists.js';
 import { Fonts } from './fonts.js';
-import { type Group, groupIn, groupsIn, valueIn } from './parse.js';
+import { type Group, groupIn, groupsIn, isControl, valueIn } from './parse.js';
 
 /** The tables at the head of a document, which its text refers to by number. */
 export interface Definitions {
@@ -9,9 +10,13 @@ export interface Definitions {
   /** The level of each style that is a heading. */
   headings: Map<number, number>;
   lists: Map<number, List>;
+  /** In hexadecimal. */
+  colours: (string | undefined)[];
+  hasDrawings: boolean;
 }
 
-const LEVELS = 9;
+const DRAWINGS = new Set(['shp', 'shpgrp', 'do', 'background']);
+const COLOUR_PARTS = ['red', 'green', 'blue'];
 
 export function definitionsOf(root: Group): Definitions {
   const fonts = new Fonts(root);
@@ -28,24 +33,47 @@ export function definitionsOf(root: Group): Definitions {
     if (level <= LEVELS && !style.optional) headings.set(valueIn(style, 's') ?? 0, level);
   }
   const lists = listsOf(table('listtable'), table('listoverridetable'), fonts);
-  return { fonts, authors: groupsIn(table('revtbl')).map(nameOf), headings, lists };
+  return {
+    fonts,
+    authors: groupsIn(table('revtbl')).map(nameOf),
+    headings,
+    lists,
+    colours: coloursOf(table('colortbl')),
+    hasDrawings: hasDrawings(root),
+  };
+}
+
+const hasDrawings = (group: Group): boolean => DRAWINGS.has(group.name) || groupsIn(group).some(hasDrawings);
+
+/** A semicolon ends each entry. An empty one is the automatic colour. */
+function coloursOf(table: Group | undefined): (string | undefined)[] {
+  const colours: (string | undefined)[] = [];
+  let parts: number[] = [];
+  for (const node of table?.nodes ?? []) {
+    if (isControl(node) && COLOUR_PARTS.includes(node.word)) parts.push(node.value ?? 0);
+    for (const _ of typeof node === 'string' ? node.matchAll(/;/g) : []) {
+      colours.push(parts.length > 0 ? Buffer.from(parts).toString('hex') : undefined);
+      parts = [];
+    }
+  }
+  return colours;
 }
 
 function listsOf(table: Group | undefined, overrides: Group | undefined, fonts: Fonts): Map<number, List> {
-  const levelOf = (level: Group): ListLevel => {
+  const read = (level: Group): ListLevel => {
     const text = fonts.plain(groupIn(level, 'leveltext'));
-    return {
+    return levelOf({
       start: valueIn(level, 'levelstartat') ?? 1,
-      format: valueIn(level, 'levelnfc') ?? valueIn(level, 'levelnfcn') ?? 0,
-      template: text.slice(1, 1 + text.charCodeAt(0)),
-      isLegal: valueIn(level, 'levellegal') === 1,
+      numeral: valueIn(level, 'levelnfc') ?? valueIn(level, 'levelnfcn') ?? 0,
+      text: text.slice(1, 1 + text.charCodeAt(0)),
+      legal: valueIn(level, 'levellegal') === 1,
       neverRestarts: valueIn(level, 'levelnorestart') === 1,
-    };
+    });
   };
   const levels = new Map(
     groupsIn(table, 'list').map((list) => [
       valueIn(list, 'listid'),
-      groupsIn(list, 'listlevel').slice(0, LEVELS).map(levelOf),
+      groupsIn(list, 'listlevel').slice(0, LEVELS).map(read),
     ]),
   );
   return new Map(

@@ -1,5 +1,7 @@
 import type { Change } from '../../markup/runs.js';
-import { type Format, MIN_SHIFT } from '../text/story.js';
+import { isColoured } from '../../word/legibility.js';
+import type { Appearance } from '../text/marks.js';
+import type { Definitions } from './definitions.js';
 import type { Control } from './parse.js';
 
 /** The value that each control word was last given. A group's changes end with the group. */
@@ -11,9 +13,11 @@ export interface State {
 }
 
 const CHARACTER = new Set(
-  'b i strike striked v up dn revised revauth deleted revauthdel mvfrom mvto mvauth'.split(' '),
+  'b i strike striked v up dn revised revauth deleted revauthdel mvfrom mvto mvauth fs cf cb chcbpat highlight'.split(
+    ' ',
+  ),
 );
-const PARAGRAPH = new Set('s outlinelevel ls ilvl intbl itap'.split(' '));
+const PARAGRAPH = new Set('s outlinelevel ls ilvl intbl itap cbpat'.split(' '));
 const SCRIPTS = new Set('loch hich dbch rtlch ltrch'.split(' '));
 const POSITIONS = new Map(Object.entries({ super: 1, sub: -1, nosupersub: 0 }));
 const CHANGES: [word: string, kind: Change['kind'], author: string][] = [
@@ -38,16 +42,23 @@ export function changed(state: State, { word, value }: Control): State {
 
 export const fontOf = ({ character, script }: State): number | undefined => character[script ?? 'f'] ?? character.f;
 
-export function formatOf({ character }: State, authors: string[]): Format {
-  const { b, i, strike, striked, v, position, up = 0, dn = 0 } = character;
+export const nestingOf = ({ paragraph: { itap, intbl } }: State): number => itap || (intbl ? 1 : 0);
+
+export function appearanceOf(state: State, { authors, colours, hasDrawings }: Definitions): Appearance {
+  const { character, paragraph } = state;
+  const { b, i, strike, striked, v, position, up = 0, dn = 0, fs, cf = 0, cb, chcbpat, highlight } = character;
   const change = CHANGES.find(([word]) => character[word]);
+  const isShaded = [cb, chcbpat, highlight, paragraph.cbpat].some((fill) => fill && isColoured(colours[fill]));
   return {
     bold: Boolean(b),
     italic: Boolean(i),
     strike: Boolean(strike || striked),
     hidden: Boolean(v),
-    raised: position === 1 || up >= MIN_SHIFT,
-    lowered: position === -1 || dn >= MIN_SHIFT,
     change: change && { kind: change[1], author: authors[character[change[2]] ?? -1] },
+    alignment: position ? (position > 0 ? 'superscript' : 'subscript') : undefined,
+    position: up - dn,
+    halfPoints: fs,
+    colour: colours[cf],
+    hasBackdrop: hasDrawings || isShaded || nestingOf(state) > 0,
   };
 }

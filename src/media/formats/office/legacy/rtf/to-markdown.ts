@@ -9,7 +9,7 @@ export function rtfToMarkdown(bytes: Buffer): string {
   const rtf = parseRtf(bytes);
   const html = encapsulatedHtml(rtf.root);
   if (html) return htmlToMarkdown(html);
-  return readRtf(rtf)
+  return readRtf(bytes, rtf)
     .blocks.join('\n\n')
     .replace(PICTURE_MARK, (_, _id, alt: string) => `[Picture not included${alt && `: ${alt}`}]`);
 }
