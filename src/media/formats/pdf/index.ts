@@ -5,7 +5,7 @@ import { isBinary } from '../detectors.js';
 import type { Format, UnidentifiedFile } from '../format.js';
 import { tooManyPages } from '../part-plan.js';
 import { sniffEncoding } from '../text/encoding.js';
-import { FIRST_PAGES } from './converters.js';
+import { FIRST_PAGES, UNPACK_PDF } from './converters.js';
 import type { PdfFacts } from './facts.js';
 import type { inspectPdf } from './inspect.js';
 import { planPdf } from './plan.js';
@@ -28,6 +28,11 @@ export const pdfFormat: Format<PdfFacts> = {
     },
   ],
   exceeds: tooManyPages,
+  selectsPages: () => true,
+  unpack({ attachments, isDynamicForm = false }, { limits }) {
+    if (!attachments && !isDynamicForm) return undefined;
+    return conversion(UNPACK_PDF, { limits, hasPinnedFiles: attachments?.arePinned ?? false, isDynamicForm });
+  },
   plan: planPdf,
   async preview({ pages }, previewer) {
     const images = await previewer.imagesFrom(conversion(FIRST_PAGES, previewer.pictures));

@@ -1,8 +1,14 @@
+import type { PDFiumDocument } from '@hyzyla/pdfium';
+import { shownPath } from '../member-list.js';
+import { eachAttachment } from './attachments.js';
+import { objectStreams } from './object-streams.js';
 import { corrupt, hasText, truncated } from '../reader.js';
-import { isEncrypted, withPdf } from './engine.js';
+import { internalsOf, isEncrypted, withPdf } from './engine.js';
 import type { PdfFacts } from './facts.js';
 
 const RARE_FILTERS = ['JBIG2Decode', 'JPXDecode'];
+const DYNAMIC_FORM = 2;
+const MAX_NAMED = 20;
 
 /** Runs in a converter process. */
 export async function inspectPdf(input: Buffer): Promise<PdfFacts> {
@@ -20,8 +26,39 @@ export async function inspectPdf(input: Buffer): Promise<PdfFacts> {
       pages,
       encrypted: isEncrypted(document),
       filters: rareFilters(input),
+      ...besidePages(document, input),
     };
   });
+}
+
+function besidePages(
+  document: PDFiumDocument,
+  input: Buffer,
+): Pick<PdfFacts, 'attachments' | 'isDynamicForm' | 'hasScripts'> {
+  const { pdfium, handle } = internalsOf(document);
+  const encrypted = isEncrypted(document);
+  const sources = encrypted ? [input] : [input, ...objectStreams(input)];
+  const mentions = (name: string): boolean => sources.some((source) => source.includes(name));
+  const attachments = { count: 0, names: [] as string[], arePinned: false };
+  const mayHavePinned = mentions('/FileAttachment') || (encrypted && mentions('/EmbeddedFile'));
+  eachAttachment(document, mayHavePinned, (name, _, isPinned) => {
+    if (attachments.count++ < MAX_NAMED) attachments.names.push(shownPath(name));
+    attachments.arePinned ||= isPinned;
+  });
+  const hasScripts = pdfium.FPDFDoc_GetJavaScriptActionCount(handle) > 0 || sources.some(hasScriptAction);
+  return {
+    ...(attachments.count > 0 && { attachments }),
+    ...(pdfium.FPDF_GetFormType(handle) === DYNAMIC_FORM && { isDynamicForm: true }),
+    ...(hasScripts && { hasScripts }),
+  };
+}
+
+/** The name alone also heads a list of scripts that may be empty, and occurs in the addresses of links. */
+function hasScriptAction(source: Buffer): boolean {
+  for (let at = source.indexOf('/JavaScript'); at >= 0; at = source.indexOf('/JavaScript', at + 1)) {
+    if (/\/S\s*$/.test(source.toString('latin1', Math.max(at - 8, 0), at))) return true;
+  }
+  return false;
 }
 
 /** The dictionary of a stream is never compressed or encrypted, so the names of its filters are in plain sight. */

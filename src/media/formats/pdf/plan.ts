@@ -1,5 +1,6 @@
 import { takesType } from '../../../catalog/modalities.js';
 import type { ModelProfile } from '../../../catalog/profile.js';
+import { selectedPages } from '../../../core/page-selection.js';
 import { KB } from '../../../core/units.js';
 import { type Mismatch, mismatchOf, tooLarge, unsupported } from '../../capacity/mismatch.js';
 import type { PlanContext } from '../../capacity/plan-context.js';
@@ -9,46 +10,62 @@ import type { FileToPlan } from '../format.js';
 import { forbidden, PASS, type PartPlan } from '../part-plan.js';
 import { PDF_TO_TEXT, TRIM_PDF } from './converters.js';
 import type { PdfFacts } from './facts.js';
+import { notesOn } from './notes.js';
 
 const MAX_PAGE_PICTURES = 100;
 /** With less room than this, no useful part of a PDF fits. */
 const MIN_PDF_BYTES = 64 * KB;
 
 export function planPdf(file: FileToPlan<PdfFacts>, capacity: RequestCapacity, context: PlanContext): PartPlan {
+  const plan = planPages(file, capacity, context);
+  if ('refusal' in plan) return plan;
+  const notes = notesOn(file.facts, context.policy.convert === 'auto');
+  return notes.length > 0 ? { ...plan, tasks: [...plan.tasks, ...notes] } : plan;
+}
+
+function planPages(file: FileToPlan<PdfFacts>, capacity: RequestCapacity, context: PlanContext): PartPlan {
   const { facts } = file;
   const { detail } = file.hints;
   const { profile, policy } = context;
-  const mismatch =
-    mismatchOf(file, 'document', profile) ??
-    pdfMismatch(facts, profile.document) ??
-    capacity.overflow('document', facts.bytes, facts.pages);
+  const count = file.pages ? selectedPages(file.pages, facts.pages).length : facts.pages;
+  const pages = count < facts.pages ? file.pages : undefined;
+  const mismatch = pages
+    ? unsupported(`only ${count} of its ${facts.pages} pages ${count === 1 ? 'is' : 'are'} asked for`)
+    : (mismatchOf(file, 'document', profile) ??
+      pdfMismatch(facts, profile.document) ??
+      capacity.overflow('document', facts.bytes, count));
   if (!mismatch) {
-    capacity.take('document', facts.bytes, facts.pages);
+    capacity.take('document', facts.bytes, count);
     return PASS;
   }
 
   const maxBytes = capacity.bytesFor('document', facts.mime);
-  const maxPages = Math.min(capacity.pagesLeft, facts.pages);
+  const maxPages = Math.min(capacity.pagesLeft, count);
   const isReadable =
     takesType(profile, facts.mime) && !facts.filters.some((filter) => profile.document.refusedFilters.includes(filter));
   const staysPdf = isReadable && capacity.hasSlot('document') && maxPages > 0 && maxBytes >= MIN_PDF_BYTES;
   const restAsText = policy.convert === 'auto';
-  if (policy.convert === 'off' || (!restAsText && (!staysPdf || maxPages < facts.pages)))
-    return forbidden(mismatch, context);
+  if (policy.convert === 'off') return forbidden(mismatch, context);
+  if (!restAsText && (!staysPdf || maxPages < count)) {
+    const picked = { ...facts, pages: count, bytes: 0, encrypted: false };
+    const obstacle = mismatchOf({ ...file, facts: picked }, 'document', profile) ?? pdfMismatch(picked, profile.document) ?? capacity.overflow('document', MIN_PDF_BYTES, count);
+    return forbidden((pages && obstacle) ?? mismatch, context);
+  }
 
   const why = mismatch.reason;
+  const hasOtherContent = facts.attachments ? true : facts.isDynamicForm;
   if (!staysPdf) {
-    const pictures = capacity.pictures(Math.min(facts.pages, MAX_PAGE_PICTURES), detail);
-    return { tasks: [conversion(PDF_TO_TEXT, { pictures })], why, changesKind: true };
+    const pictures = capacity.pictures(Math.min(count, MAX_PAGE_PICTURES), detail);
+    return { tasks: [conversion(PDF_TO_TEXT, { pages, pictures, hasOtherContent })], why, changesKind: true };
   }
-  // A rewritten file can come out a little larger.
+  // A rewritten file can come out a little larger. A few pages may hold nearly all of a file's bytes.
   const budget = Math.min(maxBytes, Math.ceil(facts.bytes * 1.25) + MIN_PDF_BYTES);
-  const overflows = maxPages < facts.pages || facts.bytes > maxBytes;
-  const laterPages = facts.bytes > maxBytes ? facts.pages : facts.pages - maxPages;
-  const pictures = overflows ? capacity.pictures(Math.min(laterPages, MAX_PAGE_PICTURES), detail) : undefined;
+  const overflows = maxPages < count || (facts.bytes * count) / facts.pages > maxBytes;
+  const laterPages = facts.bytes > maxBytes ? count : count - maxPages;
+  const pictures = laterPages > 0 ? capacity.pictures(Math.min(laterPages, MAX_PAGE_PICTURES), detail) : undefined;
   capacity.take('document', budget, maxPages);
   return {
-    tasks: [conversion(TRIM_PDF, { maxPages, maxBytes: budget, restAsText, pictures })],
+    tasks: [conversion(TRIM_PDF, { pages, maxPages, maxBytes: budget, restAsText, pictures, hasOtherContent })],
     why,
     changesKind: overflows,
   };

@@ -1,26 +1,19 @@
-import { type OpenPage, withMemory } from '../engine.js';
-import { type Box, connectedBoxes, type Point } from './connectors.js';
+import type { Size } from '../../../capacity/image-tokens.js';
+import { type Box, corners, hull, type Point } from '../layout/geometry.js';
+import { connectedBoxes } from './connectors.js';
+import type { Shape } from './drawing.js';
 
-const TEXT = 1;
-const PATH = 2;
-const FORM = 5;
-const MOVE_TO = 2;
 /** A page is judged as a grid with this many cells along each side. */
 const GRID = 48;
-const MAX_SEGMENTS = 200;
-/** A rounded box slants along less of its outline than this, and a circle along more. */
-const SLANTED_SHARE = 0.2;
 const MIN_BAR_POINTS = 4;
 const MIN_BARS = 3;
 /** The box of a diagram has room for a word, and is narrower than the shaded row of a table. */
 const MIN_NODE_POINTS = 12;
 const MAX_NODE_WIDTH_SHARE = 0.6;
 
-type Matrix = [a: number, b: number, c: number, d: number, e: number, f: number];
-
 /** The share of a page, from 0 to 1, under images, curves, bar charts and diagrams. Tables do not count. */
-export function artworkShare(open: OpenPage): number {
-  return withMemory(open.pdfium, 24, (scratch) => new Survey(open, scratch).share());
+export function artworkShare(shapes: Shape[], page: Size): number {
+  return new Survey(page).share(shapes);
 }
 
 class Survey {
@@ -30,15 +23,14 @@ class Survey {
   private readonly nodes: Box[] = [];
   private readonly lines: [Point, Point][] = [];
 
-  constructor(
-    private readonly open: OpenPage,
-    private readonly scratch: number,
-  ) {}
+  constructor(private readonly page: Size) {}
 
-  share(): number {
-    const { pdfium, page } = this.open;
-    const count = pdfium._FPDFPage_CountObjects(page);
-    for (let index = 0; index < count; index++) this.visit(pdfium._FPDFPage_GetObject(page, index), []);
+  share(shapes: Shape[]): number {
+    for (const shape of shapes) {
+      if (shape.kind !== 'path' || shape.outlines.some(({ isSlanted }) => isSlanted)) this.cover(shape.box);
+      else this.addBar(shape.box);
+      this.addToDiagram(shape);
+    }
     for (const group of this.bars.values()) {
       if (group.size >= MIN_BARS) this.cover(hull([...group.values()].flatMap(corners)));
     }
@@ -47,55 +39,12 @@ class Survey {
     return Math.min(1, this.cells.size / GRID ** 2);
   }
 
-  /** `outer` holds the matrices of the forms around the object, innermost first. */
-  private visit(object: number, outer: Matrix[]): void {
-    const { pdfium } = this.open;
-    const at = this.scratch;
-    const type = pdfium._FPDFPageObj_GetType(object);
-    if (type === TEXT) return;
-    if (type === FORM) {
-      pdfium._FPDFPageObj_GetMatrix(object, at);
-      const matrices = [this.floats(6) as Matrix, ...outer];
-      const count = pdfium._FPDFFormObj_CountObjects(object);
-      for (let index = 0; index < count; index++) this.visit(pdfium._FPDFFormObj_GetObject(object, index), matrices);
-    } else if (pdfium._FPDFPageObj_GetBounds(object, at, at + 4, at + 8, at + 12)) {
-      const box = outer.reduce(transform, this.floats(4) as Box);
-      if (type !== PATH || this.isSlanted(object)) this.cover(box);
-      else this.addBar(box);
-      if (type === PATH) this.addToDiagram(object, box, outer);
-    }
-  }
-
-  private addToDiagram(path: number, box: Box, outer: Matrix[]): void {
-    const { pdfium, width } = this.open;
-    pdfium._FPDFPageObj_GetMatrix(path, this.scratch);
-    const matrices = [this.floats(6) as Matrix, ...outer];
-    const point = (index: number): Point => {
-      pdfium._FPDFPathSegment_GetPoint(pdfium._FPDFPath_GetPathSegment(path, index), this.scratch, this.scratch + 4);
-      return matrices.reduce(move, this.floats(2) as Point);
-    };
-    const [from, to] = [point(0), point(pdfium._FPDFPath_CountSegments(path) - 1)];
+  private addToDiagram({ box, outlines }: Shape): void {
+    const [from, to] = [outlines[0]?.points[0], outlines.at(-1)?.points.at(-1)];
+    if (!from || !to) return;
     const [across, up] = [box[2] - box[0], box[3] - box[1]];
     if (Math.hypot(to[0] - from[0], to[1] - from[1]) > 1) this.lines.push([from, to]);
-    else if (Math.min(across, up) >= MIN_NODE_POINTS && across < width * MAX_NODE_WIDTH_SHARE) this.nodes.push(box);
-  }
-
-  private isSlanted(path: number): boolean {
-    const { pdfium } = this.open;
-    const count = Math.min(pdfium._FPDFPath_CountSegments(path), MAX_SEGMENTS);
-    let [lastX, lastY, slanted, whole] = [0, 0, 0, 0];
-    for (let index = 0; index < count; index++) {
-      const segment = pdfium._FPDFPath_GetPathSegment(path, index);
-      pdfium._FPDFPathSegment_GetPoint(segment, this.scratch, this.scratch + 4);
-      const [x = 0, y = 0] = this.floats(2);
-      if (pdfium._FPDFPathSegment_GetType(segment) !== MOVE_TO) {
-        const [across, up] = [Math.abs(x - lastX), Math.abs(y - lastY)];
-        whole += across + up;
-        if (Math.min(across, up) > Math.max(across, up) / 100) slanted += across + up;
-      }
-      [lastX, lastY] = [x, y];
-    }
-    return slanted > whole * SLANTED_SHARE;
+    else if (Math.min(across, up) >= MIN_NODE_POINTS && across < this.page.width * MAX_NODE_WIDTH_SHARE) this.nodes.push(box);
   }
 
   /** Bars stand on one line, are equally thick and differ in length. The cells of a table never do all three. */
@@ -111,7 +60,7 @@ class Survey {
   }
 
   private cover([left, bottom, right, top]: Box): void {
-    const cell = Math.sqrt(this.open.width * this.open.height) / GRID;
+    const cell = Math.sqrt(this.page.width * this.page.height) / GRID;
     const [firstX, firstY] = [Math.floor(left / cell), Math.floor(bottom / cell)];
     const columns = Math.min(Math.max(Math.round((right - left) / cell), 1), 2 * GRID);
     const rows = Math.min(Math.max(Math.round((top - bottom) / cell), 1), 2 * GRID);
@@ -119,30 +68,4 @@ class Survey {
       for (let y = 0; y < rows; y++) this.cells.add((firstX + x) * 4096 + firstY + y);
     }
   }
-
-  private floats(count: number): number[] {
-    return [...new Float32Array(this.open.pdfium.HEAPU8.buffer, this.scratch, count)];
-  }
-}
-
-function corners([left, bottom, right, top]: Box): Point[] {
-  return [
-    [left, bottom],
-    [left, top],
-    [right, bottom],
-    [right, top],
-  ];
-}
-
-function hull(points: Point[]): Box {
-  const [xs, ys] = [points.map(([x]) => x), points.map(([, y]) => y)];
-  return [Math.min(...xs), Math.min(...ys), Math.max(...xs), Math.max(...ys)];
-}
-
-function move([x, y]: Point, [a, b, c, d, e, f]: Matrix): Point {
-  return [a * x + c * y + e, b * x + d * y + f];
-}
-
-function transform(box: Box, matrix: Matrix): Box {
-  return hull(corners(box).map((corner) => move(corner, matrix)));
 }

@@ -26,37 +26,38 @@ export async function saveWhole(document: PDFiumDocument): Promise<Buffer | unde
   return withPdf(saved, (plain) => save(pdfium, internalsOf(plain).handle));
 }
 
-/** A new document of the first `count` pages. Nothing if it cannot be written. */
-export function saveLeadingPages(document: PDFiumDocument, count: number): Buffer | undefined {
+/** A new document of the pages with these numbers. Nothing if it cannot be written. */
+export function savePages(document: PDFiumDocument, numbers: number[]): Buffer | undefined {
+  const count = numbers.length;
   const { pdfium, handle } = internalsOf(document);
   // With a clock, the copy would carry the date.
-  pdfium._FPDF_SetSandBoxPolicy(CLOCK_ACCESS, 0);
-  const copy = pdfium._FPDF_CreateNewDocument();
+  pdfium.FPDF_SetSandBoxPolicy(CLOCK_ACCESS, 0);
+  const copy = pdfium.FPDF_CreateNewDocument();
   try {
     const imported = withMemory(pdfium, count * 4, (indices, view) => {
-      for (let index = 0; index < count; index++) view().writeInt32LE(index, index * 4);
-      return pdfium._FPDF_ImportPagesByIndex(copy, handle, indices, count, 0);
+      for (const [index, number] of numbers.entries()) view().writeInt32LE(number - 1, index * 4);
+      return pdfium.FPDF_ImportPagesByIndex(copy, handle, indices, count, 0);
     });
     return imported ? save(pdfium, copy) : undefined;
   } finally {
-    pdfium._FPDF_CloseDocument(copy);
+    pdfium.FPDF_CloseDocument(copy);
   }
 }
 
 function save(pdfium: Pdfium, handle: number): Buffer | undefined {
   const chunks: Buffer[] = [];
   const write = (_writer: number, address: number, length: number): number => {
-    chunks.push(Buffer.from(new Uint8Array(pdfium.HEAPU8.buffer, address >>> 0, length)));
+    chunks.push(Buffer.from(new Uint8Array(pdfium.memory.buffer, address >>> 0, length)));
     return 1;
   };
   const callback = new WebAssembly.Instance(new WebAssembly.Module(CALLBACK_MODULE), { e: { f: write } }).exports.f;
-  const table = pdfium.wasmExports.__indirect_function_table;
+  const table = pdfium.__indirect_function_table;
   table.set(CALLBACK_PLACE, callback);
   try {
     const saved = withMemory(pdfium, 8, (writer, view) => {
       view().writeInt32LE(1, 0);
       view().writeInt32LE(CALLBACK_PLACE, 4);
-      return pdfium._FPDF_SaveAsCopy(handle, writer, REMOVE_SECURITY);
+      return pdfium.FPDF_SaveAsCopy(handle, writer, REMOVE_SECURITY);
     });
     return saved ? withStableId(Buffer.concat(chunks)) : undefined;
   } finally {

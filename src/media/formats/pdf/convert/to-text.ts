@@ -1,71 +1,93 @@
 import type { PDFiumDocument } from '@hyzyla/pdfium';
 import { GatewayError } from '../../../../core/errors.js';
+import { selectedPages } from '../../../../core/page-selection.js';
 import type { PictureBudget } from '../../../capacity/picture-budget.js';
 import type { Converted, Piece } from '../../../run/piece.js';
-import { internalsOf, withPdf } from '../engine.js';
+import { withPdf } from '../engine.js';
 import type { PdfTextRecipe } from '../recipes.js';
-import { pageRanges, pagesFrom } from './page-ranges.js';
-import { type PageContent, readPage } from './read-page.js';
+import { pageRanges } from './page-ranges.js';
+import { GAPS, type Gap, type PageContent, readPage } from './read-page.js';
 import { renderPage } from './render-page.js';
 
-const DYNAMIC_FORM = 2;
-const OMISSIONS = {
+const OMISSIONS: Record<Gap, string> = {
   scan: 'Scanned or unreadable text is not included',
+  marks: 'Drawn check boxes, ticks or crosses are not included, so the text may not show which answer is marked',
   figure: 'Pictures, charts or markings are not included',
+  table: 'The exact layout of a table is not included, so some values may be in the wrong column',
+  characters: 'Some characters have no Unicode mapping, and are given as \ufffd or may be wrong',
   damaged: 'Damaged pages are not included',
 };
 
 /** Runs in a converter process. */
-export function pdfToText(input: Buffer, { pictures }: PdfTextRecipe): Promise<Converted> {
-  return withPdf(input, (document) => pagesAsText(document, 1, pictures));
+export function pdfToText(input: Buffer, recipe: PdfTextRecipe): Promise<Converted> {
+  return withPdf(input, (document) => pickedPagesAsText(document, recipe));
 }
 
-/** The pages from `first` to the end, as text, with a picture after each that needs one and gets one. */
+export async function pickedPagesAsText(document: PDFiumDocument, recipe: PdfTextRecipe): Promise<Converted> {
+  const { pictures, pages, hasOtherContent } = recipe;
+    const total = document.getPageCount();
+    const numbers = selectedPages(pages, total);
+    const { pieces, steps } = await pagesAsText(document, numbers, pictures, hasOtherContent);
+    if (numbers.length === total) return { pieces, steps };
+    const picked = `${pageRanges(numbers)} of ${total}`;
+    return {
+      pieces: [{ type: 'text', text: `[Only ${picked}, as asked.]` }, ...pieces],
+      steps: [{ action: 'pages', reason: `${picked}, as asked` }, ...steps],
+    };
+}
+
+/** Pages as text, with a picture after each that needs one and gets one. Refused if that is nothing, and all there is. */
 export async function pagesAsText(
   document: PDFiumDocument,
-  first: number,
+  numbers: number[],
   pictures?: PictureBudget,
+  hasOtherContent = false,
 ): Promise<Converted> {
-  const pages = pagesFrom(first, document.getPageCount()).map((number) => readPage(document, number));
-  const shown = choosePictures(pages, pictures?.maxCount ?? 0);
-  if (first === 1 && shown.size === 0 && !pages.some(({ text }) => text)) throw nothingToSend(pages, pictures);
+  const pages = numbers.map((number) => readPage(document, number));
+  const shown = choosePictures(pages, pictures);
+  const hasText = pages.some(({ text }) => text);
+  if (!hasOtherContent && shown.size === 0 && !hasText) throw nothingToSend(pages, pictures);
 
+  const isOcr = pictures?.purpose === 'ocr';
   const { pieces, steps }: Converted = { pieces: [], steps: [] };
-  if (pages.some(({ text }) => text)) steps.push({ action: 'extract-text', reason: `${listed(pages)} as text` });
+  if (hasText) steps.push({ action: 'extract-text', reason: `${listed(pages)} as text` });
   for (const page of pages) {
-    const label = shown.has(page) ? ', with its picture' : page.text || page.gap ? '' : ', blank';
+    const isBlank = !page.text && page.gaps.length === 0;
+    const label = shown.has(page) && !isOcr ? ', with its picture' : isBlank ? ', blank' : '';
     appendText(pieces, `[Page ${page.number}${label}]\n${page.text}`.trimEnd());
-    if (pictures && shown.has(page)) pieces.push(await renderPage(document, page, pictures.limits));
+    if (pictures && shown.has(page)) pieces.push(await renderPage(document, page, pictures));
   }
   if (shown.size > 0) {
-    const reason = `${listed(pages.filter((page) => shown.has(page)))} as pictures, for scans or figures`;
-    steps.push({ action: 'render-pages', reason });
+    const purpose = isOcr ? 'for OCR' : 'for what text alone does not show';
+    steps.push({ action: 'render-pages', reason: `${listed(pages.filter((page) => shown.has(page)))} as pictures, ${purpose}` });
   }
+  const hiding = pages.filter(({ hasHiddenText }) => hasHiddenText);
+  if (hiding.length > 0) steps.push({ action: 'hidden', reason: `text that a reader would not see, on ${listed(hiding)}` });
 
-  const omit = (note: string, cause = ''): void => {
+  for (const gap of GAPS) {
+    // OCR gives the words in a picture, and nothing else of it.
+    const isClosedByPicture = !isOcr || gap === 'scan';
+    const left = pages.filter((page) => page.gaps.includes(gap) && !(isClosedByPicture && shown.has(page)));
+    if (left.length === 0) continue;
+    const note = `${OMISSIONS[gap]}: ${listed(left)}`;
+    const cause = pictures && isClosedByPicture ? `there is room for ${pictures.maxCount} pictures` : 'no pictures can be sent';
     appendText(pieces, `[${note}.]`);
-    steps.push({ action: 'omit', reason: note + cause });
-  };
-  const cause = pictures ? `; there is room for ${pictures.maxCount} pictures` : '; no pictures can be sent';
-  for (const [gap, note] of Object.entries(OMISSIONS)) {
-    const left = pages.filter((page) => page.gap === gap && !shown.has(page));
-    if (left.length > 0) omit(`${note}: ${listed(left)}`, gap === 'damaged' ? '' : cause);
+    steps.push({ action: 'omit', reason: gap === 'damaged' ? note : `${note}; ${cause}` });
   }
-  const { pdfium, handle } = internalsOf(document);
-  const attached = pdfium._FPDFDoc_GetAttachmentCount(handle);
-  if (attached > 0) omit(`Files attached to the PDF are not included: ${attached}`);
-  if (pdfium._FPDF_GetFormType(handle) === DYNAMIC_FORM) omit('The content of a dynamic (XFA) form is not included');
   return { pieces, steps };
 }
 
 const listed = (pages: PageContent[]): string => pageRanges(pages.map(({ number }) => number));
 
-/** Scans in their order, and then the largest figures. */
-function choosePictures(pages: PageContent[], maxCount: number): Set<PageContent> {
-  const scans = pages.filter(({ gap }) => gap === 'scan');
-  const figures = pages.filter(({ gap }) => gap === 'figure').sort((a, b) => b.artwork - a.artwork);
-  const blank = pages.every(({ gap, text }) => !gap && !text) ? pages.slice(0, 1) : [];
-  return new Set([...scans, ...figures, ...blank].slice(0, maxCount));
+/** By the need that `GAPS` gives. Among figures, the largest first. */
+function choosePictures(pages: PageContent[], budget?: PictureBudget): Set<PageContent> {
+  const needsPicture = ({ gaps: [gap], isMostlyImage }: PageContent): boolean | undefined =>
+    budget?.purpose === 'ocr' ? gap === 'scan' || isMostlyImage : gap && gap !== 'damaged';
+  const rank = ({ gaps: [gap = 'figure'], artwork }: PageContent): number =>
+    GAPS.indexOf(gap) - (gap === 'figure' ? artwork / 2 : 0);
+  const wanted = pages.filter(needsPicture).sort((a, b) => rank(a) - rank(b));
+  const isWordless = pages.every(({ gaps, text }) => !gaps.includes('damaged') && !text);
+  return new Set((isWordless && wanted.length === 0 ? pages.slice(0, 1) : wanted).slice(0, budget?.maxCount ?? 0));
 }
 
 function appendText(pieces: Piece[], text: string): void {
@@ -75,7 +97,7 @@ function appendText(pieces: Piece[], text: string): void {
 }
 
 function nothingToSend(pages: PageContent[], pictures?: PictureBudget): GatewayError {
-  if (pages.some(({ gap }) => gap === 'damaged'))
+  if (pages.some(({ gaps }) => gaps.includes('damaged')))
     return new GatewayError('invalid_media', 'The PDF is corrupt and its pages do not open. Export it again.');
   const wayOut = pictures
     ? 'the request has no room left for pictures. Send fewer images with it.'
