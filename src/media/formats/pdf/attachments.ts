@@ -17,7 +17,11 @@ export function eachAttachment(
   const visit = (attachment: number, isPinned: boolean): void => {
     if (!attachment || seen.has(attachment)) return;
     seen.add(attachment);
-    use(readString(pdfium, (at, bytes) => pdfium.FPDFAttachment_GetName(attachment, at, bytes)), attachment, isPinned);
+    use(
+      readString(pdfium, (at, bytes) => pdfium.FPDFAttachment_GetName(attachment, at, bytes)),
+      attachment,
+      isPinned,
+    );
   };
   const count = pdfium.FPDFDoc_GetAttachmentCount(handle);
   for (let index = 0; index < count; index++) visit(pdfium.FPDFDoc_GetAttachment(handle, index), false);

@@ -1,10 +1,10 @@
 import type { PDFiumDocument } from '@hyzyla/pdfium';
 import { shownPath } from '../member-list.js';
-import { eachAttachment } from './attachments.js';
-import { objectStreams } from './object-streams.js';
 import { corrupt, hasText, truncated } from '../reader.js';
+import { eachAttachment } from './attachments.js';
 import { internalsOf, isEncrypted, withPdf } from './engine.js';
 import type { PdfFacts } from './facts.js';
+import { objectStreams } from './object-streams.js';
 
 const RARE_FILTERS = ['JBIG2Decode', 'JPXDecode'];
 const DYNAMIC_FORM = 2;

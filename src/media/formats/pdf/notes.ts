@@ -9,7 +9,8 @@ export function notesOn({ attachments, isDynamicForm, hasScripts }: PdfFacts, is
     const reason = `${note}; send x-modalgate-convert: auto to include it`;
     notes.push({ do: 'note', step: { action: 'omit', reason }, text: `[${note}.]` });
   };
-  if (hasScripts) notes.push({ do: 'note', step: { action: 'macros', reason: 'the PDF holds JavaScript, which is not run' } });
+  if (hasScripts)
+    notes.push({ do: 'note', step: { action: 'macros', reason: 'the PDF holds JavaScript, which is not run' } });
   if (attachments && !isUnpacked) {
     const { count, names } = attachments;
     const rest = count > names.length ? ` and ${count - names.length} more` : '';

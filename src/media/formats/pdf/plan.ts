@@ -48,7 +48,10 @@ function planPages(file: FileToPlan<PdfFacts>, capacity: RequestCapacity, contex
   if (policy.convert === 'off') return forbidden(mismatch, context);
   if (!restAsText && (!staysPdf || maxPages < count)) {
     const picked = { ...facts, pages: count, bytes: 0, encrypted: false };
-    const obstacle = mismatchOf({ ...file, facts: picked }, 'document', profile) ?? pdfMismatch(picked, profile.document) ?? capacity.overflow('document', MIN_PDF_BYTES, count);
+    const obstacle =
+      mismatchOf({ ...file, facts: picked }, 'document', profile) ??
+      pdfMismatch(picked, profile.document) ??
+      capacity.overflow('document', MIN_PDF_BYTES, count);
     return forbidden((pages && obstacle) ?? mismatch, context);
   }
 

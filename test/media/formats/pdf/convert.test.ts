@@ -1,5 +1,5 @@
 import { readFile } from 'node:fs/promises';
-import { PDFDocument, type PDFPage, rgb } from '@cantoo/pdf-lib';
+import { PDFDocument, rgb } from '@cantoo/pdf-lib';
 import sharp from 'sharp';
 import { describe, expect, it } from 'vitest';
 import type { PictureBudget } from '../../../../src/media/capacity/picture-budget.js';
@@ -9,6 +9,7 @@ import { inspectPdf } from '../../../../src/media/formats/pdf/inspect.js';
 import type { Converted } from '../../../../src/media/run/piece.js';
 import { jpeg, pdf } from '../../../support/fixtures.js';
 import { hasShared, sharedPath } from '../../../support/optional.js';
+import { build, type Draw } from './pages.js';
 
 const budget = (maxCount = 20): PictureBudget => ({
   maxCount,
@@ -28,12 +29,6 @@ const filesOf = ({ pieces }: Converted) => pieces.filter((piece) => piece.type =
 const bytesOf = (converted: Converted) => filesOf(converted)[0]?.bytes ?? Buffer.alloc(0);
 const actionsOf = ({ steps }: Converted) => steps.map(({ action }) => action);
 
-type Draw = (page: PDFPage) => unknown;
-async function build(...pages: Draw[]) {
-  const document = await PDFDocument.create({ updateMetadata: false });
-  for (const draw of pages) await draw(document.addPage([612, 792]));
-  return Buffer.from(await document.save());
-}
 const image =
   (width: number, height: number, noise = false): Draw =>
   async (page) =>
@@ -113,23 +108,12 @@ describe('a PDF as text', () => {
     });
   });
 
-  it('reads form fields and comments, and notes attachments', async () => {
-    const form = await build(async (page) => {
-      const name = page.doc.getForm().createTextField('name');
-      name.setText('Zoë Quill');
-      name.addToPage(page);
-      const agreed = page.doc.getForm().createCheckBox('agreed');
-      agreed.addToPage(page, { y: 300 });
-      agreed.check();
-      const { context } = page.doc;
-      const { PDFString } = await import('@cantoo/pdf-lib');
-      const note = context.obj({ Subtype: 'Text', Rect: [9, 9, 30, 30], Contents: PDFString.of('Check this') });
-      page.node.addAnnot(context.register(note));
-      await page.doc.attach(new Uint8Array(4), 'data.bin');
-    });
-    const text = textOf(await pdfToText(form, {}));
-    for (const part of ['name: Zoë Quill', 'agreed: checked', '[Comment] Check this', 'attached'])
-      expect(text).toContain(part);
+  it('draws only scans for OCR, and finer, and still notes the figures', async () => {
+    const pictures = { ...budget(), purpose: 'ocr' as const };
+    pictures.limits.tokens.maxSide = 4000;
+    const result = await pdfToText(await build(captioned(image(300, 200)), scan), { pictures });
+    expect(filesOf(result)).toMatchObject([{ width: 2550, height: 3300 }]);
+    expect(textOf(result)).toContain('not included: page 1.');
   });
 });
 

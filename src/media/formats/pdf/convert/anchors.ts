@@ -17,21 +17,22 @@ export function anchor(annotations: Annotation[], glyphs: Glyph[]): string[] {
       .filter(({ x, y }) => holds(box, x, y));
   const angle = median(text.map((glyph) => glyph.angle));
   const unplaced = new Set<string>();
-  annotations.forEach(({ kind, boxes, text: mark }, index) => {
+  for (const [index, { kind, boxes, text: mark }] of annotations.entries()) {
     const box = boxes[0] as Box;
-    if (index >= MAX_ANCHORED) return void unplaced.add(kind === 'link' ? `[link: ${mark}]` : mark);
-    if (kind === 'field') return void glyphs.push(fieldGlyph(mark, box, angle, nearest(text, box)?.order ?? index));
-    const covered = kind === 'note' ? [] : boxes.flatMap(under);
+    const isAnchored = index < MAX_ANCHORED;
+    const covered = isAnchored && kind !== 'note' && kind !== 'field' ? boxes.flatMap(under) : [];
     if (kind === 'link') {
       for (const glyph of covered) glyph.link = mark;
       if (covered.length === 0) unplaced.add(`[link: ${mark}]`);
-      return;
+    } else if (!isAnchored) unplaced.add(mark);
+    else if (kind === 'field') glyphs.push(fieldGlyph(mark, box, angle, nearest(text, box)?.order ?? index));
+    else {
+      if (kind === 'strike-out') for (const glyph of covered) glyph.strike = true;
+      const last = covered.sort((a, b) => a.order - b.order).at(-1) ?? endOfWords(text, box);
+      if (!last) unplaced.add(mark);
+      else if (mark) last.after = `${last.after ?? ''} ${mark}`;
     }
-    if (kind === 'strike-out') for (const glyph of covered) glyph.strike = true;
-    const last = covered.sort((a, b) => a.order - b.order).at(-1) ?? endOfWords(text, box);
-    if (!last) unplaced.add(mark);
-    else if (mark) last.after = `${last.after ?? ''} ${mark}`;
-  });
+  }
   return [...unplaced].filter(Boolean);
 }
 
@@ -68,5 +69,18 @@ function fieldGlyph(text: string, box: Box, angle: number, order: number): Glyph
   const [left, top, right, bottom] = transform(box, readingSpace(angle));
   const baseline = Math.min((top + bottom) / 2, top + FIELD_SIZE * 1.2) + FIELD_SIZE * 0.3;
   const [x, y] = [(box[0] + box[2]) / 2, (box[1] + box[3]) / 2];
-  return { text, left, right, baseline, size: FIELD_SIZE, angle, x, y, order, object: 0, space: 'inferred', isRightToLeft: false };
+  return {
+    text,
+    left,
+    right,
+    baseline,
+    size: FIELD_SIZE,
+    angle,
+    x,
+    y,
+    order,
+    object: 0,
+    space: 'inferred',
+    isRightToLeft: false,
+  };
 }

@@ -74,7 +74,12 @@ function address({ pdfium, document }: OpenPage, handle: number): string {
 }
 
 function comment({ pdfium }: OpenPage, handle: number, subtype: number): string {
-  const text = entry(pdfium, handle, 'Contents') || entry(pdfium, handle, 'RC').replace(/<[^<>]*>/g, ' ').replace(/\s+/g, ' ').trim();
+  const text =
+    entry(pdfium, handle, 'Contents') ||
+    entry(pdfium, handle, 'RC')
+      .replace(/<[^<>]*>/g, ' ')
+      .replace(/\s+/g, ' ')
+      .trim();
   return text && `[${byAuthor(subtype === CARET ? 'inserted' : 'comment', entry(pdfium, handle, 'T'))}: ${text}]`;
 }
 

@@ -44,7 +44,8 @@ class Survey {
     if (!from || !to) return;
     const [across, up] = [box[2] - box[0], box[3] - box[1]];
     if (Math.hypot(to[0] - from[0], to[1] - from[1]) > 1) this.lines.push([from, to]);
-    else if (Math.min(across, up) >= MIN_NODE_POINTS && across < this.page.width * MAX_NODE_WIDTH_SHARE) this.nodes.push(box);
+    else if (Math.min(across, up) >= MIN_NODE_POINTS && across < this.page.width * MAX_NODE_WIDTH_SHARE)
+      this.nodes.push(box);
   }
 
   /** Bars stand on one line, are equally thick and differ in length. The cells of a table never do all three. */

@@ -56,7 +56,9 @@ export function readDrawing(open: OpenPage): Drawing {
       for (let index = 0; index < count; index++) visit(pdfium.FPDFFormObj_GetObject(object, index), matrices);
       return;
     }
-    const bounds = readFloats<Box>(pdfium, 4, (at) => pdfium.FPDFPageObj_GetBounds(object, at, at + 4, at + 8, at + 12));
+    const bounds = readFloats<Box>(pdfium, 4, (at) =>
+      pdfium.FPDFPageObj_GetBounds(object, at, at + 4, at + 8, at + 12),
+    );
     if (!bounds) return;
     const kind = type === PATH ? 'path' : type === IMAGE ? 'image' : 'shading';
     const shape: Shape = { kind, box: outer.reduce(transform, bounds), depth: depth++, outlines: [], isStroked: false };

@@ -12,9 +12,12 @@ const REACH = 40;
 const MAX_CANDIDATES = 200;
 
 /** Whether words have check boxes, ticks, crosses or rings beside them, whose answer is in no text. */
-export function hasDrawnMarks(shapes: Shape[], glyphs: Glyph[]): boolean {
+export function hasDrawnMarks(shapes: Shape[], glyphs: Glyph[], hasFigure: boolean): boolean {
   const icons = shapes.filter(({ kind, box }) => kind === 'image' && isBoxSized(box)).map(({ box }) => box);
-  const drawn = shapes.flatMap((shape) => shape.outlines.filter((outline) => isMark(outline, shape)));
+  // A figure is full of short strokes.
+  const drawn = shapes.flatMap((shape) =>
+    shape.outlines.filter((outline) => isMark(outline, shape) && !(hasFigure && outline.isSlanted)),
+  );
   // One small image is a logo.
   const marks = [...drawn.map(({ box }) => box), ...(icons.length > 1 ? icons : [])].slice(0, MAX_CANDIDATES);
   if (marks.length === 0) return false;

@@ -2,8 +2,8 @@ import { longSide } from '../../../capacity/image-size.js';
 import { type OpenPage, readFloats, withMemory } from '../engine.js';
 import { type Box, groupBy, holds, hull, type Point } from '../layout/geometry.js';
 import type { Glyph } from '../layout/glyph.js';
-import { MIN_CONTRAST, PagePicture } from './page-picture.js';
 import { type Colour, colourOf, type Drawing, type Shape } from './drawing.js';
+import { MIN_CONTRAST, PagePicture } from './page-picture.js';
 
 const STROKE_ONLY = [1, 5];
 const FILL_AND_STROKE = [2, 6];
@@ -88,4 +88,3 @@ function isOnOptionalLayer({ pdfium }: OpenPage, object: number): boolean {
   }
   return false;
 }
-

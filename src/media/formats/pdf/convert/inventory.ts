@@ -39,7 +39,8 @@ function shortfall(source: string, output: string): Set<string> {
   for (let at = 0; at < output.length; at++) (balance[output.charCodeAt(at)] as number)++;
   for (let at = 0; at < source.length; at++) {
     const code = source.charCodeAt(at);
-    if (code > 32 && --(balance[code] as number) < 0 && !UNCOUNTED.test(source.charAt(at))) missing.add(source.charAt(at));
+    if (code > 32 && --(balance[code] as number) < 0 && !UNCOUNTED.test(source.charAt(at)))
+      missing.add(source.charAt(at));
   }
   balance.fill(0);
   return missing;

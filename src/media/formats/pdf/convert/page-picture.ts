@@ -32,9 +32,9 @@ export class PagePicture {
     return letters.length > 0 && letters.every((glyph) => this.isEvenAround(glyph));
   }
 
-  private isEvenAround({ x, y, size }: Glyph): boolean {
+  private isEvenAround({ x, y, size, ...span }: Glyph): boolean {
     const { data, width, height } = this.pixels;
-    const reach = size * 0.3;
+    const reach = Math.min(size * 0.3, (span.right - span.left) * 0.35);
     const [left, top, right, bottom] = hull([this.place(x - reach, y - reach), this.place(x + reach, y + reach)]);
     const first = (top * width + left) * 3;
     for (let row = top; row <= Math.min(bottom, height - 1); row++) {

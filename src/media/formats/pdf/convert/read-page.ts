@@ -64,12 +64,18 @@ function readOpenPage(open: OpenPage): Omit<PageContent, 'number'> {
   const isWordless = count > 0 ? count < STAMP_LENGTH && artwork > SCAN_SHARE && !hasOcrLayer : artwork > 0;
   const isScan = isWordless || layer.unknown + layer.guessed > layer.glyphs.length * GARBLED_SHARE;
   const isFigure = drawn || artwork >= FIGURE_SHARE || (count === 0 && drawing.shapes.length > 1);
-  const hasMarks = hasDrawnMarks(drawing.shapes, shown);
+  const hasMarks = hasDrawnMarks(drawing.shapes, shown, artwork >= FIGURE_SHARE);
 
-  const unplaced = anchor(annotations.filter(({ kind }) => kind !== 'hidden'), shown);
+  const unplaced = anchor(
+    annotations.filter(({ kind }) => kind !== 'hidden'),
+    shown,
+  );
   const layout = layOut(shown, drawing.strokes);
   const hiddenText = [
-    layOut(glyphs.filter((glyph) => hidden.has(glyph)), []).text,
+    layOut(
+      glyphs.filter((glyph) => hidden.has(glyph)),
+      [],
+    ).text,
     ...annotations.filter(({ kind }) => kind === 'hidden').map(({ text }) => text),
   ].filter(Boolean);
   let text = [layout.text, ...unplaced, ...hiddenText.map((each) => `[hidden: ${each}]`)].filter(Boolean).join('\n');
@@ -78,7 +84,12 @@ function readOpenPage(open: OpenPage): Omit<PageContent, 'number'> {
 
   const found: Partial<Record<Gap, boolean>> = isScan
     ? { scan: true }
-    : { marks: hasMarks, figure: isFigure, table: layout.hasDoubtfulTable, characters: layer.unknown + layer.guessed > 0 };
+    : {
+        marks: hasMarks,
+        figure: isFigure,
+        table: layout.hasDoubtfulTable,
+        characters: layer.unknown + layer.guessed > 0,
+      };
   const images = drawing.shapes.filter(({ kind }) => kind === 'image');
   return {
     text,

@@ -18,7 +18,9 @@ const PHOTO_SHARE = 0.3;
 
 export function renderPage(document: PDFiumDocument, page: PageContent, budget: PictureBudget): Promise<FilePiece> {
   const { limits, purpose = 'viewing' } = budget;
-  const pixels = withPage(document, page.number, (open) => drawPage(open, sizeFor(open, limits, DOTS_PER_INCH[purpose])));
+  const pixels = withPage(document, page.number, (open) =>
+    drawPage(open, sizeFor(open, limits, DOTS_PER_INCH[purpose])),
+  );
   if (!pixels) throw new GatewayError('invalid_media', `Page ${page.number} of the PDF is corrupt. Export it again.`);
   return fitPicture(pixels, limits, page.artwork > PHOTO_SHARE ? 'photo' : 'graphic');
 }

@@ -74,7 +74,8 @@ class LayerReader {
       space = 'none';
     }
     for (const glyph of result.glyphs) {
-      if (glyph.text.length > 1) glyph.text = (glyph.isRightToLeft ? ligatureInOrder(glyph.text) : glyph.text).toWellFormed();
+      if (glyph.text.length > 1)
+        glyph.text = (glyph.isRightToLeft ? ligatureInOrder(glyph.text) : glyph.text).toWellFormed();
       else if (glyph.text >= '\ud800') glyph.text = glyph.text.toWellFormed();
     }
     turnVerticalWriting(result.glyphs);
@@ -147,7 +148,11 @@ class LayerReader {
     const { pdfium } = this.open;
     const font = pdfium.FPDFTextObj_GetFont(object);
     if (!this.symbolFonts.has(font)) {
-      const full = readString(pdfium, (address, bytes) => pdfium.FPDFFont_GetBaseFontName(font, address, bytes), 'utf8');
+      const full = readString(
+        pdfium,
+        (address, bytes) => pdfium.FPDFFont_GetBaseFontName(font, address, bytes),
+        'utf8',
+      );
       const name = full.replace(/^[A-Z]{6}\+/, '').replace(/(MT)?([,-]\D*)?$/, '');
       this.symbolFonts.set(font, isSymbolFont(name) ? name : undefined);
     }

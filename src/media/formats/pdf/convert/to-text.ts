@@ -9,6 +9,8 @@ import { pageRanges } from './page-ranges.js';
 import { GAPS, type Gap, type PageContent, readPage } from './read-page.js';
 import { renderPage } from './render-page.js';
 
+/** A book of formulas has an unmapped sign on nearly every page, and would be sent twice over. */
+const MAX_PICTURES_FOR_CHARACTERS = 5;
 const OMISSIONS: Record<Gap, string> = {
   scan: 'Scanned or unreadable text is not included',
   marks: 'Drawn check boxes, ticks or crosses are not included, so the text may not show which answer is marked',
@@ -25,15 +27,15 @@ export function pdfToText(input: Buffer, recipe: PdfTextRecipe): Promise<Convert
 
 export async function pickedPagesAsText(document: PDFiumDocument, recipe: PdfTextRecipe): Promise<Converted> {
   const { pictures, pages, hasOtherContent } = recipe;
-    const total = document.getPageCount();
-    const numbers = selectedPages(pages, total);
-    const { pieces, steps } = await pagesAsText(document, numbers, pictures, hasOtherContent);
-    if (numbers.length === total) return { pieces, steps };
-    const picked = `${pageRanges(numbers)} of ${total}`;
-    return {
-      pieces: [{ type: 'text', text: `[Only ${picked}, as asked.]` }, ...pieces],
-      steps: [{ action: 'pages', reason: `${picked}, as asked` }, ...steps],
-    };
+  const total = document.getPageCount();
+  const numbers = selectedPages(pages, total);
+  const { pieces, steps } = await pagesAsText(document, numbers, pictures, hasOtherContent);
+  if (numbers.length === total) return { pieces, steps };
+  const picked = `${pageRanges(numbers)} of ${total}`;
+  return {
+    pieces: [{ type: 'text', text: `[Only ${picked}, as asked.]` }, ...pieces],
+    steps: [{ action: 'pages', reason: `${picked}, as asked` }, ...steps],
+  };
 }
 
 /** Pages as text, with a picture after each that needs one and gets one. Refused if that is nothing, and all there is. */
@@ -59,10 +61,14 @@ export async function pagesAsText(
   }
   if (shown.size > 0) {
     const purpose = isOcr ? 'for OCR' : 'for what text alone does not show';
-    steps.push({ action: 'render-pages', reason: `${listed(pages.filter((page) => shown.has(page)))} as pictures, ${purpose}` });
+    steps.push({
+      action: 'render-pages',
+      reason: `${listed(pages.filter((page) => shown.has(page)))} as pictures, ${purpose}`,
+    });
   }
   const hiding = pages.filter(({ hasHiddenText }) => hasHiddenText);
-  if (hiding.length > 0) steps.push({ action: 'hidden', reason: `text that a reader would not see, on ${listed(hiding)}` });
+  if (hiding.length > 0)
+    steps.push({ action: 'hidden', reason: `text that a reader would not see, on ${listed(hiding)}` });
 
   for (const gap of GAPS) {
     // OCR gives the words in a picture, and nothing else of it.
@@ -70,7 +76,11 @@ export async function pagesAsText(
     const left = pages.filter((page) => page.gaps.includes(gap) && !(isClosedByPicture && shown.has(page)));
     if (left.length === 0) continue;
     const note = `${OMISSIONS[gap]}: ${listed(left)}`;
-    const cause = pictures && isClosedByPicture ? `there is room for ${pictures.maxCount} pictures` : 'no pictures can be sent';
+    const isFull = shown.size === pictures?.maxCount;
+    const noRoom = isFull
+      ? `there is room for ${shown.size} pictures`
+      : 'pick them with `pages` to send their pictures';
+    const cause = pictures && isClosedByPicture ? noRoom : 'no pictures can be sent';
     appendText(pieces, `[${note}.]`);
     steps.push({ action: 'omit', reason: gap === 'damaged' ? note : `${note}; ${cause}` });
   }
@@ -85,7 +95,12 @@ function choosePictures(pages: PageContent[], budget?: PictureBudget): Set<PageC
     budget?.purpose === 'ocr' ? gap === 'scan' || isMostlyImage : gap && gap !== 'damaged';
   const rank = ({ gaps: [gap = 'figure'], artwork }: PageContent): number =>
     GAPS.indexOf(gap) - (gap === 'figure' ? artwork / 2 : 0);
-  const wanted = pages.filter(needsPicture).sort((a, b) => rank(a) - rank(b));
+  const surplus = new Set(
+    pages
+      .filter(({ gaps, isMostlyImage }) => gaps[0] === 'characters' && !isMostlyImage)
+      .slice(MAX_PICTURES_FOR_CHARACTERS),
+  );
+  const wanted = pages.filter((page) => needsPicture(page) && !surplus.has(page)).sort((a, b) => rank(a) - rank(b));
   const isWordless = pages.every(({ gaps, text }) => !gaps.includes('damaged') && !text);
   return new Set((isWordless && wanted.length === 0 ? pages.slice(0, 1) : wanted).slice(0, budget?.maxCount ?? 0));
 }

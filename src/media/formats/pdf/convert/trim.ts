@@ -19,7 +19,9 @@ export function trimPdf(input: Buffer, recipe: PdfTrimRecipe): Promise<Converted
     const numbers = selectedPages(recipe.pages, total);
     const isWhole = numbers.length === total;
     const steps: Step[] = isWhole ? [] : [{ action: 'pages', reason: `${pageRanges(numbers)} of ${total}, as asked` }];
-    const decrypt: Step[] = isEncrypted(document) ? [{ action: 'decrypt', reason: 'the model takes no encrypted PDF' }] : [];
+    const decrypt: Step[] = isEncrypted(document)
+      ? [{ action: 'decrypt', reason: 'the model takes no encrypted PDF' }]
+      : [];
     const measures = isWhole ? `${total} pages and ${formatBytes(input.length)}` : `${numbers.length} pages picked`;
     const size = `${measures}, with room for ${room(recipe)}`;
 
@@ -70,7 +72,12 @@ async function allIfTheyFit(
 }
 
 /** Each try writes a copy, so the search guesses from the sizes it has seen, and halves only when guesses do badly. */
-function mostLeadingPages(document: PDFiumDocument, numbers: number[], meanPageBytes: number, recipe: PdfTrimRecipe): PdfPiece | undefined {
+function mostLeadingPages(
+  document: PDFiumDocument,
+  numbers: number[],
+  meanPageBytes: number,
+  recipe: PdfTrimRecipe,
+): PdfPiece | undefined {
   let best: PdfPiece | undefined;
   let fits = 0;
   let tooMany = Math.min(numbers.length - 1, recipe.maxPages) + 1;

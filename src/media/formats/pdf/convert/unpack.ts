@@ -9,7 +9,10 @@ import { xfaText } from './xfa.js';
 const MAX_FORM_BYTES = 32 * MB;
 
 /** Runs in a converter process. What a PDF holds beside its pages: embedded files, and a dynamic form. */
-export function unpackPdf(input: Buffer, { limits, hasPinnedFiles, isDynamicForm }: PdfUnpackRecipe): Promise<Converted> {
+export function unpackPdf(
+  input: Buffer,
+  { limits, hasPinnedFiles, isDynamicForm }: PdfUnpackRecipe,
+): Promise<Converted> {
   return withPdf(input, (document) => {
     const { pdfium } = internalsOf(document);
     const members = new MemberList(limits);
@@ -30,7 +33,8 @@ export function unpackPdf(input: Buffer, { limits, hasPinnedFiles, isDynamicForm
     });
     if (!isDynamicForm) return members.finish();
     const text = xfaText(document, Math.min(MAX_FORM_BYTES, limits.maxBytes));
-    if (text) return members.finish(text, [{ action: 'extract-text', reason: 'a dynamic (XFA) form, without its layout' }]);
+    if (text)
+      return members.finish(text, [{ action: 'extract-text', reason: 'a dynamic (XFA) form, without its layout' }]);
     const reason = 'The content of a dynamic (XFA) form is not included';
     return members.finish(`[${reason}.]`, [{ action: 'omit', reason: `${reason}; print it to a PDF` }]);
   });

@@ -8,7 +8,9 @@ const MAX_PACKETS = 64;
 export function xfaText(document: PDFiumDocument, maxBytes: number): string {
   const root = parseForm(document, maxBytes);
   const wording = descendantsOf(root, 'template').flatMap(wordingOf);
-  const answers = childrenOf(childOf(descendantsOf(root, 'datasets')[0], 'data')).flatMap((data) => answersOf(data, ''));
+  const answers = childrenOf(childOf(descendantsOf(root, 'datasets')[0], 'data')).flatMap((data) =>
+    answersOf(data, ''),
+  );
   return [
     wording.length > 0 && `[The wording of the PDF's dynamic (XFA) form]\n${wording.join('\n')}`,
     answers.length > 0 && `[The answers in the PDF's dynamic (XFA) form]\n${answers.join('\n')}`,
@@ -53,7 +55,8 @@ function answersOf(element: XmlElement, parent: string): string[] {
   const children = childrenOf(element);
   const name = parent ? `${parent}.${element.name}` : element.name;
   // Rich text is XHTML.
-  if (children.some((child) => child.name !== 'body')) return children.flatMap((child) => answersOf(child, element.name));
+  if (children.some((child) => child.name !== 'body'))
+    return children.flatMap((child) => answersOf(child, element.name));
   const value = plain(element);
   return value ? [`[field ${name}: ${value}]`] : [];
 }

@@ -40,7 +40,8 @@ export function tallestGutters(lines: Line[], count: number): Gutter[] {
     }
   });
   const tallest = gutters.sort((a, b) => b.last - b.first - (a.last - a.first)).slice(0, count);
-  for (const gutter of tallest) while (gutter.first > 0 && narrow(gutter, lines[gutter.first - 1] as Line)) gutter.first--;
+  for (const gutter of tallest)
+    while (gutter.first > 0 && narrow(gutter, lines[gutter.first - 1] as Line)) gutter.first--;
   return tallest;
 }
 

@@ -93,7 +93,8 @@ function joinNeighbours(fragments: Phrase[], rules: Rules): Phrase[] {
     const [last, first] = [before.glyphs.at(-1) as Glyph, next.glyphs[0] as Glyph];
     // Accounts put the currency sign at the far side of the cell from its amount.
     const isCurrency = before.glyphs.length === 1 && /^\p{Sc}$/u.test(last.text) && /^[\d(–—-]/.test(first.text);
-    if (isCurrency) return rules.hasUpright(before.right, next.left, next.baseline);
+    const isBullet = before === fragments[0] && before.glyphs.length === 1 && /^[•◦▪‣]$/.test(last.text);
+    if (isCurrency || isBullet) return rules.hasUpright(before.right, next.left, next.baseline);
     // Text that runs over into the next cell is still another cell's.
     if (overlap(before, next) > next.size && before.glyphs.length > 1 && next.glyphs.length > 1) return true;
     return areParted(last, first, rules);

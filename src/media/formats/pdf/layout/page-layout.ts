@@ -1,5 +1,5 @@
 import { type Box, groupBy, splitWhere } from './geometry.js';
-import { type Glyph, interlock, type Line, type Phrase, phrasesOf } from './glyph.js';
+import { type Glyph, interlock, type Line, type Phrase, phrasesOf, pitch } from './glyph.js';
 import { linesOf } from './lines.js';
 import { Rules } from './rules.js';
 import { tableOf } from './table.js';
@@ -17,6 +17,8 @@ interface Block {
   table?: 'sure' | 'doubtful';
 }
 
+/** In font sizes. */
+const LIMITS_PITCH = 1.6;
 /** This many labels at another angle than a table are likely to be its headings. */
 const TURNED_HEADINGS = 3;
 
@@ -53,8 +55,19 @@ function blocksOf(glyphs: Glyph[], rules: Rules): Block[] {
 }
 
 function prose(lines: Line[]): Block {
-  const groups = splitWhere(lines, (above, below) => !interlock(above, below));
+  const groups = splitWhere(
+    lines,
+    (above, below) => !interlock(above, below) && !isDrawnWithin(above, below) && !isDrawnWithin(below, above),
+  );
   return { lines, text: groups.map(interlockedText).join('\n') };
+}
+
+/** Whether a line was drawn in the middle of its neighbour, as the limits of a sum are. */
+function isDrawnWithin(inner: Line, outer: Line): boolean {
+  const [first, last] = [outer.phrases[0] as Phrase, outer.phrases.at(-1) as Phrase];
+  const isInside = ({ order, left }: Phrase): boolean =>
+    order > first.order && order < last.order && left > first.left + first.size;
+  return Math.abs(pitch(inner, outer)) < LIMITS_PITCH && inner.phrases.every(isInside);
 }
 
 /** The parts of a formula make sense only in the order in which they were drawn. */

@@ -1,5 +1,5 @@
 import { type Run, runsToMarkdown } from '../../office/markup/runs.js';
-import { overlap } from './geometry.js';
+import { overlap, splitWhere } from './geometry.js';
 import type { Glyph, Phrase } from './glyph.js';
 import { logicalOrder, withBracketsFacingIn } from './right-to-left.js';
 
@@ -12,7 +12,7 @@ const SMALLER = 0.9;
 /** A phrase as Markdown, with its links, comments, and raised and lowered characters. */
 export function phraseText(phrase: Phrase): string {
   const isMixed = phrase.glyphs.some((glyph) => glyph.isRightToLeft);
-  const words = isMixed ? logicalOrder(phrase.glyphs, areSpacedApart) : phrase.glyphs;
+  const words = isMixed ? logicalOrder(phrase.glyphs, spacingOf(phrase.glyphs)) : phrase.glyphs;
   const runs: Run[] = [];
   let { baseline } = phrase;
   let before: Glyph | undefined;
@@ -43,6 +43,21 @@ function startsWord(before: Glyph, glyph: Glyph): boolean {
   const isInTurn = glyph.order > before.order && glyph.order <= before.order + 3;
   const isTrusted = glyph.space === 'written' || (glyph.space === 'inferred' && glyph.baseline === before.baseline);
   return (isInTurn && isTrusted) || areSpacedApart(before, glyph);
+}
+
+/** Whether neighbours in right-to-left text are two words. The widths of joined letters are often wrong, so the file's spaces come first. */
+function spacingOf(glyphs: Glyph[]): (a: Glyph, b: Glyph) => boolean {
+  const words = splitWhere(
+    glyphs.toSorted((a, b) => a.order - b.order),
+    (before, glyph) => glyph.space !== 'none' || glyph.order > before.order + 2,
+  );
+  const wordOf = new Map(words.flatMap((word, index) => word.map(({ order }) => [order, index] as const)));
+  return (a, b) => {
+    const [one = 0, other = 0] = [wordOf.get(a.order), wordOf.get(b.order)];
+    if (one === other && a.isRightToLeft && b.isRightToLeft) return -overlap(a, b) > a.size / 2;
+    const isWritten = Math.abs(one - other) === 1 && words[Math.max(one, other)]?.[0]?.space === 'written';
+    return (isWritten && /^[\p{L}\p{M}\p{N}]+$/u.test(a.text + b.text)) || areSpacedApart(a, b);
+  };
 }
 
 const areSpacedApart = (a: Glyph, b: Glyph): boolean => -overlap(a, b) > Math.max(a.size, b.size) * WORD_GAP;

@@ -7,7 +7,7 @@ const MARK = /^\p{M}+$/u;
  * What keeps its direction inside right-to-left text: Latin words with all that is between them, and numbers with
  * their separators and signs. It is matched against one letter for each glyph (see `classOf`).
  */
-const LEFT_TO_RIGHT_RUN = /L(?:[^RL]{0,40}L|[ ,]?D|%)*|%?D(?:,?D)*%?/g;
+const LEFT_TO_RIGHT_RUN = /L(?:[^RL]{0,40}L|[ ,]?D|[%$])*|\$?D(?:,?D)*[%$]?/g;
 const RIGHT_TO_LEFT_RUN = /R(?:[^RL]{0,40}R)*/g;
 
 /** A glyph, or undefined for a space. */
@@ -20,9 +20,7 @@ export function logicalOrder(glyphs: Glyph[], areSpacedApart: (a: Glyph, b: Glyp
   const classes = visual.map(classOf).join('');
   const count = (letter: string): number => classes.split(letter).length;
   const isMainlyLatin = count('L') > count('R') * 2 || (count('L') > count('R') && classes.startsWith('L'));
-  const items = isMainlyLatin
-    ? reverseRuns(visual, classes, RIGHT_TO_LEFT_RUN, readFromRight)
-    : readFromRight(visual);
+  const items = isMainlyLatin ? reverseRuns(visual, classes, RIGHT_TO_LEFT_RUN, readFromRight) : readFromRight(visual);
   return items.flatMap((glyph, index): Glyph[] =>
     glyph ? [{ ...glyph, space: index > 0 && !items[index - 1] ? 'inferred' : 'none' }] : [],
   );
@@ -34,7 +32,8 @@ const readFromRight = (visual: Item[]): Item[] =>
 function reverseRuns(items: Item[], classes: string, pattern: RegExp, reverse: (run: Item[]) => Item[]): Item[] {
   const result = [...items];
   for (const { index, 0: run } of classes.matchAll(pattern)) {
-    for (const [offset, item] of reverse(items.slice(index, index + run.length)).entries()) result[index + offset] = item;
+    for (const [offset, item] of reverse(items.slice(index, index + run.length)).entries())
+      result[index + offset] = item;
   }
   return result;
 }
@@ -44,13 +43,14 @@ function classOf(glyph: Item): string {
   if (glyph.isRightToLeft) return 'R';
   if (/\p{L}/u.test(glyph.text)) return 'L';
   if (/\p{Nd}/u.test(glyph.text)) return 'D';
-  if (/[%\u066a°\p{Sc}]/u.test(glyph.text)) return '%';
+  if (/\p{Sc}/u.test(glyph.text)) return '$';
+  if (/[%\u066a°]/.test(glyph.text)) return '%';
   return /[.,:/\u066b\u066c-]/.test(glyph.text) ? ',' : 'N';
 }
 
 /** From left to right, with each vowel mark after the letter that it stands on. */
 function withMarksOnLetters(glyphs: Glyph[]): Glyph[] {
-  const sorted = glyphs.toSorted((a, b) => middle(a) - middle(b));
+  const sorted = glyphs.toSorted((a, b) => a.left - b.left);
   const letters = sorted.filter(({ text }) => !MARK.test(text)).map((glyph) => ({ ...glyph }));
   if (letters.length === 0) return sorted;
   let passed = 0;

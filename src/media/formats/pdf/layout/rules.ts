@@ -8,7 +8,7 @@ export interface Rule {
 }
 
 /** In points. Borders are often drawn cell by cell, with a gap at each joint. */
-const JOINT = 2;
+const JOINT = 3.5;
 /** More than any table has. It bounds the cost of a map or a plan. */
 const MAX_RULES = 1000;
 

@@ -1,10 +1,13 @@
 import { firstPast, middle, overlap, type Span } from './geometry.js';
 import { isFigure, type Line, type Phrase } from './glyph.js';
+import { gapsOf } from './gutters.js';
 import type { Rules } from './rules.js';
 
 export interface Column extends Span {
   /** The indices of the lines that have something in it. */
   lines: Set<number>;
+  /** How many of its phrases are figures. */
+  figures: number;
 }
 
 /** The columns of a table, from left to right. */
@@ -14,10 +17,17 @@ export function columnsOf(lines: Line[], rules: Rules): Column[] {
   const columns: Column[] = [];
   // The narrow cells first, so that a wide one is seen to span columns and does not fuse them.
   for (const { phrase, line } of cells.sort((a, b) => width(a) - width(b))) {
+    const { left, right } = phrase;
+    const below = lines[line + 1];
+    if (below && rules.hasUpright(left + 1, right - 1, below.baseline)) continue;
     const [start, end] = columnsUnder(phrase, columns);
     const under = columns.slice(start, end);
     if (under.some((column, index) => index > 0 && areDistinct(under[index - 1] as Column, column))) continue;
-    columns.splice(start, under.length, fuse([...under, { ...phrase, lines: new Set([line]) }]));
+    columns.splice(
+      start,
+      under.length,
+      fuse([...under, { left, right, lines: new Set([line]), figures: Number(isFigure(phrase)) }]),
+    );
   }
   const headerLines = countHeaderLines(lines);
   return columns.reduce<Column[]>((kept, column) => {
@@ -50,7 +60,8 @@ function areDistinct(a: Column, b: Column): boolean {
 
 function fuse(parts: Column[]): Column {
   const [largest, ...others] = parts.sort((a, b) => b.lines.size - a.lines.size) as [Column, ...Column[]];
-  for (const { left, right, lines } of others) {
+  for (const { left, right, lines, figures } of others) {
+    largest.figures += figures;
     largest.left = Math.min(largest.left, left);
     largest.right = Math.max(largest.right, right);
     for (const line of lines) largest.lines.add(line);
@@ -67,11 +78,12 @@ function isHeadingOf(heading: Column, body: Column, headerLines: number): boolea
 /** Between the same two borders, what is set left and right, or the words of a justified line, make one column. */
 function shareBorders(a: Column, b: Column, lines: Line[], rules: Rules): boolean {
   const [fewer, more] = a.lines.size < b.lines.size ? [a, b] : [b, a];
-  const { baseline } = lines[fewer.lines.values().next().value ?? 0] as Line;
+  const index = [...fewer.lines].find((line) => (lines[line] as Line).phrases.length > 1) ?? 0;
+  const { baseline } = lines[index] as Line;
   if (rules.hasUpright(middle(a), middle(b), baseline)) return false;
   const hasHeadings = a.lines.has(0) && b.lines.has(0);
-  if (hasHeadings || (areDistinct(a, b) && fewer.lines.size > more.lines.size / 4)) return false;
-  const edges = (lines[0] as Line).phrases;
-  const [first, last] = [edges[0] as Phrase, edges.at(-1) as Phrase];
-  return rules.hasUpright(first.right, last.left, baseline) && !(a.lines.size > 2 && b.lines.size > 2);
+  const areFigures = [a, b].every(({ figures, lines }) => figures > lines.size * 0.7);
+  const together = [...fewer.lines].filter((line) => more.lines.has(line)).length;
+  if (hasHeadings || areFigures || together > Math.max(3, more.lines.size / 2)) return false;
+  return gapsOf(lines[index] as Line).some(({ left, right }) => rules.hasUpright(left, right, baseline));
 }

@@ -34,8 +34,13 @@ function extendDown(lines: Line[], start: number, rules: Rules): { end: number; 
     if (line.phrases.length > MAX_CELLS_IN_LINE) break;
     const step = pitch(above, line);
     if (!areRuledTogether(above, line, fullest, rules)) {
+      if ((!hasCells(line) || step > WRAP_PITCH * 2) && leavesGrid(above, line, fullest, rules)) break;
+      const isRunningHead = index === 1 && !hasCells(line) && step > WRAP_PITCH * 1.5;
       const isAfterBreak = end - start > 2 && step > rowPitch * 1.7 && !isAlignedWith(line, fullest);
-      if (step > MAX_ROW_PITCH || isAfterBreak || !agree(line, fullest)) break;
+      // Only the line right above a header may be a row of wider headings.
+      const startsAnother =
+        index > start + 1 && line.phrases.length > fullest.phrases.length && closedGaps(fullest, line) > 1;
+      if (startsAnother || step > MAX_ROW_PITCH || isRunningHead || isAfterBreak || !agree(line, fullest)) break;
     }
     if (hasCells(line)) {
       if (line.phrases.length > fullest.phrases.length) fullest = line;
@@ -59,6 +64,15 @@ function belongsBeside(line: Line, row: Line, fullest: Line, rules: Rules, reach
 function areRuledTogether(above: Line, below: Line, fullest: Line, rules: Rules): boolean {
   const [top, bottom] = [above.baseline - above.size / 3, below.baseline - below.size / 3];
   return gapsOf(fullest).some(({ left, right }) => rules.hasUpright(left, right, top, bottom));
+}
+
+/** Whether a line has borders between its columns, and no border leads on from it to the next line. */
+function leavesGrid(above: Line, below: Line, fullest: Line, rules: Rules): boolean {
+  const [first, last] = [fullest.phrases[0] as Phrase, fullest.phrases.at(-1) as Phrase];
+  const [left, right] = [first.left - first.size * 2, last.right + last.size * 2];
+  return (
+    areRuledTogether(above, above, fullest, rules) && !rules.hasUpright(left, right, above.baseline, below.baseline)
+  );
 }
 
 /** A few cells may span columns, as a heading over two of them does. */

@@ -1,8 +1,9 @@
 import { tableToMarkdown } from '../../office/markup/table.js';
-import { median, overlap, shareOf, splitWhere } from './geometry.js';
+import { median, middle, overlap, shareOf, splitWhere } from './geometry.js';
 import { interlock, isFigure, type Line, type Phrase, phrasesOf, pitch } from './glyph.js';
 import type { Rules } from './rules.js';
 import { type Column, columnsOf, columnsUnder, countHeaderLines } from './table-columns.js';
+import { isTabular } from './tabular.js';
 import { isRightToLeft } from './text-columns.js';
 
 export interface Table {
@@ -19,8 +20,6 @@ interface GridLine extends Line {
 const MAX_COLUMNS = 100;
 /** In font sizes. */
 const WRAP_PITCH = 1.45;
-const LIST_MARKER = /^([^\p{L}\p{N}]{1,2}|o|[([]?(\d{1,3}|\p{L}|[ivx]{1,5})[.)\]])$/iu;
-const RELATION = /[=⇒⇔→↦∈⊆≤≥∑∫∂]/;
 
 /** Undefined for lines that only look like a table: a list, a formula, or the labels of a figure. */
 export function tableOf(lines: Line[], rules: Rules): Table | undefined {
@@ -28,17 +27,23 @@ export function tableOf(lines: Line[], rules: Rules): Table | undefined {
   const columns = columnsOf(lines, rules);
   if (columns.length < 2 || columns.length > MAX_COLUMNS) return undefined;
   const grid = lines.map((line) => placeInColumns(line, columns));
+  const headerLines = countHeaderLines(lines);
+  for (let index = 1; index < headerLines; index++)
+    spreadHeadings(grid[index - 1] as GridLine, grid[index] as Line, columns, rules);
   const bands = splitWhere(grid, (above, below) => isRuledBetween(above, below, columns, rules));
   const [left, right] = [(columns[0] as Column).right, (columns.at(-1) as Column).left];
   const hasUprights = lines.some(({ baseline }) => rules.hasUpright(left, right, baseline));
   const isRuled = bands.length > (hasUprights ? 1 : 2);
   const rows = bands.flatMap((band) => (isRuled && isOneRow(band) ? [band] : unruledRows(band, columns)));
   const cells = rows.map((row) => columns.map((_, column) => row.flatMap(({ cells }) => cells[column] ?? [])));
-  if (!isRuled && !isTabular(cells, columns)) return undefined;
+  if (!isTabular(cells, isRuled)) return undefined;
 
   const texts = cells.map((row) => row.map(cellText));
   if (shareOf(phrasesOf(lines), isRightToLeft) > 0.4) for (const row of texts) row.reverse();
-  return { text: tableToMarkdown(texts), isDoubtful: grid.slice(countHeaderLines(lines)).some((line) => hasStrayFigure(line, columns)) };
+  return {
+    text: tableToMarkdown(texts),
+    isDoubtful: grid.slice(headerLines).some((line) => hasStrayFigure(line, columns)),
+  };
 }
 
 /** A phrase that spans columns goes in the first of them. */
@@ -52,8 +57,25 @@ function placeInColumns(line: Line, columns: Column[]): GridLine {
   return { ...line, cells };
 }
 
+/** A heading whose box takes in several columns is repeated over each. */
+function spreadHeadings({ cells, baseline }: GridLine, below: Line, columns: Column[], rules: Rules): void {
+  const isParted = (index: number, at: number): boolean =>
+    rules.hasUpright(middle(columns[index - 1] as Column), middle(columns[index] as Column), at);
+  const boxes = splitWhere(
+    [...columns.keys()],
+    (_, index) => isParted(index, baseline) || !isParted(index, below.baseline),
+  );
+  for (const box of boxes.length > 1 ? boxes : []) {
+    const headings = box.flatMap((index) => cells[index] ?? []);
+    if (headings.length === 1) for (const index of box) cells[index] = headings;
+  }
+}
+
 function cellText(phrases: Phrase[]): string {
-  const lines = splitWhere(phrases, (before, phrase) => phrase.left < before.right);
+  const lines = splitWhere(
+    phrases,
+    (before, phrase) => phrase.left < before.right || phrase.baseline > before.baseline + before.size / 2,
+  );
   return lines.flatMap((line) => (line.some(isRightToLeft) ? line.reverse() : line).map(({ text }) => text)).join(' ');
 }
 
@@ -91,7 +113,16 @@ function unruledRows(band: GridLine[], columns: Column[]): GridLine[][] {
     const isUnderFigure = (cell: Phrase[], column: number): boolean =>
       cell.some(isFigure) && (above.cells[column]?.length ?? 0) > 0;
     if (interlock(above, line)) return line.cells.some(isUnderFigure);
-    return !wraps(above, line, columns, rowPitch);
+    return !wraps(above, line, columns, rowPitch) && !leadsInto(above, line);
+  });
+}
+
+/** Whether a line is the top of cells whose row has its other values lower down. */
+function leadsInto(above: GridLine, line: GridLine): boolean {
+  if (above.phrases.length >= line.phrases.length || pitch(above, line) > WRAP_PITCH) return false;
+  return above.cells.every(([before], index) => {
+    const next = line.cells[index]?.[0];
+    return !before || (before.text.includes(' ') && /^\p{Ll}/u.test(next?.text ?? '') && !/^\p{Ll}/u.test(before.text));
   });
 }
 
@@ -109,12 +140,4 @@ function wraps(above: GridLine, line: GridLine, columns: Column[], rowPitch: num
     const isMidSentence = /^\p{Ll}/u.test(phrase.text) && !/^\p{Ll}/u.test(before.text);
     return isCloser || (wasFull && before.text.includes(' ') && (isMidSentence || !line.cells[0]?.length));
   });
-}
-
-function isTabular(rows: Phrase[][][], columns: Column[]): boolean {
-  const filled = rows.filter((row) => row.filter(({ length }) => length > 0).length > 1);
-  if (filled.length < (columns.length > 2 ? 2 : 3)) return false;
-  if (columns.length === 2 && filled.every(([first]) => LIST_MARKER.test(first?.[0]?.text ?? ''))) return false;
-  if (shareOf(rows, (row) => row.flat().some(({ text }) => RELATION.test(text))) >= 0.5) return false;
-  return shareOf(columns, ({ lines }) => lines.size > 1) >= 0.5;
 }

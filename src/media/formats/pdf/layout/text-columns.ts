@@ -1,4 +1,4 @@
-import { median, middle, shareOf } from './geometry.js';
+import { median, middle, shareOf, splitWhere } from './geometry.js';
 import { isFigure, type Line, type Phrase, phrasesOf, pitch } from './glyph.js';
 import { type Gutter, tallestGutters } from './gutters.js';
 import { byBaseline } from './lines.js';
@@ -12,6 +12,7 @@ const MARGIN_PITCH = 2.2;
 /** In lines. */
 const MIN_HEIGHT = 3;
 const MIN_INTERLEAVED_HEIGHT = 6;
+const TALL = 12;
 
 /** Parts a page into regions that are each read from top to bottom: columns of text, and what is above and below them. */
 export function regionsOf(lines: Line[], rules: Rules, depth = 0): Line[][] {
@@ -46,14 +47,16 @@ function columnRange(lines: Line[], gutter: Gutter, rules: Rules): [start: numbe
   if (band.length < MIN_HEIGHT || isRuledAcross(band, gutter, rules)) return undefined;
 
   const [from, to] = drawnInTurn(band, gutter);
-  if (to - from >= Math.max(MIN_HEIGHT, band.length / 2)) {
-    const part = band.slice(from, to);
-    const sides = sidesOf(part, gutter);
-    if (sides.some(({ length }) => length === 0)) return undefined;
+  const part = band.slice(from, to);
+  const sides = sidesOf(part, gutter);
+  if (part.length >= Math.max(MIN_HEIGHT, band.length / 2) && areDrawnApart(sides)) {
+    // The cells of one tall row are drawn one after the other too, but it has other rows around it.
+    const otherRows = [...band.slice(0, from), ...band.slice(to)].filter((line) => isOnBothSides(line, gutter));
+    if (otherRows.length > 1 && part.length < TALL) return undefined;
     const areColumns =
       sides.every((side) => shareOf(side, isWide) > 0.5 || flow(side) > 0.4) ||
       sides.some((side) => flow(side) > 0.4 && side.length > MIN_HEIGHT && !sides.some(isFigures)) ||
-      !areLevel(part, gutter);
+      (sides.every(({ length }) => length >= MIN_HEIGHT) && !areLevel(part, gutter));
     return areColumns ? [start + from, start + to] : undefined;
   }
   // Drawn line by line across the page, as a table is. Only unbroken prose on both sides is something else.
@@ -83,6 +86,18 @@ function drawnInTurn(band: Line[], gutter: Gutter): [from: number, to: number] {
   return longest;
 }
 
+/** A few strays are allowed for, such as a page number. */
+function areDrawnApart(sides: Phrase[][]): boolean {
+  const drawn = sides.flatMap((side, index) => side.map(({ order }) => ({ order, index })));
+  const turns = splitWhere(
+    drawn.sort((a, b) => a.order - b.order),
+    (before, next) => before.index !== next.index,
+  );
+  return turns.length >= 2 && turns.length <= 2 + drawn.length / TALL;
+}
+
+const isOnBothSides = (line: Line, gutter: Gutter): boolean =>
+  sidesOf([line], gutter).every(({ length }) => length > 0);
 const isWide = (phrase: Phrase): boolean => phrase.right - phrase.left > phrase.size * PROSE_WIDTH && !isFigure(phrase);
 const isFigures = (side: Phrase[]): boolean => shareOf(side, isFigure) > 0.6;
 
@@ -98,5 +113,7 @@ function areLevel(band: Line[], gutter: Gutter): boolean {
   const sides = band.map((line) => sidesOf([line], gutter).map(({ length }) => length > 0));
   const paired = sides.filter(([left, right]) => left && right).length;
   const fewer = Math.min(sides.filter(([left]) => left).length, sides.filter(([, right]) => right).length);
-  return paired >= fewer * 0.85;
+  // The two columns of an index are level for most of their length.
+  const isLongList = band.length >= TALL && shareOf(phrasesOf(band), isFigure) < 0.1;
+  return paired >= fewer * (isLongList ? 1 : 0.85);
 }
