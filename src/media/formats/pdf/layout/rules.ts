@@ -9,6 +9,8 @@ export interface Rule {
 
 /** In points. Borders are often drawn cell by cell, with a gap at each joint. */
 const JOINT = 3.5;
+/** The side of a check box is shorter. */
+const MIN_UPRIGHT = 14;
 /** More than any table has. It bounds the cost of a map or a plan. */
 const MAX_RULES = 1000;
 
@@ -26,7 +28,7 @@ export class Rules {
       else upright.push({ at: (left + right) / 2, from: top, to: bottom });
     }
     this.level = joined(level);
-    this.upright = joined(upright);
+    this.upright = joined(upright).filter(({ from, to }) => to - from >= MIN_UPRIGHT);
   }
 
   levelBetween(top: number, bottom: number): Rule[] {

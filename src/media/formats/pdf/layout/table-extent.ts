@@ -8,6 +8,7 @@ const MAX_ROW_PITCH = 4;
 const WRAP_PITCH = 1.5;
 /** More than a page can hold legibly. It bounds the cost of a page of scattered labels. */
 const MAX_CELLS_IN_LINE = 100;
+const SAMPLED_ROWS = 12;
 
 const hasCells = ({ phrases }: Line): boolean => phrases.length > 1 && phrases.length <= MAX_CELLS_IN_LINE;
 
@@ -18,7 +19,10 @@ export function tableExtents(lines: Line[], rules: Rules): [start: number, end: 
     if (!hasCells(lines[index] as Line)) continue;
     const { end, fullest } = extendDown(lines, index, rules);
     let start = index;
-    while (start > floor && belongsBeside(lines[start - 1] as Line, lines[start] as Line, fullest, rules)) start--;
+    const rows = [fullest, ...lines.slice(index, Math.min(end, index + SAMPLED_ROWS)).filter(hasCells)];
+    const isHeading = (above: Line, below: Line): boolean =>
+      belongsBeside(above, below, fullest, rules) || rows.some((row) => areRuledTogether(above, below, row, rules));
+    while (start > floor && isHeading(lines[start - 1] as Line, lines[start] as Line)) start--;
     extents.push([start, end]);
     [index, floor] = [end - 1, end];
   }

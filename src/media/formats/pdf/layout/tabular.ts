@@ -16,7 +16,7 @@ export function isTabular(rows: Phrase[][][], isRuled: boolean): boolean {
   const hasValues = rows.some((row) => row.slice(1).flat().filter(isFigure).length > 1);
   if (!hasValues && shareOf(rows, (row) => row.flat().some(({ text }) => LEADER.test(text))) > 0.2) return false;
   // Which column an amount is in matters too much to be lost to untidy setting.
-  if (filled.length > 1 && width > 2 && shareOf(phrases, isAmount) >= 0.15) return true;
+  if (filled.length > 1 && width > 2 && shareOf(rows, (row) => row.slice(1).flat().some(isAmount)) >= 0.3) return true;
   if (isRuled) return shareOf(phrases, ({ glyphs }) => glyphs.length > 2) > 0.3 || alignedShare(rows) > 0.7;
   if (shareOf(filled, isListItem) > 0.6) return false;
   if (shareOf(rows, (row) => row.flat().some(({ text }) => MATHEMATICS.test(text))) >= 0.5) return false;
