@@ -11,7 +11,6 @@ export interface OfficeFacts extends Facts {
   needsConversion?: string;
   /** For a file that is text, as Excel 2003 XML is. Where it may not be converted, it goes as that text. */
   encoding?: string;
-  /** How many other files it seems to hold. */
-  embedded?: number;
+  hasEmbeddedFiles?: boolean;
   hasMacros?: boolean;
 }

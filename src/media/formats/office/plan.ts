@@ -1,9 +1,10 @@
+import type { Step } from '../../../core/media.js';
 import { mismatchOf, unsupported } from '../../capacity/mismatch.js';
 import type { PlanContext } from '../../capacity/plan-context.js';
 import type { RequestCapacity } from '../../capacity/request-capacity.js';
 import { childConverter, conversion } from '../../run/converter.js';
 import type { FileToPlan } from '../format.js';
-import { forbidden, PASS, type PartPlan } from '../part-plan.js';
+import { forbidden, PASS, type PartPlan, type Task } from '../part-plan.js';
 import { planText, TABLE_SHARE } from '../text/plan.js';
 import type { OfficeFacts } from './facts.js';
 import type { officeToMarkdown } from './to-markdown.js';
@@ -24,9 +25,8 @@ export function planOffice(file: FileToPlan<OfficeFacts>, capacity: RequestCapac
     mismatchOf(file, 'document', profile) ?? (need ? unsupported(need) : capacity.overflow('document', facts.bytes));
   if (!mismatch) {
     capacity.take('document', facts.bytes);
-    if (!facts.pictures) return PASS;
-    const reason = `the provider reads this format itself, and may not show the model its pictures (${facts.pictures})`;
-    return { tasks: [{ do: 'pass' }, { do: 'note', step: { action: 'note', reason } }] };
+    const notes = caveatsOf(facts, context).map((step): Task => ({ do: 'note', step }));
+    return notes.length > 0 ? { tasks: [...PASS.tasks, ...notes] } : PASS;
   }
   if (policy.convert !== 'auto') {
     const { bytes, encoding } = facts;
@@ -43,4 +43,17 @@ export function planOffice(file: FileToPlan<OfficeFacts>, capacity: RequestCapac
     maxTokens: Math.floor(profile.contextTokens * TABLE_SHARE * 0.5),
   };
   return { tasks: [conversion(OFFICE_TO_MARKDOWN, recipe)], why: mismatch.reason, changesKind: true };
+}
+
+/** What the caller should know of a file that goes as it is. */
+function caveatsOf({ pictures, hasEmbeddedFiles, hasMacros }: OfficeFacts, { policy }: PlanContext): Step[] {
+  const steps: Step[] = [];
+  const mayNotShow = (what: string): Step => ({
+    action: 'note',
+    reason: `the provider reads this format itself, and may not show the model ${what}`,
+  });
+  if (pictures) steps.push(mayNotShow(`its pictures (${pictures})`));
+  if (hasEmbeddedFiles && policy.convert !== 'auto') steps.push(mayNotShow('the files that are embedded in it'));
+  if (hasMacros) steps.push({ action: 'macros', reason: 'the file holds macros, which go to the provider with it' });
+  return steps;
 }

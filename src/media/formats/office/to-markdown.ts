@@ -3,9 +3,10 @@ import type { Converted } from '../../run/piece.js';
 import { extensionIn } from '../file-types.js';
 import { corrupt, hasText } from '../reader.js';
 import { readArchive } from './convert/archive.js';
-import type { Content } from './convert/content.js';
+import { type Content, noteOf, type Source } from './convert/content.js';
 import { placePictures } from './convert/pictures.js';
 import { lockedDocument } from './inspect/compound-file.js';
+import { checkAgainstInventory } from './inventory/check.js';
 import type { OfficeRecipe } from './recipes.js';
 import { OFFICE_TYPES } from './types.js';
 
@@ -16,7 +17,11 @@ export async function officeToMarkdown(input: Buffer, recipe: OfficeRecipe): Pro
     throw refusal(error, format);
   });
   const { pieces, steps } = await placePictures(content.blocks, content.assets, recipe.pictures);
-  if (!content.hasText && !pieces.some(({ type }) => type === 'file')) throw nothingToSend(format, content, recipe);
+  // A slide or a sheet that was asked for may well be blank.
+  const mayBeBlank = recipe.facts.hasEmbeddedFiles || recipe.pages;
+  if (!content.hasText && !mayBeBlank && !pieces.some(({ type }) => type === 'file')) {
+    throw nothingToSend(format, content, recipe);
+  }
   return {
     pieces,
     steps: [{ action: 'markdown', reason: `the ${format} file became Markdown` }, ...content.steps, ...steps],
@@ -26,6 +31,18 @@ export async function officeToMarkdown(input: Buffer, recipe: OfficeRecipe): Pro
 async function readContent(input: Buffer, extension: string, recipe: OfficeRecipe): Promise<Content> {
   const archive = hasText(input, 0, 'PK') ? await readArchive(input) : undefined;
   const source = { input, extension, archive, recipe };
+  const content = checkAgainstInventory(await readWithItsFamily(source), source);
+  if (!recipe.facts.hasMacros || content.steps.some(({ action }) => action === 'macros')) return content;
+  const reason = 'the file holds macros, which are not run and not included';
+  return {
+    ...content,
+    blocks: [...content.blocks, noteOf(reason)],
+    steps: [...content.steps, { action: 'macros', reason }],
+  };
+}
+
+async function readWithItsFamily(source: Source): Promise<Content> {
+  const { extension } = source;
   if (['docx', 'odt', 'epub'].includes(extension)) return (await import('./word/read.js')).readWordProcessing(source);
   if (['pptx', 'odp'].includes(extension)) return (await import('./slides/read.js')).readDeck(source);
   if (['doc', 'rtf', 'ppt'].includes(extension)) return (await import('./legacy/read.js')).readLegacy(source);

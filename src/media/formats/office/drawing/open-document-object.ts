@@ -1,3 +1,4 @@
+import { posix } from 'node:path';
 import type { Archive } from '../convert/archive.js';
 import { resolvePart } from '../markup/relationships.js';
 import { tableToMarkdown } from '../markup/table.js';
@@ -6,6 +7,8 @@ import { chartHeading } from './chart.js';
 import { shownNumber } from './chart-data.js';
 import { oneLine } from './text.js';
 
+/** These are delivered as files of their own. */
+const DOCUMENTS = new Set(['text', 'spreadsheet', 'presentation']);
 /** MathML's layouts, in the manner of LaTeX. Any other element is its children in a row. */
 const MATH_LAYOUTS = new Map<string, (parts: string[]) => string>([
   ['mfrac', ([over, under]) => `\\frac{${over}}{${under}}`],
@@ -22,15 +25,17 @@ const MATH_LAYOUTS = new Map<string, (parts: string[]) => string>([
   ['mtr', (cells) => cells.join(' & ')],
 ]);
 
-/** The chart or formula in a folder of an OpenDocument file, such as `./Object 1`. Empty for any other object. */
+/** The chart or formula in a folder of an OpenDocument file, such as `./Object 1`. Empty for an object that is not read. */
 export function objectToMarkdown(archive: Archive, folder: string): string {
   const root = parseXml(archive.get(resolvePart(archive, '', `${folder}/content.xml`)));
   if (root.name === 'math') return formulaToMarkdown(root);
-  const chart = childOf(root, 'body', 'chart', 'chart');
+  const [body] = childrenOf(childOf(root, 'body'));
+  if (DOCUMENTS.has(body?.name ?? '')) return `[Embedded file: ${posix.basename(folder)}]`;
+  const chart = childOf(body, 'chart');
   return chart ? chartToMarkdown(chart) : '';
 }
 
-export function formulaToMarkdown(math: XmlElement): string {
+function formulaToMarkdown(math: XmlElement): string {
   const source = oneLine(textOf(descendantsOf(math, 'annotation')[0]));
   return source ? `[Formula: ${source}]` : `$${mathText(math)}$`;
 }

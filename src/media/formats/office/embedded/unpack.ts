@@ -61,7 +61,9 @@ function addFromOpenDocument(list: MemberList, archive: Archive): void {
 
 function addFromCompoundFile(list: MemberList, streams: Streams): void {
   const pool = 'ObjectPool/';
-  for (const [path, storage] of byFolder(streams, (name) => name.indexOf('/', name.startsWith(pool) ? pool.length : 0))) {
+  for (const [path, storage] of byFolder(streams, (name) =>
+    name.indexOf('/', name.startsWith(pool) ? pool.length : 0),
+  )) {
     const name = posix.basename(path);
     if (OBJECT_STORAGE.test(name)) addObject(list, name, () => storage);
   }

@@ -16,7 +16,8 @@ const MAX_NAMED = 10;
 export function checkAgainstInventory(content: Content, { archive, extension, recipe }: Source): Content {
   if (!archive) return content;
   const hasAllCells = !content.steps.some(({ action }) => action.startsWith('summar'));
-  const take = extension === 'epub' ? epubInventory : extension.startsWith('od') ? openDocumentInventory : ooxmlInventory;
+  const take =
+    extension === 'epub' ? epubInventory : extension.startsWith('od') ? openDocumentInventory : ooxmlInventory;
   const inventory = take(archive, { pages: recipe.pages, hasAllCells });
   const omissions = [...missingCharts(content, inventory), ...unreportedParts(content, inventory)];
   const { blocks, steps, hasText } = withMissingText(content, inventory.passages);

@@ -9,7 +9,15 @@ export function withMissingText(content: Content, passages: readonly Passage[]):
   // A style may set the Symbol font, in which Latin letters are stored for Greek ones.
   const isCarried = (piece: string): boolean => output.has(piece) || output.has(mapSymbolText(piece, 'Symbol'));
   const lacking = passages.filter((pieces) => !pieces.every(isCarried));
-  const missing = new Set(lacking.map((pieces) => `- ${pieces.join('').replace(/[\s\0]+/g, ' ').trim()}`));
+  const missing = new Set(
+    lacking.map(
+      (pieces) =>
+        `- ${pieces
+          .join('')
+          .replace(/[\s\0]+/g, ' ')
+          .trim()}`,
+    ),
+  );
   if (missing.size === 0) return content;
   const reason = `passages whose place in the file is not known are added at its end: ${missing.size}`;
   return {

@@ -31,8 +31,10 @@ export function openDocumentInventory(archive: Archive, { pages, hasAllCells }: 
         inventory.pictures.push(target());
       }
       if (name === 'chart' && parent === 'chart') inventory.charts++;
-      if (name === 'plugin' && archive.has(target())) inventory.unreadable.push({ kind: 'audio or video', part: target() });
-      if (name === 'object' && archive.get(target('/content.xml'))?.includes(':chart>')) parts.add(target('/content.xml'));
+      if (name === 'plugin' && archive.has(target()))
+        inventory.unreadable.push({ kind: 'audio or video', part: target() });
+      if (name === 'object' && archive.get(target('/content.xml'))?.includes(':chart>'))
+        parts.add(target('/content.xml'));
       if (name.endsWith('table-cell')) {
         return !hasAllCells || (attribute(attributes, 'value-type') ?? 'string') !== 'string';
       }

@@ -1,9 +1,8 @@
+import { corrupt } from '../../reader.js';
 import type { Content, Source } from '../convert/content.js';
-import { readDocument } from '../convert/document.js';
-import { sideText } from '../convert/side-text.js';
 
-export async function readDeck({ input, extension, archive }: Source): Promise<Content> {
-  const content = await readDocument(input, extension, archive);
-  const extra = archive ? sideText(archive, extension) : [];
-  return { ...content, blocks: [...content.blocks, ...extra], hasText: content.hasText || extra.length > 0 };
+export async function readDeck({ extension, archive, recipe }: Source): Promise<Content> {
+  if (!archive) throw corrupt(extension.toUpperCase(), 'it is not a ZIP');
+  if (extension === 'odp') return (await import('./odp.js')).readOdp(archive, recipe.pages);
+  return (await import('./pptx/read.js')).readPptx(archive, recipe.pages);
 }
