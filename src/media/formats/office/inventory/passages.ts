@@ -9,7 +9,7 @@ export interface TextRules {
   read(data: string, path: readonly string[]): string | undefined;
 }
 
-const PARAGRAPHS = new Set(['p', 'h', 'si', 'is', 'text', 'pt', 'li', 'td', 'div']);
+const PARAGRAPHS = new Set(['p', 'h', 'si', 'is', 'text', 'v', 'pt', 'li', 'td', 'div']);
 const SPACES = new Set(['s', 'tab', 'br', 'line-break']);
 
 /** All the text of a part, whatever its elements. Of a damaged part, the text before the damage. */

@@ -1,4 +1,5 @@
 import { formatPages, type PageSelection, selectedPages } from '../../../../core/page-selection.js';
+import { corrupt } from '../../reader.js';
 import { type Content, noteOf } from '../convert/content.js';
 import type { Assembly } from '../word/assembly.js';
 
@@ -22,10 +23,12 @@ export function deckContent<T>(
   const hidden: number[] = [];
   const recurring = new Map<string, number[]>();
   const headings = new Set<string>();
+  let damaged = 0;
   const body = numbers.flatMap((number) => {
     const slide = readSlide(slides[number - 1] as T);
     const heading = `# Slide ${number}${slide?.isHidden ? ' (hidden)' : ''}`;
     headings.add(heading);
+    if (!slide && ++damaged === slides.length) throw corrupt('presentation', 'none of its slides can be read');
     if (!slide) return [heading, '[This slide is damaged or missing.]'];
     if (slide.isHidden) hidden.push(number);
     for (const text of new Set(slide.recurring)) {
@@ -46,7 +49,7 @@ export function deckContent<T>(
     content.steps.push({ action: 'hidden', reason: `hidden slides are included, and marked: ${formatPages(hidden)}` });
   }
   if (numbers.length < slides.length) {
-    const reason = `slides ${formatPages(numbers)} of ${slides.length}`;
+    const reason = `only slides ${formatPages(numbers)} of ${slides.length} are included, as asked`;
     content.blocks.unshift(noteOf(reason));
     content.steps.unshift({ action: 'pages', reason });
   }

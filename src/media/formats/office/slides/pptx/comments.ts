@@ -21,8 +21,8 @@ export function readComments(context: Context, authors: Authors): Map<string | u
   const { assembly, relationships } = context;
   const written = (comment: XmlElement, what: string): string => {
     const text = textOf(childOf(comment, 'text')) || readText(childOf(comment, 'txBody'), context).join(' ');
-    const state = comment.attributes.status === 'resolved' ? ', resolved' : '';
-    const whole = `[${byAuthor(what, authors.get(comment.attributes.authorId))}${state}: ${oneLine(text)}]`;
+    const kind = comment.attributes.status === 'resolved' ? `resolved ${what}` : what;
+    const whole = `[${byAuthor(kind, authors.get(comment.attributes.authorId))}: ${oneLine(text)}]`;
     assembly.spend(whole.length);
     return whole;
   };
