@@ -7,6 +7,8 @@ import { childOf, childrenOf, descendantsOf, textOf, type XmlElement } from '../
 export type LinkResolver = (link: XmlElement | undefined) => string | undefined;
 
 const PROPERTIES = new Set(['pPr', 'rPr', 'endParaRPr']);
+/** In hundredths of a point. */
+const MAX_ILLEGIBLE_SIZE = 200;
 const SYMBOL_CODES = /[\uf020-\uf0ff]+/g;
 
 export const isOn = (value: string | undefined): boolean => value === '1' || value === 'true';
@@ -33,7 +35,7 @@ export function chosenContent(alternatives: XmlElement): XmlElement {
 
 function runOf(run: XmlElement, linkOf?: LinkResolver): Run {
   const properties = childOf(run, 'rPr');
-  const { b, i, strike = 'noStrike', baseline = '0' } = properties?.attributes ?? {};
+  const { b, i, sz, strike = 'noStrike', baseline = '0' } = properties?.attributes ?? {};
   const font = (script: string): string | undefined => childOf(properties, script)?.attributes.typeface;
   const stored = childrenOf(run, 't').map(textOf).join('').replaceAll('_x000B_', '\n');
   // The symbol font draws only the codes of the private use area.
@@ -45,6 +47,7 @@ function runOf(run: XmlElement, linkOf?: LinkResolver): Run {
     strike: strike !== 'noStrike',
     raised: Number.parseFloat(baseline) > 0,
     lowered: Number.parseFloat(baseline) < 0,
+    hidden: Number(sz) <= MAX_ILLEGIBLE_SIZE,
     link: linkOf?.(childOf(properties, 'hlinkClick')),
   };
 }

@@ -2,11 +2,10 @@ import { MB } from '../../../../core/units.js';
 import type { Reader } from '../../reader.js';
 import type { OfficeFacts } from '../facts.js';
 import { type Entry, isPicture, readDirectory, unpack } from '../inspect/zip.js';
+import { EMBEDDING_TYPES } from '../inventory/inventory.js';
 
 export type Extras = Pick<OfficeFacts, 'hasEmbeddedFiles' | 'hasMacros'>;
 
-/** The types of OOXML relationships that lead to a whole file. */
-export const EMBEDDING_TYPES = ['oleObject', 'package', 'aFChunk'];
 export const MANIFEST = 'META-INF/manifest.xml';
 /** The types that an OpenDocument manifest gives to whole files, as opposed to charts and formulas. */
 export const EMBEDDED_DOCUMENT = /oleobject$|opendocument\.(text|spreadsheet|presentation)$/;

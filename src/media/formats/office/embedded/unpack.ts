@@ -5,11 +5,12 @@ import type { Converted } from '../../../run/piece.js';
 import { MemberList } from '../../member-list.js';
 import { hasText } from '../../reader.js';
 import { type Archive, readArchive, writeArchive } from '../convert/archive.js';
+import { EMBEDDING_TYPES } from '../inventory/inventory.js';
 import { partsOf } from '../inventory/package-parts.js';
 import { childrenOf, parseXml } from '../markup/xml-tree.js';
 import type { EmbeddedFilesRecipe } from '../recipes.js';
 import { OBJECT_STORAGE } from './inspect-compound-file.js';
-import { EMBEDDED_DOCUMENT, EMBEDDING_TYPES, MANIFEST } from './inspect-zip.js';
+import { EMBEDDED_DOCUMENT, MANIFEST } from './inspect-zip.js';
 import { addEmbedded, addObject, type Streams, streamsOf } from './ole-object.js';
 
 const POWERPOINT = { headerBytes: 8, objectStorage: 0x1011, compressed: 0x10 };

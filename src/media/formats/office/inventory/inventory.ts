@@ -20,3 +20,6 @@ export interface Extent {
 
 export const isSelected = (pages: PageSelection | undefined, number: number): boolean =>
   pages?.some(([first, last]) => number >= first && number <= last) ?? true;
+
+/** The types of OOXML relationships that lead to a whole file. */
+export const EMBEDDING_TYPES = ['oleObject', 'package', 'aFChunk'];

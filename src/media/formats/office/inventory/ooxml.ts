@@ -1,9 +1,8 @@
 import type { Archive } from '../convert/archive.js';
 import { attribute } from '../convert/xml.js';
-import { EMBEDDING_TYPES } from '../embedded/inspect-zip.js';
 import { isSymbolFont } from '../markup/symbol-fonts.js';
 import type { Passage } from './compare.js';
-import type { Extent, Inventory } from './inventory.js';
+import { EMBEDDING_TYPES, type Extent, type Inventory } from './inventory.js';
 import { type Part, partsOf } from './package-parts.js';
 import { namesIn, passagesOf, type TextRules } from './passages.js';
 

@@ -84,7 +84,8 @@ function readShapes(shapes: XmlElement[], scope: Scope, slide: Box | undefined):
       const inner = isHidden ? withMarks(scope, { hidden: true }) : scope;
       if (shape.name === 'g') {
         const description = readStory([{ ...shape, children: childrenOf(shape).filter(isDescription) }], inner);
-        return { box, blocks: [...description, ...readShapes(shapesOf(shape), inner, slide)] };
+        const members = childrenOf(shape).filter((child) => !isDescription(child));
+        return { box, blocks: [...description, ...readShapes(members, inner, slide)] };
       }
       const blocks = readStory([withoutPreview(shape)], inner);
       const isTitle = shape.attributes.class === 'title' && blocks.length > 0;

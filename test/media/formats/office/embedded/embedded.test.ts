@@ -7,7 +7,7 @@ import { useReading } from '../../../../support/reading.js';
 import { docx, type Entries, graphic, links, odfPart, odp, pptx, shape, words } from '../slides/decks.js';
 
 const { read, refusal } = useReading();
-const TAKES_DOCX = 'openai/gpt-5.5';
+const TAKES_DOCX = 'bedrock/MODEL';
 
 function compound(streams: Entries, base?: Buffer): Buffer {
   const file = base ? CFB.parse(base) : CFB.utils.cfb_new();

@@ -33,7 +33,7 @@ export function readText(body: XmlElement | undefined, context: Context, options
     const runs = runsOf(paragraph, (link) => addressOf(link, context) ?? options.link);
     if (!runs.some(({ text }) => text.trim())) continue;
     for (const run of runs)
-      story.text(run.text, { ...run, bold: run.bold && !options.isTitle, hidden: context.hidden });
+      story.text(run.text, { ...run, bold: run.bold && !options.isTitle, hidden: run.hidden || context.hidden });
 
     const own = childOf(paragraph, 'pPr');
     const depth = Math.min(Math.max(Math.trunc(Number(own?.attributes.lvl)) || 0, 0), LEVELS - 1);
