@@ -34,11 +34,14 @@ export async function* libarchiveEntries(input: Buffer, work: WorkLimit): AsyncI
     throw new Unreadable(reader.hasEncryptedData() ? LOCKED : DAMAGED);
 }
 
-/** The library is built without locales, and turns each letter outside ASCII into "*" unless it is told otherwise. */
+/**
+ * The library is built without locales, so it turns each letter outside ASCII into "*", and has no call to change that.
+ * This overwrites the one constant from which its C library takes the name of the charset.
+ */
 function useUtf8Names({ module }: LibarchiveWasm): void {
   const memory = Buffer.from(module.HEAPU8.buffer);
-  const charset = memory.indexOf('\0ASCII\0');
-  if (charset >= 0) memory.write('UTF-8', charset + 1);
+  const charset = memory.indexOf('ASCII\0');
+  if (charset >= 0) memory.write('UTF-8', charset);
 }
 
 function readData(reader: ArchiveReader, size: number): Buffer {

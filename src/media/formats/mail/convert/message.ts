@@ -24,6 +24,8 @@ export type Part =
   /** Versions of the same content, the richest last. */
   | { type: 'alternatives'; versions: Part[][] }
   | FilePart
+  /** A file that only makes a saved page look right, and is not sent. */
+  | { type: 'resource'; addresses: string[] }
   | { type: 'message'; name?: string; message: Message }
   /** `why` reads on from "because". */
   | { type: 'omitted'; name: string; why: string };

@@ -9,8 +9,11 @@ const [ICON_LONG_SIDE, ICON_SHORT_SIDE] = [64, 32];
 /** A saved page without the files that only make it look right, and what to say of those. */
 export async function withoutResources(page: Message): Promise<{ page: Message; skipped?: string }> {
   const parts: Part[] = [];
-  for (const part of page.parts) if (part.type !== 'file' || !(await isResource(part))) parts.push(part);
-  const count = page.parts.length - parts.length;
+  for (const part of page.parts) {
+    const isSkipped = part.type === 'file' && (await isResource(part));
+    parts.push(isSkipped ? { type: 'resource', addresses: part.addresses } : part);
+  }
+  const count = parts.filter(({ type }) => type === 'resource').length;
   // Its "From" is the browser.
   const fields = page.fields.filter(([label]) => label !== 'From');
   return {

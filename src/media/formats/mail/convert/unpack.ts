@@ -25,8 +25,10 @@ export async function unpackMail(input: Buffer, { mime, limits }: MailRecipe): P
     writer.write(await readMapiMessage(message));
     if (!isComplete) writer.omit('the rest of the file, which is damaged');
   } else if (mime === MBOX) {
-    let number = 0;
-    for (const bytes of mboxMessages(source)) writer.write(await readMessage(bytes), `Message ${++number}`);
+    const messages = [...mboxMessages(source)];
+    for (const [index, bytes] of messages.entries()) {
+      writer.write(await readMessage(bytes), messages.length > 1 ? `Message ${index + 1}` : undefined);
+    }
   } else if (mime === MHTML) {
     const { withoutResources } = await import('./saved-page.js');
     const { page, skipped } = await withoutResources(await readMessage(source));

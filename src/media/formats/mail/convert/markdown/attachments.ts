@@ -27,13 +27,22 @@ export class Attachments {
     return unique;
   }
 
-  /** The name of the file that a picture in the body shows. One that is written into its address becomes a file now. */
+  skip(addresses: string[]): void {
+    for (const address of addresses) this.byAddress.set(address, '');
+  }
+
+  /** The name of the file that a picture shows, which is empty if that was skipped. A `data:` one becomes a file now. */
   pictureAt(address: string, base?: string): string | undefined {
     const absolute = base && URL.canParse(address, base) ? new URL(address, base).href : address;
-    const known = [address, absolute, percentDecode(address)].map((each) => this.byAddress.get(each)).find(Boolean);
+    const known = [address, absolute, percentDecode(address)].map((each) => this.byAddress.get(each)).find((name) => name !== undefined);
     const [start, declaredType] = /^data:(image\/[\w.+-]{1,40});base64,/i.exec(address) ?? [];
-    if (known || !start) return known;
-    return this.add({ type: 'file', declaredType, bytes: Buffer.from(address.slice(start.length), 'base64'), addresses: [address] });
+    if (known !== undefined || !start) return known;
+    return this.add({
+      type: 'file',
+      declaredType,
+      bytes: Buffer.from(address.slice(start.length), 'base64'),
+      addresses: [address],
+    });
   }
 
   uniqueName(wanted: string): string {
@@ -49,6 +58,8 @@ function nameFor(addresses: string[], declaredType = ''): string {
   const saved = address?.split(/[?#]/, 1)[0]?.split(/[/\\]/).at(-1);
   if (saved) return percentDecode(saved);
   const [kind, subtype = ''] = declaredType.split(/[/;]/);
-  const extension = Object.hasOwn(USUAL_EXTENSIONS, subtype) ? USUAL_EXTENSIONS[subtype] : /^\w{1,5}$/.exec(subtype)?.[0];
+  const extension = Object.hasOwn(USUAL_EXTENSIONS, subtype)
+    ? USUAL_EXTENSIONS[subtype]
+    : /^\w{1,5}$/.exec(subtype)?.[0];
   return `${kind === 'image' ? 'picture' : 'attachment'}${extension ? `.${extension}` : ''}`;
 }

@@ -2,7 +2,8 @@ const ADDRESS = /\b(?:https?:\/\/|mailto:|tel:)[^\s<>()[\]"]+/g;
 /** Marks of emphasis, and what each version puts in a picture's place. */
 const NOT_WORDS = /[*_~`\\]|\[(?:cid|image|Picture):[^[\]\n]{0,500}\]/g;
 /** Scripts without spaces are broken into lines anywhere, so each of their characters counts as a word. */
-const WORD = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Thai}\p{So}]|(?:(?![\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Thai}])[\p{L}\p{N}]){1,100}/gu;
+const WORD =
+  /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Thai}\p{So}]|(?:(?![\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Thai}])[\p{L}\p{N}]){1,100}/gu;
 
 /** Its addresses, its words, and each pair of neighbouring words, so that the same words in another order differ. */
 function termsOf(text: string): string[] {

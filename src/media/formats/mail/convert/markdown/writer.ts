@@ -27,14 +27,21 @@ export class MailWriter {
     const inner: [name: string, Message][] = [];
     for (const part of leavesOf(message.parts)) {
       if (part.type === 'file') attachments.add(part);
+      else if (part.type === 'resource') attachments.skip(part.addresses);
       else if (part.type === 'omitted') this.members.omit(attachments.folder + part.name, part.why);
-      else if (part.type === 'message') inner.push([attachments.uniqueName(part.name ?? `message ${inner.length + 1}`), part.message]);
+      else if (part.type === 'message')
+        inner.push([attachments.uniqueName(part.name ?? `message ${inner.length + 1}`), part.message]);
     }
     const body = this.body(message.parts, attachments);
     const listed = [...attachments.listed, ...inner.map(([name]) => name)];
     const rest = listed.length > MAX_LISTED_ATTACHMENTS ? ` and ${listed.length - MAX_LISTED_ATTACHMENTS} more` : '';
-    const fields = [...message.fields, ['Attachments', listed.slice(0, MAX_LISTED_ATTACHMENTS).join(', ') + rest] as const];
-    const header = fields.flatMap(([label, value]) => (value.trim() ? `${label}: ${value.replace(/[\s\p{Cc}]+/gu, ' ').trim()}` : []));
+    const fields = [
+      ...message.fields,
+      ['Attachments', listed.slice(0, MAX_LISTED_ATTACHMENTS).join(', ') + rest] as const,
+    ];
+    const header = fields.flatMap(([label, value]) =>
+      value.trim() ? `${label}: ${value.replace(/[\s\p{Cc}]+/gu, ' ').trim()}` : [],
+    );
     this.tally.headers += message.otherHeaders;
     if (place) this.blocks.push(`${'#'.repeat(Math.min(level, 6))} ${level > 1 ? `Attached: ${place}` : place}`);
     this.blocks.push(header.join('\n'), body);
@@ -55,7 +62,8 @@ export class MailWriter {
       ...this.omissions,
     ].filter(Boolean);
     const steps: Step[] = [{ action: 'markdown', reason: 'its headers and text were written as Markdown' }];
-    if (hidden > 0) steps.push({ action: 'hidden', reason: `it has ${count(hidden, 'hidden passage')}, marked in the text` });
+    if (hidden > 0)
+      steps.push({ action: 'hidden', reason: `it has ${count(hidden, 'hidden passage')}, marked in the text` });
     if (omissions.length > 0) {
       steps.push({ action: 'omit', reason: `left out ${omissions.join('; ')}` });
       this.blocks.push(`[Left out: ${omissions.join('; ')}.]`);
@@ -81,7 +89,7 @@ export class MailWriter {
     const { markdown, hidden, scriptCharacters } = readHtml(html, {
       picture: (address, alt) => {
         const name = attachments.pictureAt(address, base);
-        if (!name) this.tally.pictures++;
+        if (name === undefined) this.tally.pictures++;
         const label = [name, alt !== name && alt].filter(Boolean).join(', ');
         return label && `[Picture: ${label}]`;
       },

@@ -29,7 +29,8 @@ export function readEntity(bytes: Buffer): Entity {
     const last = headers.at(-1);
     if (match && name) headers.push([name.toLowerCase(), line.slice(match.length).trimStart()]);
     else if (last && /^[ \t]/.test(line)) last[1] += ` ${line.trimStart()}`;
-    else if (last && !line.startsWith('--') && HEADER.test(bytes.toString('latin1', end, end + 120))) last[1] += ` ${line}`;
+    else if (last && !line.startsWith('--') && HEADER.test(bytes.toString('latin1', end, end + 120)))
+      last[1] += ` ${line}`;
     else break;
     at = end;
   }
@@ -70,7 +71,9 @@ export async function parameterText({ parameters }: StructuredHeader, name: stri
     if (!key.endsWith('*')) return piece;
     const [prefix = '', stated] = (index === 0 && /^([\w-]*)'[\w-]*'/.exec(piece)) || [];
     charset ??= stated;
-    return piece.slice(prefix.length).replace(/%([\da-f]{2})/gi, (_, hex: string) => String.fromCharCode(Number.parseInt(hex, 16)));
+    return piece
+      .slice(prefix.length)
+      .replace(/%([\da-f]{2})/gi, (_, hex: string) => String.fromCharCode(Number.parseInt(hex, 16)));
   });
   const bytes = Buffer.from(pieces.join(''), 'latin1');
   return decodeWords(await decodeCharset(bytes, charset)) || undefined;
@@ -79,8 +82,11 @@ export async function parameterText({ parameters }: StructuredHeader, name: stri
 /** The body without its transfer encoding. */
 export function contentOf(entity: Entity): Buffer {
   const encoding = structuredHeader(entity, 'content-transfer-encoding').value.replaceAll('"', '');
-  if (encoding === 'quoted-printable') return fromQuotedPrintable(entity.body);
-  if (encoding !== 'base64') return entity.body;
+  const { value: type } = structuredHeader(entity, 'content-type');
+  if (encoding === 'quoted-printable' && !type.startsWith('multipart/')) return fromQuotedPrintable(entity.body);
+  // A part that holds others may not be encoded. Some are, and some only say so.
+  const isRaw = /^(multipart|message)\//.test(type) && /[:-]/.test(entity.body.toString('latin1', 0, 1024));
+  if (encoding !== 'base64' || isRaw) return entity.body;
   // Node stops at the first padding, and some programs pad every line.
   const runs = entity.body.toString('latin1').split(/=+/);
   return Buffer.concat(runs.map((run) => Buffer.from(run, 'base64')));

@@ -20,4 +20,6 @@ const isSeparator = (line: string, next: string): boolean =>
   STRICT_MBOX_SEPARATOR.test(line) || (MBOX_SEPARATOR.test(line) && /^[\w-]+:/.test(next));
 
 const unquoted = (message: Buffer): Buffer =>
-  message.includes('>From ') ? Buffer.from(message.toString('latin1').replace(/^>(>*From )/gm, '$1'), 'latin1') : message;
+  message.includes('>From ')
+    ? Buffer.from(message.toString('latin1').replace(/^>(>*From )/gm, '$1'), 'latin1')
+    : message;

@@ -45,7 +45,11 @@ export function plainTextParts(text: string): Part[] {
       take(at, end + 1, { type: 'file', name, addresses: [], bytes: uudecode(lines.slice(at + 1, end)) });
     } else if (line === '-----BEGIN PGP MESSAGE-----') {
       const end = endOf(at + 1, (each) => /^([\w+/=]*|(Version|Comment|Charset): .*)$/.test(each));
-      take(at, lines[end]?.startsWith('-----END') ? end + 1 : end, { type: 'omitted', name: 'a PGP message', why: ENCRYPTED });
+      take(at, lines[end]?.startsWith('-----END') ? end + 1 : end, {
+        type: 'omitted',
+        name: 'a PGP message',
+        why: ENCRYPTED,
+      });
     } else if (BASE64_LINE.test(line)) {
       const end = endOf(at, (each) => BASE64_LINE.test(each));
       if (end - at < MIN_BASE64_LINES) at = end - 1;

@@ -1,14 +1,38 @@
 import { decodeCharset, decodeHtml, isSevenBit } from '../charset.js';
 import { MAX_NESTING, type Message, type Part, tooDeep } from '../message.js';
-import { contentOf, type Entity, headerOf, headerText, parameterText, readEntity, splitMultipart, structuredHeader } from './entity.js';
+import {
+  contentOf,
+  type Entity,
+  headerOf,
+  headerText,
+  parameterText,
+  readEntity,
+  splitMultipart,
+  structuredHeader,
+} from './entity.js';
 import { plainTextParts, unflow } from './plain-text.js';
 import { ENCRYPTED, signedContent } from './smime.js';
 
-const SHOWN = ['From', 'Sender', 'Reply-To', 'To', 'Cc', 'Bcc', 'Newsgroups', 'Date', 'Subject', 'Importance', 'Sensitivity', 'Keywords', 'Comments'];
+const SHOWN = [
+  'From',
+  'Sender',
+  'Reply-To',
+  'To',
+  'Cc',
+  'Bcc',
+  'Newsgroups',
+  'Date',
+  'Subject',
+  'Importance',
+  'Sensitivity',
+  'Keywords',
+  'Comments',
+];
 /** They are used up in reading the message. */
 const STRUCTURAL = /^(mime-version$|content-)/;
 /** A bounce's report, and the headers that it quotes, are part of what the message says. */
-const BODY_TEXT = /^(text\/(plain|rfc822-headers)|message\/(global-)?(delivery-status|disposition-notification|feedback-report|headers))$/;
+const BODY_TEXT =
+  /^(text\/(plain|rfc822-headers)|message\/(global-)?(delivery-status|disposition-notification|feedback-report|headers))$/;
 const MESSAGE = /^message\/(rfc822|global|news)$/;
 const SIGNATURE = /^application\/(x-)?(pkcs7|pgp)-signature$/;
 
@@ -45,7 +69,8 @@ async function partsOf(entity: Entity, depth: number, defaultType = 'text/plain'
   }
   if (/pkcs7-mime$/.test(type) || name === 'smime.p7m') return smimeParts(bytes, depth + 1);
   // The other half of such a pair is the file itself.
-  if (type === 'application/applefile') return [{ type: 'omitted', name: name ?? type, why: 'it is only the icon and settings of a Mac file' }];
+  if (type === 'application/applefile')
+    return [{ type: 'omitted', name: name ?? type, why: 'it is only the icon and settings of a Mac file' }];
 
   const location = headerOf(entity, 'content-location')?.replaceAll(' ', '');
   const isBody = disposition.value !== 'attachment' && !name;
@@ -58,7 +83,9 @@ async function partsOf(entity: Entity, depth: number, defaultType = 'text/plain'
   const id = headerOf(entity, 'content-id')?.replace(/^<|>$/g, '');
   const addresses = [id && `cid:${id}`, location].filter((address) => address !== undefined);
   if (charset && isSevenBit(charset)) {
-    return [{ type: 'file', name, addresses, declaredType: type, bytes: Buffer.from(await decodeCharset(bytes, charset)) }];
+    return [
+      { type: 'file', name, addresses, declaredType: type, bytes: Buffer.from(await decodeCharset(bytes, charset)) },
+    ];
   }
   return [{ type: 'file', name, addresses, declaredType: charset ? `${type}; charset=${charset}` : type, bytes }];
 }
@@ -72,7 +99,8 @@ async function multipart(body: Buffer, type: string, boundary: string | undefine
   for (const bytes of split.parts) {
     children.push(await partsOf(readEntity(bytes), depth, type === 'multipart/digest' ? 'message/rfc822' : undefined));
   }
-  const parts: Part[] = type === 'multipart/alternative' ? [{ type: 'alternatives', versions: children }] : children.flat();
+  const parts: Part[] =
+    type === 'multipart/alternative' ? [{ type: 'alternatives', versions: children }] : children.flat();
   if (!split.isClosed) parts.push({ type: 'omitted', name: 'any further parts', why: 'the message is cut short' });
   return parts;
 }

@@ -16,7 +16,11 @@ const SENDER = [0x0c1a, 0x5d01, 0x0c1f];
 const RECIPIENT = [0x3001, 0x39fe, 0x3003];
 const [MESSAGE_CLASS, IMPORTANCE, HIGH] = [0x001a, 0x0017, 2];
 
-const COMMON: Field[] = [['Reply-To', 0x0050], ['Date', 0x0039, 0x0e06], ['Subject', ID.subject, 0x0e1d]];
+const COMMON: Field[] = [
+  ['Reply-To', 0x0050],
+  ['Date', 0x0039, 0x0e06],
+  ['Subject', ID.subject, 0x0e1d],
+];
 // biome-ignore format: a table is easier to read with few lines
 const BY_CLASS: [RegExp, kind: string, Field[]][] = [
   [/^IPM\.(Appointment|Schedule\.Meeting)/i, 'appointment', [

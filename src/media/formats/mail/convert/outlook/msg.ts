@@ -29,7 +29,8 @@ export function readMsg(input: Buffer): MapiMessage {
     attachments: within(storage, '__attach_').map((each) => {
       const properties = readProperties(each, HEADER_BYTES.other, ids);
       const inner = each.storages.get(EMBEDDED);
-      if (inner?.streams.has(PROPERTY_STREAM) && depth <= MAX_NESTING) return { properties, message: message(inner, depth + 1) };
+      if (inner?.streams.has(PROPERTY_STREAM) && depth <= MAX_NESTING)
+        return { properties, message: message(inner, depth + 1) };
       // An OLE object, such as a picture or a document that was pasted into the body.
       const content = inner?.streams.get('contents') ?? inner?.streams.get('package');
       if (content) properties.set(ID.attachmentData, { type: TYPE.binary, values: [content] });

@@ -29,8 +29,22 @@ export const ID = {
 
 /** The Windows code page of the 8-bit strings of a message that was sent in another. */
 const WINDOWS_CODE_PAGES: Record<number, number> = {
-  20127: WESTERN, 20866: 1251, 21866: 1251, 28591: WESTERN, 28592: 1250, 28595: 1251, 28597: 1253, 28599: 1254, 28605: WESTERN,
-  50220: 932, 50221: 932, 50222: 932, 51932: 932, 51949: 949, 52936: 936, 65001: WESTERN,
+  20127: WESTERN,
+  20866: 1251,
+  21866: 1251,
+  28591: WESTERN,
+  28592: 1250,
+  28595: 1251,
+  28597: 1253,
+  28599: 1254,
+  28605: WESTERN,
+  50220: 932,
+  50221: 932,
+  50222: 932,
+  51932: 932,
+  51949: 949,
+  52936: 936,
+  65001: WESTERN,
 };
 const MILLISECONDS_FROM_1601_TO_1970 = 11_644_473_600_000;
 /** Outlook writes the year 4501 for "none". */

@@ -13,7 +13,13 @@ import { bytesOf, codePageOf, ID, type MapiMessage, numberOf, type Properties, T
 const [RTF_BODY, HTML_BODY] = [0x1009, 0x1013];
 const [LONG_FILENAME, DISPLAY_NAME, LINKED_PATH, MIME_TYPE, CONTENT_ID] = [0x3707, 0x3001, 0x370d, 0x370e, 0x3712];
 const RTF_HEADER_BYTES = 16;
-const CHARSETS: Record<number, string> = { 50220: 'iso-2022-jp', 50221: 'iso-2022-jp', 50222: 'iso-2022-jp', 51932: 'euc-jp', 51949: 'euc-kr' };
+const CHARSETS: Record<number, string> = {
+  50220: 'iso-2022-jp',
+  50221: 'iso-2022-jp',
+  50222: 'iso-2022-jp',
+  51932: 'euc-jp',
+  51949: 'euc-kr',
+};
 
 export async function readMapiMessage(source: MapiMessage, depth = 0, outerCodePage?: number): Promise<Message> {
   const codePage = codePageOf(source.properties, outerCodePage);
@@ -64,7 +70,12 @@ async function attachmentParts(
   const name = text(LONG_FILENAME) ?? text(DISPLAY_NAME) ?? text(ID.shortFilename);
   if (depth > MAX_NESTING) return [tooDeep(name ?? 'a part')];
   if (message) return [{ type: 'message', name, message: await readMapiMessage(message, depth, codePage) }];
-  const [bytes, declaredType, id, link] = [bytesOf(properties, ID.attachmentData), text(MIME_TYPE), text(CONTENT_ID), text(LINKED_PATH)];
+  const [bytes, declaredType, id, link] = [
+    bytesOf(properties, ID.attachmentData),
+    text(MIME_TYPE),
+    text(CONTENT_ID),
+    text(LINKED_PATH),
+  ];
   if (!bytes) {
     if (link) return [{ type: 'text', text: `[Attached as a link: ${name ?? ''} ${link}]` }];
     return [{ type: 'omitted', name: name ?? 'an attachment', why: 'it is an embedded object with no file in it' }];

@@ -48,7 +48,8 @@ export function readTnef(input: Buffer): { message: MapiMessage; isComplete: boo
       const { properties } = (level === ATTACHMENT_LEVEL && message.attachments.at(-1)) || message;
       const [id, type] = SIMPLE.get(attribute) ?? [];
       if (id && type) properties.set(id, { type, values: [data] });
-      if (attribute === MESSAGE_PROPERTIES || attribute === ATTACHMENT_PROPERTIES) readProperties(new Cursor(data), properties);
+      if (attribute === MESSAGE_PROPERTIES || attribute === ATTACHMENT_PROPERTIES)
+        readProperties(new Cursor(data), properties);
       if (attribute === RECIPIENTS) {
         const rows = new Cursor(data);
         for (let left = rows.number(); left > 0; left--) message.recipients.push(readProperties(rows, new Map()));
