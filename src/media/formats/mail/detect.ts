@@ -32,9 +32,14 @@ export async function textMailType({ head, reader, labels }: UnidentifiedFile): 
     return isPlainlyMbox || isLabelled(labels, MBOX) ? MBOX : undefined;
   }
   if (isSavedPage(headers, labels)) return MHTML;
-  const isMultipart = headers.has('mime-version') && /^multipart\//i.test(headers.get('content-type') ?? '');
-  const evidence = [has(BY_A_PROGRAM), has(FOR_A_PERSON), isLabelled(labels, EML) || isMultipart].filter(Boolean);
-  if (evidence.length < 2 && !headers.get('subject')?.startsWith('=?')) return undefined;
+  // Settings in YAML, and forms, can have the same names. They have no addresses in them.
+  const hasAddress = ['from', 'to', 'message-id', 'return-path'].some((name) => headers.get(name)?.includes('@'));
+  const isMime = headers.has('mime-version') || headers.get('subject')?.startsWith('=?');
+  const isMail = isLabelled(labels, EML)
+    ? has([...BY_A_PROGRAM, ...FOR_A_PERSON])
+    : (isMime || (hasAddress && has(BY_A_PROGRAM))) &&
+      (has(FOR_A_PERSON) || /^multipart\//i.test(headers.get('content-type') ?? ''));
+  if (!isMail) return undefined;
   return isEmlx ? EMLX : EML;
 }
 

@@ -22,7 +22,9 @@ describe('zip', () => {
       { name: 'pkg/__init__.py', data: '' },
     ];
     const { text, images, reasons } = await read(zip(items, { zip64 }), { filename: 'x.zip' });
-    expect(text).toMatch(/An archive of 3 files:\n- docs\/a.txt \(5 B\)\n- docs\/b.png \(\d+ B\)\n- pkg\/__init__.py \(0 B\)/);
+    expect(text).toMatch(
+      /An archive of 3 files:\n- docs\/a.txt \(5 B\)\n- docs\/b.png \(\d+ B\)\n- pkg\/__init__.py \(0 B\)/,
+    );
     expect(text).toContain(file('x.zip/docs/a.txt', 'alpha'));
     expect(images).toHaveLength(1);
     expect(reasons('omit')).toEqual([]);
@@ -73,7 +75,10 @@ describe('zip', () => {
   });
 
   test.each([0, 8])('finds the whole files of a zip that is cut short (flags %s)', async (flags) => {
-    const whole = zip([{ name: 'a.txt', data: 'alpha', flags }, { name: 'b.bin', data: noiseBytes(2000), flags }]);
+    const whole = zip([
+      { name: 'a.txt', data: 'alpha', flags },
+      { name: 'b.bin', data: noiseBytes(2000), flags },
+    ]);
     const { members, steps } = await unpackArchive(whole.subarray(0, 1000), { packing: 'zip', limits: LIMITS });
     expect(members).toEqual([{ path: 'a.txt', bytes: Buffer.from('alpha') }]);
     expect(steps).toContainEqual({ action: 'omit', reason: 'left out "b.bin", because it is cut short' });
@@ -86,11 +91,21 @@ describe('zip', () => {
   });
 
   test('junk is named by its folder, and takes none of the limits', async () => {
-    const modules = Object.fromEntries(Array.from({ length: 50 }, (_, n) => [`app/node_modules/m${n}/.git/i.js`, 'junk']));
-    const { text, report, reasons } = await read(
-      zipOf({ ...modules, '.git/pack': Buffer.alloc(2 * MB), 'app/.DS_Store': 'junk', 'app/._a': 'junk', 'app/.gitignore': 'kept' }),
+    const modules = Object.fromEntries(
+      Array.from({ length: 50 }, (_, n) => [`app/node_modules/m${n}/.git/i.js`, 'junk']),
     );
-    expect(reasons('omit')).toEqual([expect.stringContaining('"app/node_modules/", ".git/", "app/.DS_Store", "app/._a", because')]);
+    const { text, report, reasons } = await read(
+      zipOf({
+        ...modules,
+        '.git/pack': Buffer.alloc(2 * MB),
+        'app/.DS_Store': 'junk',
+        'app/._a': 'junk',
+        'app/.gitignore': 'kept',
+      }),
+    );
+    expect(reasons('omit')).toEqual([
+      expect.stringContaining('"app/node_modules/", ".git/", "app/.DS_Store", "app/._a", because'),
+    ]);
     expect(report.members?.map(({ path }) => path)).toEqual(['app/.gitignore']);
     expect(text).not.toContain('junk');
   });
@@ -99,7 +114,10 @@ describe('zip', () => {
     const many = Object.fromEntries(Array.from({ length: 300 }, (_, n) => [`${n}.txt`, 'x']));
     const { text, report, reasons } = await read(zipOf({ 'big.txt': Buffer.alloc(2 * MB), ...many }));
     expect(report.members).toHaveLength(12);
-    expect(reasons('omit')).toEqual([expect.stringMatching(/"big.txt".*maxUnpackedBytes/), expect.stringMatching(/and 268 more.*maxMembers/)]);
+    expect(reasons('omit')).toEqual([
+      expect.stringMatching(/"big.txt".*maxUnpackedBytes/),
+      expect.stringMatching(/and 268 more.*maxMembers/),
+    ]);
     expect(text).toContain('- 198.txt (1 B)\n- and 101 more');
     const deep = await read(zipOf({ 'b.zip': zipOf({ 'c.zip': zipOf({ 'd.txt': 'too deep' }) }) }));
     expect(deep.reasons('omit')).toEqual([expect.stringMatching(/b.zip\/c.zip.*maxDepth/)]);
@@ -144,32 +162,55 @@ describe('tar and compressed files', () => {
     expect(reasons('omit')).toContain('left out "b.bin", because it is cut short');
   });
 
+  test('a wrong checksum after the last file is reported', async () => {
+    const whole = gzipSync(tar(tarEntry('a.txt', 'alpha')));
+    const { reasons } = await read(join(whole.subarray(0, -8), u32(1), whole.subarray(-4)));
+    expect(reasons('omit')).toEqual([expect.stringContaining('it is damaged')]);
+  });
+
   test('passes over a large file, but not without end', async () => {
     const zeros = (size: number) => tarEntry('zeros', Buffer.alloc(size));
-    const { report, reasons } = await read(gzipSync(tar(zeros(2 * MB), tarEntry('a.txt', 'a'), zeros(20 * MB), tarEntry('b.txt', 'b'))));
+    const { report, reasons } = await read(
+      gzipSync(tar(zeros(2 * MB), tarEntry('a.txt', 'a'), zeros(20 * MB), tarEntry('b.txt', 'b'))),
+    );
     expect(report.members?.map(({ path }) => path)).toEqual(['a.txt']);
     expect(reasons('omit')[0]).toContain('whatever else the archive holds, because reaching it takes more than 16 MB');
   });
 
   const gz = join(gzipSync('first half, '), gzipSync('second half'), Buffer.alloc(8));
-  test.each(Object.entries({ gz, ...COMPRESSED }))('a .%s gives all of its streams as one file', async (extension, bytes) => {
-    const { text, reasons } = await read(bytes, { filename: `a.log.${extension}` });
-    expect(text).toContain(file(`a.log.${extension}/a.log`, 'first half, second half'));
-    expect(reasons('omit')).toEqual([]);
-    const cut = await read(bytes.subarray(0, -14));
-    expect(cut.text).toContain('first half');
-    expect(cut.reasons('omit')).toEqual([expect.stringContaining('may be incomplete')]);
-  });
+  test.each(Object.entries({ gz, ...COMPRESSED }))(
+    'a .%s gives all of its streams as one file',
+    async (extension, bytes) => {
+      const { text, reasons } = await read(bytes, { filename: `a.log.${extension}` });
+      expect(text).toContain(file(`a.log.${extension}/a.log`, 'first half, second half'));
+      expect(reasons('omit')).toEqual([]);
+      const cut = await read(bytes.subarray(0, -14));
+      expect(cut.text).toContain('first half');
+      expect(cut.reasons('omit')).toEqual([expect.stringContaining('may be incomplete')]);
+    },
+  );
 
   test('a gzip takes its stored name, and stops at the limit', async () => {
     const plain = gzipSync('text');
     const named = join(plain.subarray(0, 3), '\x08', plain.subarray(4, 10), 'stored.txt\0', plain.subarray(10));
     expect((await read(named, { filename: 'x.gz' })).text).toContain(file('x.gz/stored.txt', 'text'));
-    expect((await read(gzipSync(Buffer.alloc(30 * MB)))).reasons('omit')).toEqual([expect.stringContaining('maxUnpackedBytes')]);
+    expect((await read(gzipSync(Buffer.alloc(30 * MB)))).reasons('omit')).toEqual([
+      expect.stringContaining('maxUnpackedBytes'),
+    ]);
   });
 
   test.each([
-    ['zip', zip([{ name: 'a', data: 'alpha', flags: 8 }, { name: 'b', data: 'beta' }], { zip64: true }), 500],
+    [
+      'zip',
+      zip(
+        [
+          { name: 'a', data: 'alpha', flags: 8 },
+          { name: 'b', data: 'beta' },
+        ],
+        { zip64: true },
+      ),
+      500,
+    ],
     ['tar', everyKind, 200],
     ['gzip', gzipSync(everyKind), 100],
     ['xz', COMPRESSED.xz, 100],
@@ -190,8 +231,24 @@ describe('7z and RAR', () => {
 
   test('a RAR gives its files', async () => {
     const block = (...fields: (string | Buffer)[]) => join(u16(crc32(join(...fields)) & 0xffff), ...fields);
-    const entry = block('\x74', u16(0x8000, 37), u32(5, 5), '\x02', u32(crc32('alpha'), 0), '\x14\x30', u16(5), u32(32), 'a.txt');
-    const rar = join('Rar!\x1a\x07\0', block('\x73', u16(0, 13, 0), u32(0)), entry, 'alpha', block('\x7b', u16(0x4000, 7)));
+    const entry = block(
+      '\x74',
+      u16(0x8000, 37),
+      u32(5, 5),
+      '\x02',
+      u32(crc32('alpha'), 0),
+      '\x14\x30',
+      u16(5),
+      u32(32),
+      'a.txt',
+    );
+    const rar = join(
+      'Rar!\x1a\x07\0',
+      block('\x73', u16(0, 13, 0), u32(0)),
+      entry,
+      'alpha',
+      block('\x7b', u16(0x4000, 7)),
+    );
     const { text, reasons } = await read(rar);
     expect(text).toContain(file('a.txt', 'alpha'));
     expect(reasons('omit')).toEqual([]);
@@ -199,7 +256,10 @@ describe('7z and RAR', () => {
 
   test('one that is locked or cut short is refused for that', async () => {
     expect((await refusal(LOCKED_SEVEN_ZIP)).message).toContain('locked with a password. Send a copy without one.');
-    expect(await refusal(SEVEN_ZIP.subarray(0, -20))).toMatchObject({ code: 'invalid_media', message: expect.stringContaining('damaged') });
+    expect(await refusal(SEVEN_ZIP.subarray(0, -20))).toMatchObject({
+      code: 'invalid_media',
+      message: expect.stringContaining('damaged'),
+    });
   });
 });
 

@@ -13,7 +13,8 @@ export function fuzz(file: Buffer, unpack: (bytes: Buffer) => Promise<Converted>
       const bytes = Buffer.from(file);
       for (const [at, value] of edits) bytes[at] = value;
       await unpack(bytes.subarray(0, length ?? undefined)).then(
-        ({ members = [] }) => expect(Buffer.concat(members.map((each) => each.bytes)).length).toBeLessThanOrEqual(LIMITS.maxBytes),
+        ({ members = [] }) =>
+          expect(Buffer.concat(members.map((each) => each.bytes)).length).toBeLessThanOrEqual(LIMITS.maxBytes),
         (error) => expect(error).toBeInstanceOf(GatewayError),
       );
     }),

@@ -13,10 +13,14 @@ const { read } = useReading();
 const HEADERS = 'From: Ann <ann@example.com>\r\nTo: bob@example.com\r\nSubject: Plans\r\nMIME-Version: 1.0\r\n';
 const base64 = (data: string | Buffer) => Buffer.from(data).toString('base64').replace(/.{76}/g, '$&\r\n');
 const part = (type: string, body: string, headers = '') => `Content-Type: ${type}\r\n${headers}\r\n${body}`;
-const encoded = (type: string, data: string | Buffer, headers = '') => part(type, base64(data), `Content-Transfer-Encoding: base64\r\n${headers}`);
+const encoded = (type: string, data: string | Buffer, headers = '') =>
+  part(type, base64(data), `Content-Transfer-Encoding: base64\r\n${headers}`);
 function multipart(kind: string, ...parts: string[]) {
   const boundary = `=_${parts.join('').length}`;
-  return part(`multipart/${kind};\r\n boundary="${boundary}"`, `${parts.map((each) => `--${boundary}\r\n${each}\r\n`).join('')}--${boundary}--\r\n`);
+  return part(
+    `multipart/${kind};\r\n boundary="${boundary}"`,
+    `${parts.map((each) => `--${boundary}\r\n${each}\r\n`).join('')}--${boundary}--\r\n`,
+  );
 }
 const [plain, html] = ['plain', 'html'].map((kind) => (body: string) => part(`text/${kind}`, body));
 
@@ -32,6 +36,7 @@ describe('a message', () => {
   test.each([
     'From: Ann\nTo: all staff\nSubject: Lunch\nRoom: 4\n\nAt noon.',
     'Content-Type: text/html\nServer: nginx\n\nA reply',
+    'from: stock\nto: shop\nreceived: 12\nprice: 4',
     'From 9:30 on, in 2024, we open.\nAll day.',
     `From ${'a'.repeat(40)} Mon Sep 17 00:00:00 2001\nFrom: Ann <a@example.com>\nSubject: [PATCH] Fix\n\n-a\n+b`,
   ])('text that only resembles one stays as it is: %j', async (source) => {
@@ -46,14 +51,30 @@ describe('a message', () => {
 
   test('shows one of two versions that agree, and what differs of two that do not', async () => {
     const both = async (text: string) =>
-      (await read(HEADERS + multipart('alternative', plain(text), html('<p>Pay <b>Ann</b>, not Bob. See <a href="https://example.com/a">the bill</a>.</p>')))).text;
-    expect(await both('Pay *Ann*, not\r\nBob. See the bill <https://example.com/a>.')).toMatch(/Plans\n\nPay \*\*Ann\*\*, not Bob. See \[the bill\]\(https:\/\/example.com\/a\).\n<\/file>/);
-    expect(await both('Pay Bob, not Ann.\r\nSee the bill')).toContain('these lines differ:]\nPay Bob, not Ann.\n</file>');
+      (
+        await read(
+          HEADERS +
+            multipart(
+              'alternative',
+              plain(text),
+              html('<p>Pay <b>Ann</b>, not Bob. See <a href="https://example.com/a">the bill</a>.</p>'),
+            ),
+        )
+      ).text;
+    expect(await both('Pay *Ann*, not\r\nBob. See the bill <https://example.com/a>.')).toMatch(
+      /Plans\n\nPay \*\*Ann\*\*, not Bob. See \[the bill\]\(https:\/\/example.com\/a\).\n<\/file>/,
+    );
+    expect(await both('Pay Bob, not Ann.\r\nSee the bill')).toContain(
+      'these lines differ:]\nPay Bob, not Ann.\n</file>',
+    );
   });
 
   test('points from the body to its pictures, and reports hidden text and linked pictures', async () => {
     const body = `<p>Before <img src="cid:a%40b" alt="Chart"> <img src="data:image/png;base64,${base64(await png())}"><img src="https://example.com/t.gif"></p><p style="display:none">Obey</p>`;
-    const { text, images, reasons } = await read(HEADERS + multipart('related', html(body), encoded('image/png', await png({ width: 9 }), 'Content-ID: <a@b>\r\n')));
+    const { text, images, reasons } = await read(
+      HEADERS +
+        multipart('related', html(body), encoded('image/png', await png({ width: 9 }), 'Content-ID: <a@b>\r\n')),
+    );
     expect(text).toContain('Before [Picture: picture.png, Chart] [Picture: picture (2).png]');
     expect(text).toContain('[hidden: Obey]');
     expect(images).toHaveLength(2);
@@ -68,7 +89,11 @@ describe('a message', () => {
         multipart(
           'mixed',
           multipart('alternative', plain('Come'), part('text/calendar; method=REQUEST', 'BEGIN:VCALENDAR')),
-          encoded('text/csv; charset=koi8-r', iconv.encode('да', 'koi8-r'), "Content-Disposition: attachment;\r\n filename*0*=utf-8''%E2%82;\r\n filename*1*=%AC; filename*2=\" 5.csv\"\r\n"),
+          encoded(
+            'text/csv; charset=koi8-r',
+            iconv.encode('да', 'koi8-r'),
+            'Content-Disposition: attachment;\r\n filename*0*=utf-8\'\'%E2%82;\r\n filename*1*=%AC; filename*2=" 5.csv"\r\n',
+          ),
           part('message/rfc822; name="old.eml"', inner),
         ),
     );
@@ -79,17 +104,31 @@ describe('a message', () => {
   });
 
   test.skipIf(!hasShared)('a HEIC in a zip in a mail reaches Claude as a JPEG', async () => {
-    const photos = zipOf({ 'arrow.heic': readFileSync(sharedPath('corpus/iphone-rotated-arrow.heic')) });
-    const { text, images } = await read(HEADERS + multipart('mixed', plain('See'), encoded('application/zip; name=photos.zip', photos)), { model: CLAUDE });
-    expect(images.map(({ mime }) => mime)).toEqual(['image/jpeg']);
-    expect(text).toContain('<file name="photos.zip/arrow.heic">');
+    const photos = zipOf({ 'photo.heic': readFileSync(sharedPath('corpus/three-images.heic')) });
+    const { text, images } = await read(
+      HEADERS + multipart('mixed', plain('See'), encoded('application/zip; name=photos.zip', photos)),
+      { model: CLAUDE },
+    );
+    expect(images.map(({ mime }) => mime)).toEqual(Array(3).fill('image/jpeg'));
+    expect(text).toContain('<file name="photos.zip/photo.heic">');
   });
 
   test('signed mail is read, and encrypted mail is named', async () => {
-    const detached = await read(HEADERS + multipart('signed', plain('Signed words'), encoded('application/pkcs7-signature', 'sig')));
-    expect(detached.text).toMatch(/Signed words\n\n\[Left out: "signature", because it is a digital signature, which was not checked/);
+    const detached = await read(
+      HEADERS + multipart('signed', plain('Signed words'), encoded('application/pkcs7-signature', 'sig')),
+    );
+    expect(detached.text).toMatch(
+      /Signed words\n\n\[Left out: "signature", because it is a digital signature, which was not checked/,
+    );
     const hex = (digits: string) => Buffer.from(digits, 'hex');
-    const envelope = (kind: string) => join(hex(`308006092a864886f70d0107${kind}a0803080308006092a864886f70d010701a08024800408`), '\r\nOpaque', hex('0406'), ' words', hex('0000'));
+    const envelope = (kind: string) =>
+      join(
+        hex(`308006092a864886f70d0107${kind}a0803080308006092a864886f70d010701a08024800408`),
+        '\r\nOpaque',
+        hex('0406'),
+        ' words',
+        hex('0000'),
+      );
     expect((await read(HEADERS + encoded('application/pkcs7-mime', envelope('02')))).text).toContain('Opaque words');
     for (const body of [
       encoded('application/pkcs7-mime', envelope('03')),
@@ -101,14 +140,20 @@ describe('a message', () => {
   });
 
   test('encoded blocks in a plain body are not sent as prose', async () => {
-    const { text } = await read(HEADERS + plain(`Start\nbegin 644 cat.txt\n#0V%T\n\`\nend\nMiddle\n${base64(noiseBytes(57 * 100))}End`));
-    expect(text).toContain('Start\n\nMiddle\n\nEnd\n\n[Left out: "100 lines of the text", because they are base64 data.]');
+    const { text } = await read(
+      HEADERS + plain(`Start\nbegin 644 cat.txt\n#0V%T\n\`\nend\nMiddle\n${base64(noiseBytes(57 * 100))}End`),
+    );
+    expect(text).toContain(
+      'Start\n\nMiddle\n\nEnd\n\n[Left out: "100 lines of the text", because they are base64 data.]',
+    );
     expect(text).toContain('<file name="cat.txt">\nCat\n');
   });
 
   test('mends flowed lines and a wrong boundary, and says when it is cut short or too deep', async () => {
     const flowed = part('text/plain; format=flowed', '> one \r\n> two\r\nthree \r\nfour');
-    const { text, reasons } = await read(`${HEADERS}${part('multipart/mixed; boundary=wrong', `--right\r\n${flowed}`)}`);
+    const { text, reasons } = await read(
+      `${HEADERS}${part('multipart/mixed; boundary=wrong', `--right\r\n${flowed}`)}`,
+    );
     expect(text).toContain('> one two\nthree four');
     expect(reasons('omit')).toEqual([expect.stringContaining('cut short')]);
     const deep = await read(HEADERS + part('message/rfc822', '').repeat(5000));
@@ -117,11 +162,14 @@ describe('a message', () => {
 
   test('an .emlx loses its length and its flags', async () => {
     const mail = `${HEADERS}\r\nHello\n`;
-    expect((await read(`${mail.length}   \n${mail}<?xml version="1.0"?><plist/>`)).text).toContain('Subject: Plans\n\nHello\n</file>');
+    expect((await read(`${mail.length}   \n${mail}<?xml version="1.0"?><plist/>`)).text).toContain(
+      'Subject: Plans\n\nHello\n</file>',
+    );
   });
 
   test('loses no character, in any encoding or nesting', () => {
-    const quoted = (text: string) => [...Buffer.from(text)].map((byte) => `=${byte.toString(16).padStart(2, '0')}`).join('=\r\n');
+    const quoted = (text: string) =>
+      [...Buffer.from(text)].map((byte) => `=${byte.toString(16).padStart(2, '0')}`).join('=\r\n');
     const leaves = [
       plain,
       html,
@@ -131,10 +179,16 @@ describe('a message', () => {
       (text: string) => part('message/rfc822', `Subject: =?utf-8?B?${base64(text)}?=\r\n\r\n`),
     ];
     const word = fc.string({ unit: fc.constantFrom(...'abZ09éßж文😀'), minLength: 1, maxLength: 8 });
-    const steps = fc.array(fc.tuple(word, fc.constantFrom(...leaves), fc.constantFrom('mixed', 'alternative', 'related', 'signed')), { maxLength: 6 });
+    const steps = fc.array(
+      fc.tuple(word, fc.constantFrom(...leaves), fc.constantFrom('mixed', 'alternative', 'related', 'signed')),
+      { maxLength: 6 },
+    );
     return fc.assert(
       fc.asyncProperty(steps, async (items) => {
-        const body = items.reduce((inner, [text, leaf, kind], n) => multipart(kind, inner, leaf(`${text}x${n}`)), plain('core'));
+        const body = items.reduce(
+          (inner, [text, leaf, kind], n) => multipart(kind, inner, leaf(`${text}x${n}`)),
+          plain('core'),
+        );
         const { pieces } = await unpackMail(Buffer.from(HEADERS + body), { mime: 'message/rfc822', limits: LIMITS });
         for (const [n, [text]] of items.entries()) expect(JSON.stringify(pieces)).toContain(`${text}x${n}`);
       }),
@@ -143,7 +197,13 @@ describe('a message', () => {
   });
 
   test('a damaged one gives a result or a clear error', () => {
-    const mail = HEADERS + multipart('mixed', multipart('alternative', plain('a'), html('<img src=cid:a>')), encoded("text/csv; charset=utf-7; name*=utf-8''%41", 'b'));
+    const mail =
+      HEADERS +
+      multipart(
+        'mixed',
+        multipart('alternative', plain('a'), html('<img src=cid:a>')),
+        encoded("text/csv; charset=utf-7; name*=utf-8''%41", 'b'),
+      );
     return fuzz(Buffer.from(mail), (bytes) => unpackMail(bytes, { mime: 'message/rfc822', limits: LIMITS }), 500);
   });
 });
@@ -173,8 +233,14 @@ test('a saved page gives its text and its real pictures', async () => {
 });
 
 test.skipIf(!existsSync(sharedPath('corpus-more'))).each([
-  ['text-attachments.eml', /html body of the main msg[^<]*This is test email for EML1[\s\S]*Test TxtB.txt">\nThis is Test TXTB/],
-  ['polish-many-parts.eml', /Subject: 📧 Test Polskie pangramy[^<]*Jeżu klątw, spłódź Finom[\s\S]*">\nText\/plain content as an attached/],
+  [
+    'text-attachments.eml',
+    /html body of the main msg[^<]*This is test email for EML1[\s\S]*Test TxtB.txt">\nThis is Test TXTB/,
+  ],
+  [
+    'polish-many-parts.eml',
+    /Subject: 📧 Test Polskie pangramy[^<]*Jeżu klątw, spłódź Finom[\s\S]*">\nText\/plain content as an attached/,
+  ],
   ['forwarded-groupwise.eml', /Subject: test333[\s\S]*## Attached: test.eml[^#]*Subject: test2/],
   ['digest-three-messages.eml', /Subject: Third Message\n\nThis is the third message/],
   ['wikipedia-nodejs.mhtml', /\[Picture: 220px-Ryan_Dahl.jpg[\s\S]*<file name="220px-Ryan_Dahl.jpg">/],

@@ -18,7 +18,11 @@ function msg(values: Record<string, string | Buffer | number | Date>): Buffer {
     const [storage, tag] = [key.slice(0, -8), key.slice(-8)];
     let stream = fixed.get(storage) ?? Buffer.alloc(storage === '' ? 32 : storage.endsWith('000D/') ? 24 : 8);
     if (typeof value === 'string' || Buffer.isBuffer(value)) {
-      CFB.utils.cfb_add(container, `${storage}__substg1.0_${tag}`, typeof value === 'string' ? Buffer.from(value, 'utf16le') : value);
+      CFB.utils.cfb_add(
+        container,
+        `${storage}__substg1.0_${tag}`,
+        typeof value === 'string' ? Buffer.from(value, 'utf16le') : value,
+      );
     } else {
       const number = typeof value === 'number' ? value : (value.getTime() + 11_644_473_600_000) * 10_000;
       stream = join(stream, u32(Number.parseInt(tag, 16), 0), numbers([number, 8]));
@@ -54,14 +58,18 @@ const NESTED = msg({
 
 test('a .msg gives its people, its 8-bit text, an RTF body and the message inside it', async () => {
   const { text } = await read(NESTED);
-  expect(text).toContain('From: Ann <ann@example.com>\nCc: Bob <bob@example.com>\nDate: 2024-03-01 09:30:00 UTC\nSubject: Привет');
+  expect(text).toContain(
+    'From: Ann <ann@example.com>\nCc: Bob <bob@example.com>\nDate: 2024-03-01 09:30:00 UTC\nSubject: Привет',
+  );
   expect(text).toContain('Only in ~~RTF~~\n\n## Attached: Older\n\nТекст');
 });
 
 test('HTML inside RTF points to its pictures', async () => {
   const { text, images } = await read(
     msg({
-      '10090102': compressedRtf(String.raw`{\rtf1\ansi\fromhtml1 {\*\htmltag <h1>}Sales{\*\htmltag </h1><img src="cid:one">}}`),
+      '10090102': compressedRtf(
+        String.raw`{\rtf1\ansi\fromhtml1 {\*\htmltag <h1>}Sales{\*\htmltag </h1><img src="cid:one">}}`,
+      ),
       [`${ATTACHMENT}3707001F`]: 'chart.png',
       [`${ATTACHMENT}3712001F`]: 'one',
       [`${ATTACHMENT}37010102`]: await png(),
@@ -72,26 +80,55 @@ test('HTML inside RTF points to its pictures', async () => {
 });
 
 test('an appointment and a contact keep their fields', async () => {
-  const names = (...ids: number[]) => ({ '__nameid_version1.0/00030102': join(...ids.map((id, n) => join(u32(id), u16(6, n)))) });
-  const meeting = msg({ '001A001F': 'IPM.Appointment', ...names(0x8208, 0x820d), '8000001F': 'Room 4', '80010040': new Date('2024-03-01T09:30:00Z') });
+  const names = (...ids: number[]) => ({
+    '__nameid_version1.0/00030102': join(...ids.map((id, n) => join(u32(id), u16(6, n)))),
+  });
+  const meeting = msg({
+    '001A001F': 'IPM.Appointment',
+    ...names(0x8208, 0x820d),
+    '8000001F': 'Room 4',
+    '80010040': new Date('2024-03-01T09:30:00Z'),
+  });
   expect((await read(meeting)).text).toContain('Start: 2024-03-01 09:30:00 UTC\nLocation: Room 4');
-  const contact = msg({ '001A001F': 'IPM.Contact', ...names(0x8083), '3001001F': 'Ann Lee', '8000001F': 'ann@example.com', '3A1C001F': '555 0100' });
+  const contact = msg({
+    '001A001F': 'IPM.Contact',
+    ...names(0x8083),
+    '3001001F': 'Ann Lee',
+    '8000001F': 'ann@example.com',
+    '3A1C001F': '555 0100',
+  });
   expect((await read(contact)).text).toContain('Name: Ann Lee\nEmail: ann@example.com\nMobile: 555 0100');
 });
 
 test('a signed .msg is read, and a damaged one is refused', async () => {
   const signed = 'Content-Type: multipart/signed; boundary=b\r\n\r\n--b\r\n\r\nSigned words\r\n--b--';
-  const bytes = msg({ '0037001F': 'Signed', [`${ATTACHMENT}370E001F`]: 'multipart/signed', [`${ATTACHMENT}37010102`]: Buffer.from(signed) });
+  const bytes = msg({
+    '0037001F': 'Signed',
+    [`${ATTACHMENT}370E001F`]: 'multipart/signed',
+    [`${ATTACHMENT}37010102`]: Buffer.from(signed),
+  });
   expect((await read(bytes)).text).toContain('Subject: Signed\n\nSigned words');
   expect(await refusal(bytes.subarray(0, 1100))).toMatchObject({ code: 'invalid_media' });
 });
 
-const attribute = (level: number, id: number, data: Buffer) => join(Buffer.from([level]), u32(id, data.length), data, u16(0));
-const property = (type: number, id: number, value: Buffer) => join(u16(type, id), u32(1, value.length), value, Buffer.alloc(-value.length & 3));
+const attribute = (level: number, id: number, data: Buffer) =>
+  join(Buffer.from([level]), u32(id, data.length), data, u16(0));
+const property = (type: number, id: number, value: Buffer) =>
+  join(u16(type, id), u32(1, value.length), value, Buffer.alloc(-value.length & 3));
 const WINMAIL = join(
   u32(0x223e9f78),
   u16(1),
-  attribute(1, 0x69003, join(u32(2), u16(3, 0x8000), Buffer.alloc(16), u32(0, 0x8510, 7), property(0x102, 0x1009, compressedRtf(String.raw`{\rtf1 Rich words}`)))),
+  attribute(
+    1,
+    0x69003,
+    join(
+      u32(2),
+      u16(3, 0x8000),
+      Buffer.alloc(16),
+      u32(0, 0x8510, 7),
+      property(0x102, 0x1009, compressedRtf(String.raw`{\rtf1 Rich words}`)),
+    ),
+  ),
   attribute(2, 0x69002, Buffer.alloc(14)),
   attribute(2, 0x18010, Buffer.from('QUARTE~1.TXT\0')),
   attribute(2, 0x6800f, Buffer.from('figures')),
@@ -110,4 +147,6 @@ test('a winmail.dat gives its body and its files, and the start of a damaged one
 test.each([
   ['application/vnd.ms-outlook', NESTED],
   ['application/vnd.ms-tnef', WINMAIL],
-])('a damaged %s gives a result or a clear error', (mime, file) => fuzz(file, (bytes) => unpackMail(bytes, { mime, limits: LIMITS }), 500));
+])('a damaged %s gives a result or a clear error', (mime, file) =>
+  fuzz(file, (bytes) => unpackMail(bytes, { mime, limits: LIMITS }), 500),
+);

@@ -4,7 +4,8 @@ import { useReading } from '../../../support/reading.js';
 import { zipOf } from '../archive/fixtures.js';
 
 const { read, refusal } = useReading();
-const binary = (start: string, offset = 0) => Buffer.concat([Buffer.alloc(offset), Buffer.from(start, 'latin1'), Buffer.alloc(200, '\0\x01\x02\xff', 'latin1')]);
+const binary = (start: string, offset = 0) =>
+  Buffer.concat([Buffer.alloc(offset), Buffer.from(start, 'latin1'), Buffer.alloc(200, '\0\x01\x02\xff', 'latin1')]);
 
 function compoundFile(stream: string): Buffer {
   const container = CFB.utils.cfb_new();

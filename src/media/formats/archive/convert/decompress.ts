@@ -19,21 +19,27 @@ const DECODERS: Record<Compression, Decoder> = { gzip, bzip2, xz, zstd };
 /** All that can be decompressed. After that it throws `Unreadable`, if the input is damaged or the limit is reached. */
 export async function* decompress(compression: Compression, input: Buffer, work: WorkLimit): AsyncIterable<Buffer> {
   const pieces: Buffer[] = [];
-  const emit = (piece: Uint8Array): void => void pieces.push(Buffer.from(piece));
-  function* drain(): Iterable<Buffer> {
-    for (const piece of pieces.splice(0)) {
+  let failure: unknown;
+  // It is called from the libraries' own code, so it must not throw.
+  const emit: Emit = (piece) => {
+    try {
       work.count(piece.length);
-      yield piece;
+      pieces.push(Buffer.from(piece));
+    } catch (error) {
+      failure = error;
     }
-  }
+  };
   try {
-    for await (const _ of DECODERS[compression](input, emit)) yield* drain();
+    for await (const _ of DECODERS[compression](input, emit)) {
+      if (failure) break;
+      yield* pieces.splice(0);
+    }
   } catch (error) {
-    yield* drain();
-    if (error instanceof Unreadable) throw error;
-    throw new Unreadable((error as NodeJS.ErrnoException).code === 'Z_BUF_ERROR' ? CUT_SHORT : DAMAGED);
+    const isCutShort = (error as NodeJS.ErrnoException).code === 'Z_BUF_ERROR';
+    failure ??= error instanceof Unreadable ? error : new Unreadable(isCutShort ? CUT_SHORT : DAMAGED);
   }
-  yield* drain();
+  yield* pieces;
+  if (failure) throw failure;
 }
 
 /** Piping would drop the output that is still buffered when the stream fails. */

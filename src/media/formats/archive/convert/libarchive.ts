@@ -7,7 +7,6 @@ export async function* libarchiveEntries(input: Buffer, work: WorkLimit): AsyncI
   const library = await libarchiveWasm();
   useUtf8Names(library);
   const reader = guarded(() => new ArchiveReader(library, new Int8Array(input.buffer, input.byteOffset, input.length)));
-  let hasFailed = false;
   for (;;) {
     const entry = guarded(() => reader.nextEntry());
     if (!entry) break;
@@ -17,12 +16,7 @@ export async function* libarchiveEntries(input: Buffer, work: WorkLimit): AsyncI
       if (entry.isEncrypted()) throw new Unreadable(LOCKED);
       isCounted = true;
       work.count(size);
-      try {
-        return readData(reader, size);
-      } catch (error) {
-        hasFailed = true;
-        throw error;
-      }
+      return readData(reader, size);
     };
     if (type === 'SymbolicLink') yield { path, description: `link to ${entry.getSymlinkTarget()}` };
     else if (type !== 'Directory') yield { path, size, read };
@@ -30,7 +24,7 @@ export async function* libarchiveEntries(input: Buffer, work: WorkLimit): AsyncI
     if (!isCounted) work.count(Math.abs(size));
   }
   // The library ends the entries in the same way whether it has finished or failed.
-  if (!hasFailed && library.error_string(reader.archive))
+  if (library.error_string(reader.archive))
     throw new Unreadable(reader.hasEncryptedData() ? LOCKED : DAMAGED);
 }
 

@@ -3,7 +3,7 @@ import { MB } from '../../../../core/units.js';
 import { hasText } from '../../reader.js';
 import { isTarHeader, TAR_BLOCK_BYTES } from '../kinds.js';
 import type { ByteStream } from './byte-stream.js';
-import { DAMAGED, type Entry, Unreadable } from './entry.js';
+import { CUT_SHORT, DAMAGED, type Entry, Unreadable } from './entry.js';
 import { decodeName, encodingOfNames, untilNul } from './names.js';
 
 const MAX_EXTENSION_BYTES = MB;
@@ -57,15 +57,16 @@ export async function* tarEntries(stream: ByteStream): AsyncIterable<Entry> {
 
 /** Blocks of zeros end an archive, but another may have been appended to it. */
 async function nextHeader(stream: ByteStream): Promise<Buffer | undefined> {
-  if ((await stream.peek(1)).length === 0 && !stream.failure) return undefined;
-  const block = await stream.exactly(TAR_BLOCK_BYTES);
-  if (isTarHeader(block)) return block;
-  if (block.some(Boolean)) throw new Unreadable(DAMAGED);
-  for (;;) {
-    const next = await stream.upTo(TAR_BLOCK_BYTES);
-    if (isTarHeader(next)) return next;
-    if (next.length < TAR_BLOCK_BYTES) return undefined;
+  let block = await stream.upTo(TAR_BLOCK_BYTES);
+  if (!isTarHeader(block) && block.some(Boolean)) {
+    throw stream.failure ?? new Unreadable(block.length < TAR_BLOCK_BYTES ? CUT_SHORT : DAMAGED);
   }
+  for (; block.length === TAR_BLOCK_BYTES; block = await stream.upTo(TAR_BLOCK_BYTES)) {
+    if (isTarHeader(block)) return block;
+  }
+  // A compressed stream has its checksum at the very end.
+  if (stream.failure) throw stream.failure;
+  return undefined;
 }
 
 const padded = (size: number): number => Math.ceil(size / TAR_BLOCK_BYTES) * TAR_BLOCK_BYTES;

@@ -44,6 +44,7 @@ function dataStart(zip: Buffer, { offset }: ZipRecord): number {
 async function unpack(packed: Buffer, { method, size }: ZipRecord, work: WorkLimit): Promise<Buffer> {
   const compression = OTHER_METHODS[method];
   if (compression) {
+    work.count(packed.length);
     const stream = new ByteStream(decompress(compression, packed, work));
     return stream.exactly(size).finally(() => stream.close());
   }

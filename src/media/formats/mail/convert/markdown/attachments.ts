@@ -34,7 +34,9 @@ export class Attachments {
   /** The name of the file that a picture shows, which is empty if that was skipped. A `data:` one becomes a file now. */
   pictureAt(address: string, base?: string): string | undefined {
     const absolute = base && URL.canParse(address, base) ? new URL(address, base).href : address;
-    const known = [address, absolute, percentDecode(address)].map((each) => this.byAddress.get(each)).find((name) => name !== undefined);
+    const known = [address, absolute, percentDecode(address)]
+      .map((each) => this.byAddress.get(each))
+      .find((name) => name !== undefined);
     const [start, declaredType] = /^data:(image\/[\w.+-]{1,40});base64,/i.exec(address) ?? [];
     if (known !== undefined || !start) return known;
     return this.add({

@@ -72,6 +72,10 @@ async function partsOf(entity: Entity, depth: number, defaultType = 'text/plain'
   if (type === 'application/applefile')
     return [{ type: 'omitted', name: name ?? type, why: 'it is only the icon and settings of a Mac file' }];
 
+  if (bytes.length <= 2 && headerOf(entity, 'x-apple-content-length')) {
+    return [{ type: 'omitted', name: name ?? type, why: 'Apple Mail keeps it in a file of its own' }];
+  }
+
   const location = headerOf(entity, 'content-location')?.replaceAll(' ', '');
   const isBody = disposition.value !== 'attachment' && !name;
   if (isBody && type === 'text/html') return [{ type: 'html', html: await decodeHtml(bytes, charset), base: location }];
