@@ -163,7 +163,7 @@ describe('tar and compressed files', () => {
   });
 
   test('a wrong checksum after the last file is reported', async () => {
-    const whole = gzipSync(tar(tarEntry('a.txt', 'alpha')));
+    const whole = gzipSync(join(tarEntry('a.txt', 'alpha'), Buffer.alloc(200 * 512)));
     const { reasons } = await read(join(whole.subarray(0, -8), u32(1), whole.subarray(-4)));
     expect(reasons('omit')).toEqual([expect.stringContaining('it is damaged')]);
   });

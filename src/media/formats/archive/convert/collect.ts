@@ -42,7 +42,10 @@ export async function collect(entries: AsyncIterable<Entry>, limits: UnpackLimit
   if (failure && count + junk.size === 0) throw unreadableArchive(failure);
 
   if (count > MAX_LISTED) lines.push(`- and ${count - MAX_LISTED} more`);
-  const heading = count === 0 ? `An archive with no files${junk.size > 0 ? ' to read' : ''}.` : `An archive of ${count} file${count === 1 ? '' : 's'}:`;
+  const heading =
+    count === 0
+      ? `An archive with no files${junk.size > 0 ? ' to read' : ''}.`
+      : `An archive of ${count} file${count === 1 ? '' : 's'}:`;
   const listing = [heading, ...lines].join('\n');
   if (!failure) return members.finish(listing);
   const rest = `whatever else the archive holds, because ${failure}`;

@@ -24,8 +24,7 @@ export async function* libarchiveEntries(input: Buffer, work: WorkLimit): AsyncI
     if (!isCounted) work.count(Math.abs(size));
   }
   // The library ends the entries in the same way whether it has finished or failed.
-  if (library.error_string(reader.archive))
-    throw new Unreadable(reader.hasEncryptedData() ? LOCKED : DAMAGED);
+  if (library.error_string(reader.archive)) throw new Unreadable(reader.hasEncryptedData() ? LOCKED : DAMAGED);
 }
 
 /**
