@@ -15,6 +15,12 @@ export type XmlNode = XmlElement | string;
 
 /** Lets readers recurse through a tree. */
 const MAX_DEPTH = 256;
+/** The slips of programs that write XML as strings. The parser carries on past these and loses no text. */
+const HARMLESS =
+  /^(undefined entity|malformed character entity|disallowed character\.|an XML declaration must be at the start)/;
+
+export const tooDeeplyNested = (): GatewayError =>
+  new GatewayError('media_too_large', 'The document is too deeply nested to convert. Send it as a PDF.');
 
 /**
  * The root element of a part. An absent or empty part gives an element with nothing in it.
@@ -31,12 +37,14 @@ export function parseXml(
   const parser = new SaxesParser({ position: false });
   const add = (node: XmlNode): void => void path.at(-1)?.children.push(node);
   parser.on('opentag', (tag) => {
-    if (path.length > MAX_DEPTH) {
-      throw new GatewayError('media_too_large', 'The document is too deeply nested to convert. Send it as a PDF.');
-    }
+    if (path.length > MAX_DEPTH) throw tooDeeplyNested();
     const element = elementOf(tag.name, tag.attributes as Record<string, string>, namespaces);
     add(element);
     path.push(element);
+  });
+  parser.ENTITIES.nbsp = '\u00a0';
+  parser.on('error', (error) => {
+    if (!HARMLESS.test(error.message)) throw error;
   });
   parser.on('text', add);
   parser.on('cdata', add);
@@ -47,7 +55,8 @@ export function parseXml(
     if (element?.children.length) element.children = element.children.slice();
   });
   const decoder = new TextDecoder(encodingOf(xml));
-  for (let at = 0; at < xml.length; at += MB) parser.write(decoder.decode(xml.subarray(at, at + MB), { stream: true }));
+  for (let at = 0; at < xml.length; at += MB)
+    parser.write(decoder.decode(xml.subarray(at, at + MB), { stream: true }).replaceAll('\0', ''));
   parser.close();
   return childrenOf(top)[0] ?? top;
 }
@@ -63,16 +72,18 @@ export function encodingOf(xml: Buffer): string {
 
 function elementOf(name: string, given: Record<string, string>, namespaces: Map<string, string>): XmlElement {
   const attributes: XmlElement['attributes'] = {};
-  const namespaceOf = (key: string): string => namespaces.get(key.slice(0, Math.max(key.indexOf(':'), 0))) ?? '';
+
   for (const key in given) if (key.startsWith('xmlns')) namespaces.set(key.slice('xmlns:'.length), given[key] ?? '');
   for (const key in given) {
     if (key.startsWith('xmlns')) continue;
-    const isRelationship = key.includes(':') && namespaceOf(key).endsWith('/relationships');
+    const isRelationship = key.includes(':') && namespaceOf(key, namespaces).endsWith('/relationships');
     attributes[isRelationship ? `r:${localName(key)}` : localName(key)] ??= given[key];
   }
-  return { name: localName(name), namespace: namespaceOf(name), attributes, children: [] };
+  return { name: localName(name), namespace: namespaceOf(name, namespaces), attributes, children: [] };
 }
 
+const namespaceOf = (name: string, namespaces: Map<string, string>): string =>
+  namespaces.get(name.slice(0, Math.max(name.indexOf(':'), 0))) ?? '';
 const localName = (name: string): string => name.slice(name.indexOf(':') + 1);
 
 /** The child elements, or those with one name. */

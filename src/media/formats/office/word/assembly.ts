@@ -6,10 +6,12 @@ import type { Archive } from '../convert/archive.js';
 import { type Content, noteOf } from '../convert/content.js';
 import { PICTURE_MARK, pictureMark } from '../convert/markdown.js';
 import type { Run } from '../markup/runs.js';
+import { tooDeeplyNested } from '../markup/xml-tree.js';
 
 /** Repeat counts and references let a small file stand for any amount of text. */
 const MAX_GROWTH = 8;
 const MIN_ALLOWANCE = 16 * MB;
+const MAX_CHAINED_REFERENCES = 8;
 
 export const oneLine = (text: string): string => text.replace(/\s+/g, ' ').trim();
 export const embeddedFile = (part: string): string => `[Embedded file: ${posix.basename(part)}]`;
@@ -21,13 +23,14 @@ export class Assembly {
   private readonly margins = new Set<string>();
   private readonly omissions = new Map<string, number>();
   private hiddenCharacters = 0;
+  private openReferences = 0;
   private allowance = MIN_ALLOWANCE;
 
   constructor(readonly archive: Archive) {
     for (const part of archive.values()) this.allowance += part.length * MAX_GROWTH;
   }
 
-  /** Accounts for text that is about to be written. */
+  /** Accounts for text that is about to be written, or for a part that is about to be parsed. */
   spend(characters: number): void {
     this.allowance -= characters;
     if (this.allowance >= 0) return;
@@ -35,6 +38,14 @@ export class Assembly {
       'media_too_large',
       'The document repeats its content too often to convert. Send it as a PDF.',
     );
+  }
+
+  /** Reads what a reference leads to, such as a comment, which may hold references of its own. */
+  follow<T>(read: () => T): T {
+    if (++this.openReferences > MAX_CHAINED_REFERENCES) throw tooDeeplyNested();
+    const result = read();
+    this.openReferences--;
+    return result;
   }
 
   count({ text, link = '', change, hidden }: Run): void {

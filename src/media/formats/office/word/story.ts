@@ -45,7 +45,7 @@ export class Story {
   }
 
   text(text: string, marks: Marks): void {
-    const run = { ...marks, text: text.replaceAll(SOFT_HYPHEN, '') };
+    const run = { text: text.replaceAll(SOFT_HYPHEN, ''), ...marks };
     this.assembly.count(run);
     if (run.text) this.runs.push(run);
   }

@@ -86,11 +86,20 @@ describe('a paragraph', () => {
       `<m:oMath><m:f><m:num>${math('π')}</m:num><m:den><m:sSup><m:e>${math('r')}</m:e><m:sup>${math('2')}</m:sup></m:sSup></m:den></m:f></m:oMath>`,
     ],
     ['one two\n\nboxed', run('one') + textBox(paragraph('boxed')) + run(' two')],
+    ['a\u00a0b&what;c\vd', run('a&nbsp;b&what;c\vd')],
     ['kept too', `<x:new>${run('kept')}<x:raw> too</x:raw></x:new>`],
   ])('reads %j', async (expected, content) => {
     expect(await textOf(docx(paragraph(content), { styles }, { b: ['hyperlink', 'https://b.example/'] }))).toBe(
       expected,
     );
+  });
+
+  it('shows the data that a program bound to a control', async () => {
+    const bound = (path: string) =>
+      control(run('Name'), `<w:showingPlcHdr/><w:dataBinding w:xpath="/a:deal[1]/${path}"/>`);
+    const data = { 'customXml/item1.xml': '<deal><party/><party>Acme</party></deal>' };
+    const file = docx(paragraph(bound('a:party[2]') + run(', ') + bound('a:party[1]')), {}, {}, data);
+    expect(await textOf(file)).toBe('Acme, [not filled in: Name]');
   });
 
   it('shows a tracked break only where it splits or joins text', async () => {
@@ -183,6 +192,12 @@ describe('what lies outside the body', () => {
       commentsExtended: '<w15:commentEx w15:paraId="P2" w15:paraIdParent="P1"/>',
     });
     expect(await textOf(file)).toBe('First\n\nSecond [comment by Ann: Why?] [reply by Bob: So.].\n\n[comment: Lost]');
+  });
+
+  it('refuses an endless chain of comments on comments', async () => {
+    const mark = (id: number) => paragraph(`<w:r><w:commentReference w:id="${id}"/></w:r>`);
+    const comments = Array.from({ length: 5000 }, (_, id) => `<w:comment w:id="${id}">${mark(id + 1)}</w:comment>`);
+    expect(await refusal(docx(mark(0), { comments: comments.join('') }))).toMatchObject({ code: 'media_too_large' });
   });
 
   it('keeps notes, headers and watermarks', async () => {

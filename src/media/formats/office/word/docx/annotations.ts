@@ -21,6 +21,8 @@ export class Annotations {
   private readonly labels = new Map<string, string>();
   private readonly counts = { footnote: 0, endnote: 0 };
 
+  constructor(private readonly assembly: Assembly) {}
+
   /** `threads` is the part that tells which comments are replies, and which are resolved. */
   addComments({ root, read }: AnnotationPart, threads: XmlElement | undefined): void {
     const states = new Map(childrenOf(threads).map(({ attributes }) => [attributes.paraId, attributes]));
@@ -45,7 +47,7 @@ export class Annotations {
   placeComment(id: string | undefined, story: Story): void {
     const comment = this.comments.get(id);
     this.comments.delete(id);
-    if (comment) story.comment(comment.title, comment.read());
+    if (comment) story.comment(comment.title, this.assembly.follow(comment.read));
   }
 
   referToNote(kind: NoteKind, id: string | undefined): string {
@@ -53,7 +55,8 @@ export class Annotations {
   }
 
   /** Writes the notes, and the comments that have no anchor. */
-  finish(assembly: Assembly, body: Story): void {
+  finish(body: Story): void {
+    const { assembly } = this;
     for (const [key, label] of this.labels) {
       const note = this.notes.get(key);
       this.notes.delete(key);

@@ -3,6 +3,7 @@ import { childOf, childrenOf, type XmlElement, type XmlNode } from '../../markup
 import type { Assembly } from '../assembly.js';
 import { checkBox, type Marks, type Story } from '../story.js';
 import type { Annotations } from './annotations.js';
+import type { Bindings } from './bindings.js';
 import type { Fields } from './fields.js';
 import type { Numbering } from './numbering.js';
 import type { Format, Styles } from './styles.js';
@@ -14,6 +15,7 @@ export interface Scope {
   styles: Styles;
   numbering: Numbering;
   annotations: Annotations;
+  bindings: Bindings;
   /** Those of the part that is being read. */
   relationships: Map<string, Relationship>;
   marks: Marks;

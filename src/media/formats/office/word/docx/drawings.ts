@@ -5,6 +5,7 @@ import { embeddedFile, oneLine } from '../assembly.js';
 import { type Context, contentOf, type ReadStory, withMarks } from './context.js';
 import { isTrue } from './values.js';
 
+const OBJECTS = ['OLEObject', 'objectEmbed', 'objectLink'];
 const METAFILE = /\.(emf|wmf|emz|wmz)$/i;
 
 /** The description of a drawing, until a picture in it takes it. */
@@ -26,7 +27,7 @@ export function placeFile(reference: XmlElement, { relationships, assembly, stor
 /** A DrawingML or VML drawing, or an embedded object: its pictures, text boxes, charts and diagrams. */
 export function readDrawing(drawing: XmlElement, outer: Context, readStory: ReadStory): void {
   const { assembly, relationships, story } = outer;
-  const isObject = descendantsOf(drawing, 'OLEObject').length > 0 || childOf(drawing, 'objectEmbed') !== undefined;
+  const isObject = childrenOf(drawing).some(({ name }) => OBJECTS.includes(name));
   const partAt = (id: string | undefined): string => {
     const relationship = relationships.get(id ?? '');
     return relationship && !relationship.external ? relationship.target : '';
@@ -45,7 +46,7 @@ export function readDrawing(drawing: XmlElement, outer: Context, readStory: Read
     const part = assembly.archive.get(partAt(id));
     if (!part) assembly.omit('charts and diagrams that are missing from the file');
     else {
-      assembly.spend(part.length / 8);
+      assembly.spend(part.length);
       story.anchorObject(
         assembly.optional('charts or diagrams', () => toMarkdown(assembly.archive, partAt(id))) ?? '',
         marks,
@@ -63,7 +64,7 @@ export function readDrawing(drawing: XmlElement, outer: Context, readStory: Read
     else if (name === 'blip' || name === 'imagedata' || name === 'fill') picture(element, description, context);
     else if (name === 'chart') graphic(attributes['r:id'], chartToMarkdown, context);
     else if (name === 'relIds') graphic(attributes['r:dm'], diagramToMarkdown, context);
-    else if (['OLEObject', 'objectEmbed', 'objectLink'].includes(name)) placeFile(element, context);
+    else if (OBJECTS.includes(name)) placeFile(element, context);
     else if (name === 'p') story.anchorObject(descendantsOf(element, 't').map(textOf).join(''), context.marks);
     else if (name === 't') story.text(textOf(element), context.marks);
     else if (name === 'contentPart' || name === 'control') assembly.omit('ink strokes and ActiveX controls');

@@ -31,6 +31,10 @@ export class Fields {
 
   constructor(private readonly story: Story) {}
 
+  get isOpen(): boolean {
+    return this.open.length > 0;
+  }
+
   get link(): string | undefined {
     return this.open.at(-1)?.link;
   }

@@ -30,18 +30,20 @@ const byDepth = (elements: XmlElement[]): (XmlElement | undefined)[] =>
     elements.find(({ attributes }) => Number(attributes.ilvl) === depth),
   );
 
-const levelOf = (level: XmlElement | undefined): Level | undefined =>
-  level && {
-    // A custom format comes first, and its fallback last.
-    format: descendantsOf(level, 'numFmt').at(-1)?.attributes.val ?? 'decimal',
-    template: displayed(valueAt(level, 'lvlText')?.slice(0, MAX_TEMPLATE) ?? '', templateFormat(level)),
+function levelOf(level: XmlElement | undefined): Level | undefined {
+  if (!level) return undefined;
+  // A custom format comes first, and its fallback last.
+  const format = descendantsOf(level, 'numFmt').at(-1)?.attributes.val ?? 'decimal';
+  const template = valueAt(level, 'lvlText')?.slice(0, MAX_TEMPLATE) ?? '';
+  return {
+    format,
+    template: format === 'bullet' ? displayed(template, runFormat(childOf(level, 'rPr'))) : template,
     start: integerOf(valueAt(level, 'start')) ?? 0,
     legal: switchOf(level, 'isLgl'),
     restartedBy: integerOf(valueAt(level, 'lvlRestart')),
     style: valueAt(level, 'pStyle'),
   };
-
-const templateFormat = (level: XmlElement): Format => runFormat(childOf(level, 'rPr'));
+}
 
 /** The labels of numbered paragraphs, as Word displays them. */
 export class Numbering {

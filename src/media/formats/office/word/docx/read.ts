@@ -5,6 +5,7 @@ import { type Relationship, relationshipsOf, targetsOf } from '../../markup/rela
 import { parseXml, type XmlElement } from '../../markup/xml-tree.js';
 import { Assembly } from '../assembly.js';
 import { type AnnotationPart, Annotations } from './annotations.js';
+import { Bindings } from './bindings.js';
 import type { Scope } from './context.js';
 import { Numbering } from './numbering.js';
 import { Styles } from './styles.js';
@@ -38,7 +39,8 @@ export function readDocx(archive: Archive): Content {
     assembly,
     styles,
     numbering: new Numbering(rootOf('numbering'), styles),
-    annotations: new Annotations(),
+    annotations: new Annotations(assembly),
+    bindings: new Bindings(assembly),
     relationships,
     marks: {},
     format: {},
@@ -63,6 +65,6 @@ export function readDocx(archive: Archive): Content {
     const { root, read } = open('headers or footers', part);
     if (root) assembly.addMargin(read(root));
   }
-  scope.annotations.finish(assembly, body.story);
+  scope.annotations.finish(body.story);
   return assembly.content(body.story.finish());
 }

@@ -2,7 +2,7 @@ import { equationToText } from '../../markup/equations.js';
 import { childOf, textOf, valueAt, type XmlElement, type XmlNode } from '../../markup/xml-tree.js';
 import { isIllegible } from '../legibility.js';
 import { isRemoval, type Marks, Story } from '../story.js';
-import { displayed, scriptOf, symbol } from './characters.js';
+import { displayed, shiftOf, symbol } from './characters.js';
 import { type Context, contentOf, isSettings, type ReadStory, type Scope, within, withMarks } from './context.js';
 import { placeFile, readDrawing } from './drawings.js';
 import { Fields } from './fields.js';
@@ -34,16 +34,28 @@ export function readNodes(nodes: XmlNode[], context: Context): void {
 }
 
 function readWrapper(element: XmlElement, context: Context): void {
-  if (isSettings(element)) return;
-  const inner = within(element, context);
-  if (inner.box && !context.box && !textOf(element).trim()) write(inner.box, context);
-  readNodes(contentOf(element), inner);
+  if (!isSettings(element)) readNodes(contentOf(element), within(element, context));
 }
 
-function marksOf(text: string, { marks, format, hasBackdrop }: Context): Marks {
+function readControl(control: XmlElement, context: Context): void {
+  const inner = within(control, context);
+  const isEmptyBox = inner.box !== context.box && !textOf(control).trim();
+  const value = isEmptyBox ? inner.box : context.bindings.unshownValue(control);
+  if (value === undefined) readNodes(control.children, inner);
+  else write(value, context);
+  if (value !== undefined && childOf(control, 'sdtContent', 'p')) context.story.endParagraph();
+}
+
+/** Spelled out, since spreading into a larger object is several times slower, and this is done for every run. */
+function marksOf(text: string, { marks, format, hasBackdrop }: Context, markdown = false): Marks {
+  const shift = shiftOf(text, format);
   return {
-    ...marks,
-    ...scriptOf(text, format),
+    markdown,
+    link: marks.link,
+    change: marks.change,
+    prompt: marks.prompt,
+    raised: shift > 0,
+    lowered: shift < 0,
     bold: format.bold,
     italic: format.italic,
     strike: format.strike || format.doubleStrike,
@@ -54,7 +66,7 @@ function marksOf(text: string, { marks, format, hasBackdrop }: Context): Marks {
 function write(text: string, context: Context): void {
   const isSignOfBox = context.box && text.length <= 2 && [...text.trim()].length === 1;
   const box = isSignOfBox ? context.box : undefined;
-  context.fields.text(box ?? text, { ...marksOf(text, context), markdown: box !== undefined });
+  context.fields.text(box ?? text, marksOf(text, context, box !== undefined));
 }
 
 function readParagraph(paragraph: XmlElement, context: Context): void {
@@ -79,8 +91,8 @@ function readParagraph(paragraph: XmlElement, context: Context): void {
 function readRun(run: XmlElement, context: Context): void {
   const properties = childOf(run, 'rPr');
   const format = context.styles.run(context.format, properties);
-  const { hidden, change } = context.marks;
-  const marks = { ...context.marks, hidden: hidden || format.vanish, change: change ?? changeIn(properties) };
+  const { link, prompt, hidden, change } = context.marks;
+  const marks = { link, prompt, hidden: hidden || format.vanish, change: change ?? changeIn(properties) };
   readNodes(run.children, { ...context, format, marks });
 }
 
@@ -112,7 +124,8 @@ function readRuby(ruby: XmlElement, context: Context): void {
 }
 
 const readText: Read = (element, context) => write(displayed(textOf(element), context.format), context);
-const readInstruction: Read = (element, { fields }) => fields.instruct(textOf(element));
+const readInstruction: Read = (element, context) =>
+  context.fields.isOpen ? context.fields.instruct(textOf(element)) : readText(element, context);
 const readEquation: Read = (element, { story, marks }) => story.markdown(equationToText(element), marks);
 const readGraphics: Read = (element, context) =>
   readDrawing(element, withMarks(context, { link: context.marks.link ?? context.fields.link }), readStory);
@@ -135,6 +148,7 @@ const READERS = new Map<string, Read>(
     sym: ({ attributes }, context) =>
       write(symbol(Number.parseInt(attributes.char ?? '', 16), attributes.font), context),
     ruby: readRuby,
+    sdt: readControl,
     hyperlink: readHyperlink,
     fldChar: readFieldCharacter,
     fldSimple: readSimpleField,
@@ -151,6 +165,10 @@ const READERS = new Map<string, Read>(
       context.story.endParagraph();
     },
     subDoc: placeFile,
+    commentRangeEnd({ attributes }, { annotations, story }) {
+      // A range that ends between paragraphs is followed by its reference.
+      if (!story.isLineEmpty) annotations.placeComment(attributes.id, story);
+    },
     commentReference: ({ attributes }, { annotations, story }) => annotations.placeComment(attributes.id, story),
     footnoteReference: ({ attributes }, { annotations, story, marks }) =>
       story.markdown(annotations.referToNote('footnote', attributes.id), marks),

@@ -38,3 +38,12 @@ export const marksIn = ({ marks, revisions }: Scope): Marks => ({
   ...marks,
   change: marks.change ?? revisions.current,
 });
+
+/** The scope inside a section, a table, a row or a cell, which may be hidden or filled. */
+export function within<T extends Scope>(element: XmlElement, scope: T): T {
+  const { display = '', visibility = 'visible', 'is-hidden': isHidden } = element.attributes;
+  const hidden =
+    scope.marks.hidden || ['none', 'false'].includes(display) || visibility !== 'visible' || isHidden === 'true';
+  const hasBackdrop = scope.hasBackdrop || Boolean(scope.styles.of(element.name, element).shaded);
+  return withMarks({ ...scope, hasBackdrop }, { hidden });
+}

@@ -1,4 +1,4 @@
-import { objectToMarkdown } from '../../drawing/open-document-object.js';
+import { formulaToMarkdown, objectToMarkdown } from '../../drawing/open-document-object.js';
 import { resolvePart } from '../../markup/relationships.js';
 import { childOf, childrenOf, textOf, type XmlElement } from '../../markup/xml-tree.js';
 import { embeddedFile, oneLine } from '../assembly.js';
@@ -22,7 +22,11 @@ export function readFrame(frame: XmlElement, context: Context, readStory: ReadSt
   for (const child of childrenOf(frame)) {
     if (child.name === 'image' || ABOUT_SHAPE.has(child.name)) continue;
     const part = partOf(child);
-    if (child.attributes.href === undefined || child.name === 'text-box') {
+    const formula = childOf(child, 'math');
+    if (formula) {
+      story.markdown(formulaToMarkdown(formula), marks);
+      isShown = true;
+    } else if (child.attributes.href === undefined || child.name === 'text-box') {
       story.anchor(readStory([child], { ...context, hasBackdrop: true }));
     } else if (assembly.archive.has(part)) {
       story.markdown(embeddedFile(part), marks);
@@ -42,15 +46,20 @@ export function readFrame(frame: XmlElement, context: Context, readStory: ReadSt
   for (const each of images) story.anchor(readStory(childrenOf(each, 'p'), context));
 }
 
-/** A chart or a formula, which is a document of its own in a folder. False when it cannot be put into words. */
+/** An object is a document of its own in a folder. False when the file has no such folder, or it is damaged. */
 function placeObject(folder: string, context: Context): boolean {
   const { assembly, story } = context;
-  assembly.spend((assembly.archive.get(`${folder}/content.xml`)?.length ?? 0) / 8);
+  const content = assembly.archive.get(`${folder}/content.xml`);
+  if (!content) {
+    assembly.omit('linked objects that are not stored in the file');
+    return false;
+  }
+  assembly.spend(content.length);
   const markdown = assembly.optional('charts or formulas', () => objectToMarkdown(assembly.archive, folder));
-  if (!markdown) assembly.omit('embedded or linked objects that cannot be read');
-  else if (markdown.includes('\n')) story.anchorObject(markdown, marksIn(context));
-  else story.markdown(markdown, marksIn(context));
-  return Boolean(markdown);
+  if (markdown === undefined) return false;
+  if (markdown.includes('\n')) story.anchorObject(markdown, marksIn(context));
+  else story.markdown(markdown || embeddedFile(folder), marksIn(context));
+  return true;
 }
 
 /** A drawn shape, or a group of them, with the text that it bears. */

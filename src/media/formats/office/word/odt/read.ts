@@ -35,14 +35,20 @@ export function readOdt(archive: Archive): Content {
 
   const scope = scopeOf(content);
   const body = readStory(childrenOf(content, 'body'), scope);
-  const unplaced = scope.revisions
-    .untaken()
-    .flatMap(({ change, content }) => readStory(content, withMarks(scope, { change })));
   const pages = scopeOf(shared);
   for (const margin of childrenOf(childOf(shared, 'master-styles'), 'master-page').flatMap((page) =>
     childrenOf(page),
   )) {
     assembly.addMargin(readStory([margin], withMarks(pages, { hidden: margin.attributes.display === 'false' })));
   }
-  return assembly.content([...body, ...unplaced]);
+  return assembly.content([...body, ...unplaced(scope), ...unplaced(pages)]);
+}
+
+/** The deletions and comments that the text gave no place to. */
+function unplaced(scope: Scope): string[] {
+  const { revisions } = scope;
+  const deletions = revisions
+    .untaken()
+    .flatMap(({ change, content }) => readStory(content, withMarks(scope, { change })));
+  return [...deletions, ...readStory(revisions.stillWaiting(), scope)];
 }

@@ -75,6 +75,11 @@ export class Revisions {
     return true;
   }
 
+  /** The comments whose ranges never ended in the text. They are not held back again. */
+  stillWaiting(): XmlElement[] {
+    return [...this.waiting.keys()].flatMap((name) => this.endRange(name));
+  }
+
   endRange(name: string | undefined): XmlElement[] {
     const comments = this.waiting.get(name) ?? [];
     this.waiting.delete(name);

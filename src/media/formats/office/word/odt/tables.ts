@@ -1,6 +1,6 @@
 import { childrenOf, type XmlElement, type XmlNode } from '../../markup/xml-tree.js';
 import { type Cell, gridToBlocks } from '../grid.js';
-import { type Context, type ReadStory, type Scope, withMarks } from './context.js';
+import { type Context, type ReadStory, type Scope, within } from './context.js';
 import { countOf } from './lists.js';
 
 type Found = [element: XmlElement, scope: Scope];
@@ -9,14 +9,8 @@ type Found = [element: XmlElement, scope: Scope];
 const MAX_EMPTY_REPEATS = 64;
 
 export function readTable(table: XmlElement, context: Context, readStory: ReadStory): void {
-  const { assembly, styles, story } = context;
+  const { assembly, story } = context;
   const strays: string[] = [];
-  const scopeOf = (element: XmlElement, scope: Scope): Scope => {
-    const isHidden =
-      ['collapse', 'filter'].includes(element.attributes.visibility ?? '') || element.attributes.display === 'false';
-    const hasBackdrop = scope.hasBackdrop || Boolean(styles.of(element.name, element).shaded);
-    return withMarks({ ...scope, hasBackdrop }, isHidden ? { hidden: true } : {});
-  };
   /** Rows and cells may be wrapped in anything. Whatever else stands among them follows the table. */
   const find = (suffix: string, nodes: XmlNode[], scope: Scope): Found[] =>
     nodes.flatMap((node): Found[] => {
@@ -25,8 +19,8 @@ export function readTable(table: XmlElement, context: Context, readStory: ReadSt
         return [];
       }
       return node.name.endsWith(suffix)
-        ? [[node, scopeOf(node, scope)]]
-        : find(suffix, node.children, scopeOf(node, scope));
+        ? [[node, within(node, scope)]]
+        : find(suffix, node.children, within(node, scope));
     });
   /** The copies that a repeat count stands for. */
   const repeated = <T>(item: T, count: string | undefined, size: number): T[] => {
@@ -37,7 +31,7 @@ export function readTable(table: XmlElement, context: Context, readStory: ReadSt
 
   /** The last row that a cell above spans, by column. */
   const spannedTo = new Map<number, number>();
-  const rows = find('table-row', table.children, scopeOf(table, context)).flatMap(([row, rowScope], index, all) => {
+  const rows = find('table-row', table.children, within(table, context)).flatMap(([row, rowScope], index, all) => {
     const found = find('table-cell', row.children, rowScope);
     const isFrame = all.length === 1 && found.length === 1;
     const cells = found

@@ -4,7 +4,7 @@ import { childOf, childrenOf, textOf, type XmlElement, type XmlNode } from '../.
 import { overlay } from '../inheritance.js';
 import { isIllegible } from '../legibility.js';
 import { checkBox, NOTE_NUMERALS, type Paragraph, Story } from '../story.js';
-import { type Context, marksIn, type ReadStory, withMarks } from './context.js';
+import { type Context, marksIn, type ReadStory, within, withMarks } from './context.js';
 import { answerOf, fieldmarkAnswer } from './forms.js';
 import { readFrame, readShape } from './frames.js';
 import { countOf } from './lists.js';
@@ -42,8 +42,11 @@ const readWrapper: Read = ({ name, children }, context) => {
 
 function write(text: string, context: Context): void {
   const { bold, italic, strike, hidden, shift = 0, points, colour, shaded, font } = context.format ?? {};
+  const { link, prompt, change } = marksIn(context);
   context.story.text(mapSymbolText(text, font), {
-    ...marksIn(context),
+    link,
+    prompt,
+    change,
     bold,
     italic,
     strike,
@@ -91,7 +94,10 @@ function placeComment(comment: XmlElement, context: Context): void {
   const { revisions, story } = context;
   const { current } = revisions;
   revisions.current = undefined;
-  story.comment(commentTitle(comment), readStory(commentBody(comment), { ...context, marks: {}, hasBackdrop: true }));
+  const blocks = context.assembly.follow(() =>
+    readStory(commentBody(comment), { ...context, marks: {}, hasBackdrop: true }),
+  );
+  story.comment(commentTitle(comment), blocks);
   revisions.current = current;
 }
 
@@ -101,9 +107,12 @@ function readDeletion({ attributes }: XmlElement, context: Context): void {
   const inner = withMarks(context, { change });
   for (const [index, node] of content.entries()) {
     const isPiece = context.format && typeof node !== 'string' && (node.name === 'p' || node.name === 'h');
-    if (isPiece && index > 0) write('¶', inner);
-    if (isPiece) readNodes(node.children, { ...inner, format: context.styles.paragraph(node) });
-    else context.story.anchor(readStory([node], inner));
+    if (isPiece && index > 0) context.story.text('¶', { change });
+    context.assembly.follow(() =>
+      isPiece
+        ? readNodes(node.children, { ...inner, format: context.styles.paragraph(node) })
+        : context.story.anchor(readStory([node], inner)),
+    );
   }
 }
 
@@ -134,13 +143,7 @@ const READERS = new Map<string, Read>([
     list: (list, context) => readNodes(list.children, { ...context, list: context.lists.open(list, context.list) }),
     'list-item': readItem,
     'numbered-paragraph': (item, context) => readItem(item, { ...context, list: context.lists.open(item, undefined) }),
-    section: ({ attributes, children }, context) =>
-      readNodes(
-        children,
-        attributes.display === 'none' || attributes['is-hidden'] === 'true'
-          ? withMarks(context, { hidden: true })
-          : context,
-      ),
+    section: (section, context) => readNodes(section.children, within(section, context)),
     table: (table, context) => readTable(table, context, readStory),
     frame: (frame, context) => readFrame(frame, context, readStory),
     note: readNote,
