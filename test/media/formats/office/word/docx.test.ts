@@ -102,6 +102,21 @@ describe('a paragraph', () => {
     expect(await textOf(file)).toBe('Acme, [not filled in: Name]');
   });
 
+  it('gives the answer in an ActiveX check box', async () => {
+    const properties = '00022000 0001c000 00000000 01000080 06000080 00000000 00000000'.replaceAll(' ', '');
+    const files = {
+      'word/activeX/a.xml': '<ax:ocx ax:classid="{8BD21D40-EC42-11CE-9E0D-00AA006002F3}"/>',
+      'word/activeX/_rels/a.xml.rels': links({ a: ['activeXControlBinary', 'a.bin'] }),
+      'word/activeX/a.bin': Buffer.concat([
+        Buffer.alloc(16),
+        Buffer.from(properties, 'hex'),
+        Buffer.from('1\0\0\0Smoker'),
+      ]),
+    };
+    const body = paragraph('<w:r><w:object><w:control r:id="a"/></w:object></w:r>');
+    expect(await textOf(docx(body, {}, { a: ['control', 'activeX/a.xml'] }, files))).toMatch(/^\[x\] Smoker/);
+  });
+
   it('shows a tracked break only where it splits or joins text', async () => {
     const mark = (kind: string) => `<w:rPr>${by(kind, '')}</w:rPr>`;
     const body = paragraph('one', mark('del')) + paragraph(by('ins', run('two')), mark('ins'));

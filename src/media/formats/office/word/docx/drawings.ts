@@ -2,6 +2,7 @@ import { chartToMarkdown } from '../../drawing/chart.js';
 import { diagramToMarkdown } from '../../drawing/diagram.js';
 import { childOf, childrenOf, descendantsOf, textOf, type XmlElement } from '../../markup/xml-tree.js';
 import { embeddedFile, oneLine } from '../assembly.js';
+import { activeXAnswer } from './activex.js';
 import { type Context, contentOf, type ReadStory, withMarks } from './context.js';
 import { isTrue } from './values.js';
 
@@ -27,7 +28,7 @@ export function placeFile(reference: XmlElement, { relationships, assembly, stor
 /** A DrawingML or VML drawing, or an embedded object: its pictures, text boxes, charts and diagrams. */
 export function readDrawing(drawing: XmlElement, outer: Context, readStory: ReadStory): void {
   const { assembly, relationships, story } = outer;
-  const isObject = childrenOf(drawing).some(({ name }) => OBJECTS.includes(name));
+  const isObject = childrenOf(drawing).some(({ name }) => OBJECTS.includes(name) || name === 'control');
   const partAt = (id: string | undefined): string => {
     const relationship = relationships.get(id ?? '');
     return relationship && !relationship.external ? relationship.target : '';
@@ -54,6 +55,12 @@ export function readDrawing(drawing: XmlElement, outer: Context, readStory: Read
     }
   }
 
+  function control(part: string, { marks }: Context): void {
+    const answer = assembly.optional('form controls', () => activeXAnswer(assembly.archive, part));
+    if (answer === undefined) assembly.omit('ActiveX controls');
+    story.text(answer ?? '[Control]', marks);
+  }
+
   function visit(element: XmlElement, inherited: Description, around: Context): void {
     const { name, attributes } = element;
     const properties = propertiesOf(element);
@@ -67,7 +74,8 @@ export function readDrawing(drawing: XmlElement, outer: Context, readStory: Read
     else if (OBJECTS.includes(name)) placeFile(element, context);
     else if (name === 'p') story.anchorObject(descendantsOf(element, 't').map(textOf).join(''), context.marks);
     else if (name === 't') story.text(textOf(element), context.marks);
-    else if (name === 'contentPart' || name === 'control') assembly.omit('ink strokes and ActiveX controls');
+    else if (name === 'control') control(partAt(attributes['r:id']), context);
+    else if (name === 'contentPart') assembly.omit('ink strokes');
     else {
       const words = childOf(element, 'textpath')?.attributes.string;
       const isWatermark = /watermark/i.test(attributes.id ?? '');
