@@ -328,7 +328,7 @@ describe.skipIf(!hasShared)('real files', () => {
       'corpus-more/comments-with-authors.docx',
       /comment by John Reviewer: .*\n\n.*comment by Jane Editor: Another comment by a different/,
     ],
-    ['corpus-more/legacy-checkboxes.docx', /Or checked: \[x\].*In Sequence:\s*\[x\]\s*\[ \]\s*\[x\]/s],
+    ['corpus-more/legacy-checkboxes.docx', /Or checked:\** \[x\].*In Sequence:\s*\[x\]\s*\[ \]\s*\[x\]/s],
     ['corpus-more/legacy-dropdown.docx', /^\[x\]\n\nPIlihan A$/],
     ['corpus-more/symbols.docx', /^[^\uf000-\uf0ff]*µαβπ[^\uf000-\uf0ff]*$/],
     ['corpus-more/content-controls.docx', /Rich_text_cell1.*Watermelon.*Rich_text_in_cell/s],
