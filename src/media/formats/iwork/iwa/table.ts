@@ -1,12 +1,14 @@
 import { dateText, durationText, type Findings, FORMULAS, type Grid, numberText, setCell } from '../content.js';
 import { readCell, type StoredCell } from './cells.js';
-import type { Message } from './message.js';
+import { Message } from './message.js';
 import type { ObjectStore } from './objects.js';
 
 /** The fields of a table's data store. */
-const [TILES, STRINGS, TILE_STARTS, EARLIER_FORMATS, RICH_TEXTS, COMMENTS, FORMATS] = [3, 4, 9, 11, 17, 19, 22];
+const [TILES, STRINGS, TILE_STARTS, EARLIER_FORMATS, MENUS, RICH_TEXTS, COMMENTS, FORMATS] = [
+  3, 4, 9, 11, 16, 17, 19, 22,
+];
 const [BOOLEAN, DURATION, ERROR, CURRENCY] = [6, 7, 8, 10];
-const [CURRENCY_FORMAT, PERCENT_FORMAT] = [257, 258];
+const [CURRENCY_FORMAT, PERCENT_FORMAT, MENU_FORMAT] = [257, 258, 266];
 const ROWS_PER_TILE = 256;
 const NO_CELL = 0xffff;
 
@@ -18,7 +20,7 @@ export function gridOf(model: Message, store: ObjectStore, findings: Findings, d
     const segments = [list].concat(list.references(4).map((id) => store.get(id)));
     return new Map(segments.flatMap((each) => each.children(3)).map((entry) => [entry.number(1), entry]));
   };
-  const [strings, richTexts, comments] = [listOf(STRINGS), listOf(RICH_TEXTS), listOf(COMMENTS)];
+  const [strings, menus, richTexts, comments] = [listOf(STRINGS), listOf(MENUS), listOf(RICH_TEXTS), listOf(COMMENTS)];
   const formats = listOf(data.reference(FORMATS) ? FORMATS : EARLIER_FORMATS);
   // Cells with the same text share an entry, and an object is described only once.
   const described = new Map<number, string>();
@@ -33,6 +35,11 @@ export function gridOf(model: Message, store: ObjectStore, findings: Findings, d
     if (cell.type === BOOLEAN) return cell.number ? 'TRUE' : 'FALSE';
     if (cell.type === DURATION) return durationText(cell.number);
     const format = formats.get((cell.type === CURRENCY && cell.currencyFormat) || cell.format)?.child(6);
+    if (format?.number(1) === MENU_FORMAT) {
+      // In the earlier layout, the cell of a pop-up menu holds only the place of its choice.
+      const choice = store.get(menus.get(format.number(39))?.reference(4) ?? 0).buffers(2)[cell.number];
+      if (choice) return choiceText(new Message(choice));
+    }
     if (format?.number(1) === PERCENT_FORMAT) return `${numberText(cell.number * 100)}%`;
     return `${numberText(cell.number)} ${format?.number(1) === CURRENCY_FORMAT ? format.text(3) : ''}`.trim();
   };
@@ -59,6 +66,12 @@ export function gridOf(model: Message, store: ObjectStore, findings: Findings, d
     }
   }
   return grid;
+}
+
+function choiceText(choice: Message): string {
+  const [[date], [number]] = [choice.child(3).buffers(1), choice.child(4).buffers(1)];
+  if (date) return dateText(date.readDoubleLE(0));
+  return number ? numberText(number.readDoubleLE(0)) : choice.child(5).text(1);
 }
 
 /** A row has its cells in the current layout, the earlier one, or both. */

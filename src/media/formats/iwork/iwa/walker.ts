@@ -109,7 +109,7 @@ export class Walker {
         return double ? numberText(double.readDoubleLE(0)) : '';
       }),
     );
-    const title = this.store.get(chart.reference(10)).child(CHART_EXTENSION).text(46);
+    const title = this.store.get(chart.reference(10)).child(CHART_EXTENSION).text(23);
     return chartText(title, grid.buffers(2).map(String), grid.buffers(1).map(String), values);
   }
 }
