@@ -4,7 +4,7 @@ const SECTOR_BYTES = 512;
 const MINI_SECTOR_BYTES = 64;
 const FREE = 0xff;
 
-/** cfb pads its two sector tables with end-of-chain marks, which anydoc rejects. The format asks for "free". */
+/** cfb pads its two sector tables with end-of-chain marks, which strict readers reject. The format asks for "free". */
 export function writeCompoundFile(container: CFB.CFB$Container): Buffer {
   const file: Buffer = CFB.write(container, { type: 'buffer' });
   const sectorNamedAt = (field: number): number => (file.readUInt32LE(field) + 1) * SECTOR_BYTES;

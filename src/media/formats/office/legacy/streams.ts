@@ -4,8 +4,6 @@ import { GatewayError } from '../../../../core/errors.js';
 export interface Streams {
   /** The first of these streams that the file has. Empty when it has none. */
   get(...paths: string[]): Buffer;
-  /** How many objects of other programs a Word file holds. */
-  pooledObjects: number;
 }
 
 export const tooOld = (program: string, format: string): GatewayError =>
@@ -18,6 +16,5 @@ export function streamsOf(input: Buffer): Streams {
   const file = CFB.parse(input);
   return {
     get: (...paths) => Buffer.from(paths.map((path) => CFB.find(file, `/${path}`)).find(Boolean)?.content ?? []),
-    pooledObjects: file.FullPaths.filter((path) => /^[^/]*\/ObjectPool\/[^/]+\/$/.test(path)).length,
   };
 }

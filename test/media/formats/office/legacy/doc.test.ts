@@ -111,9 +111,11 @@ describe('Word 97 to 2003', () => {
     expect(images).toHaveLength(1);
   });
 
-  it('reports an embedded object that it cannot read', async () => {
-    const { reasons } = await read(doc(['a\r'], { streams: { 'ObjectPool/_1/Equation Native': Buffer.alloc(9) } }));
-    expect(reasons('omit')).toEqual([expect.stringMatching(/objects.*: 1$/)]);
+  it('marks the place of an embedded object, and reports one that it cannot read', async () => {
+    const body: Part[] = ['a \x13EMBED Equation.3', ['\x14', `0a0801 ${dataAt(12)}`], '\x15\r'];
+    const { text, report } = await read(doc(body, { streams: { 'ObjectPool/_12/Equation Native': Buffer.alloc(9) } }));
+    expect(text).toContain('a [Embedded file: _12]');
+    expect(report.steps).toContainEqual({ action: 'omit', reason: expect.stringContaining('equation') });
   });
 
   it('keeps the text when the tables are lost, and says so', async () => {

@@ -51,6 +51,11 @@ describe('PowerPoint 97 to 2003', () => {
     expect((await read(ppt([{ shapes }]))).text).toContain('- a\n- b\n\nb) c\nc) d');
   });
 
+  it('reads shapes from the top down', async () => {
+    const at = (top: number, text: string) => shape(atom(0xf010, words(top, 0, 90, top + 9)), textBox(text));
+    expect((await read(ppt([{ shapes: [at(50, 'lower'), at(10, 'upper')] }]))).text).toContain('upper\n\nlower');
+  });
+
   it('rebuilds a table from the places of its cells', async () => {
     const cell = (text: string, left: number, top: number) =>
       shape(atom(0xf00f, longs(left, top, left + 9, top + 9)), textBox(text));
@@ -66,7 +71,7 @@ describe('PowerPoint 97 to 2003', () => {
   it("keeps a master's own words, but not its prompts, and text in records that it does not know", async () => {
     const master = [shape(textBox('Click to edit', [], 0)), shape(textBox('Confidential'))];
     const { text } = await read(ppt([{ more: [container(0x7777, [atom(0xfa0, wide('Stray'))])] }], { master }));
-    expect(text).toContain('# Slide 1\n\nStray\n\n## Page headers and footers\n\n- Confidential\n');
+    expect(text).toContain('# Slide 1\n\nStray\n\n# Footers and layouts\n\n- Confidential (slide 1)\n');
     expect(text).not.toContain('Click');
   });
 

@@ -8,6 +8,7 @@ export const ART = {
   options: 0xf00b,
   text: 0xf00d,
   placeInGroup: 0xf00f,
+  place: 0xf010,
   clientData: 0xf011,
   moreOptions: 0xf122,
 };

@@ -1,6 +1,6 @@
 import type { Content } from '../../convert/content.js';
 import { streamsOf } from '../streams.js';
-import { LegacyAssembly, OBJECTS } from '../text/assembly.js';
+import { LegacyAssembly } from '../text/assembly.js';
 import { DocReader } from './reader.js';
 import { type StoryName, WordFile } from './word-file.js';
 
@@ -12,8 +12,7 @@ const LEFT_OVER: [title: string, stories: StoryName[]][] = [
 ];
 
 export function readDoc(input: Buffer): Content {
-  const streams = streamsOf(input);
-  const file = new WordFile(streams);
+  const file = new WordFile(streamsOf(input));
   const assembly = new LegacyAssembly(input);
   const reader = new DocReader(file, assembly);
   const body = reader.blocks(file.stories.body);
@@ -22,6 +21,5 @@ export function readDoc(input: Buffer): Content {
     const blocks = stories.flatMap((name) => reader.unread(file.stories[name]));
     return blocks.length > 0 ? [`## ${title}`, ...blocks] : [];
   });
-  for (let left = streams.pooledObjects; left > 0; left--) assembly.omit(OBJECTS);
   return assembly.content([...body, ...rest]);
 }

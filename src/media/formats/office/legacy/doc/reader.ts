@@ -1,3 +1,4 @@
+import { embeddedFile } from '../../word/assembly.js';
 import type { Marks, Paragraph } from '../../word/story.js';
 import type { LegacyAssembly } from '../text/assembly.js';
 import type { Flow } from '../text/flow.js';
@@ -115,8 +116,11 @@ export class DocReader {
   private control(unit: number, properties: Properties, marks: Marks, flow: Flow): void {
     const offset = numberOf(properties.dataOffset);
     if (unit === CONTROL.field) flow.fields.begin();
-    else if (unit === CONTROL.result) flow.fields.separate();
-    else if (unit === CONTROL.fieldEnd) flow.fields.end(marks);
+    else if (unit === CONTROL.result) {
+      flow.fields.separate();
+      // An embedded object is stored under this number, and unpacked apart from the text.
+      if (numberOf(properties.isObject) && offset > 0) flow.markdown(embeddedFile(`_${offset}`), marks);
+    } else if (unit === CONTROL.fieldEnd) flow.fields.end(marks);
     else if (unit !== CONTROL.picture) flow.text(SHOWN[unit] ?? '', marks);
     else if (numberOf(properties.isData)) {
       const form = formFieldAt(this.file, offset);

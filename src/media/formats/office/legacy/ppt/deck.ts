@@ -24,6 +24,8 @@ export const PPT = {
   outlineNumbering: 0x0faf,
   font: 0x0fb7,
   string: 0x0fba,
+  object: 0x0fc3,
+  embedding: 0x0fcc,
   linkId: 0x0fd3,
   link: 0x0fd7,
   footers: 0x0fd9,
@@ -59,6 +61,8 @@ export interface Deck extends Record<keyof typeof LISTS, Page[]> {
   fonts: Map<number, string>;
   links: Map<number, string>;
   pictures: (Buffer | undefined)[];
+  /** The ids of the objects that are stored in the file, which are unpacked apart from its text. */
+  embedded: Set<number>;
 }
 
 export const stringIn = (record: ArtRecord | undefined, instance: number): string =>
@@ -101,6 +105,7 @@ export function deckOf(streams: Streams): Deck {
     links: new Map(
       descendantsOf(document, PPT.link).map((link) => [numberIn(childOf(link, PPT.linkId)), address(link)]),
     ),
+    embedded: new Set(descendantsOf(document, PPT.embedding).map((object) => numberIn(childOf(object, PPT.object), 8))),
     pictures: storedPictures(childOf(document, PPT.drawingGroup), stream('Pictures')),
   };
 }

@@ -1,8 +1,9 @@
 import { tableToMarkdown } from '../../markup/table.js';
+import { type Box, boxOf, inReadingOrder } from '../../slides/reading-order.js';
 import { Story } from '../../word/story.js';
 import { type ArtRecord, childOf, descendantsOf, numberIn } from '../art/records.js';
 import { ART, shapeOf } from '../art/shapes.js';
-import { type LegacyAssembly, OBJECTS } from '../text/assembly.js';
+import type { LegacyAssembly } from '../text/assembly.js';
 import { type Deck, type Page, PPT, type TextRecords } from './deck.js';
 import { isText, isTitle, linkOf, writeText } from './text.js';
 
@@ -16,6 +17,7 @@ const OTHER_TEXT = 4;
 export class PageReader {
   private readonly unread: Set<ArtRecord>;
   private readonly titles: string[][] = [];
+  private readonly margins: string[][] = [];
 
   constructor(
     private readonly page: Page,
@@ -26,12 +28,12 @@ export class PageReader {
     this.unread = new Set([...outlined, ...descendantsOf(page.record, PPT.text, PPT.wideText)]);
   }
 
-  /** Its title, its other shapes in their order, and then any of its text that no shape led to. */
-  blocks(): string[] {
+  /** Its title, its other shapes in reading order, and then any of its text that no shape led to. */
+  read(): { blocks: string[]; margins: string[] } {
     const shapes = this.members(childOf(this.page.record, PPT.drawing));
     const outlined = this.page.outline.flatMap((text) => this.text(text));
     const rest = [...this.unread].flatMap((atom) => this.text({ records: [atom] }));
-    return [...this.titles.flat(), ...shapes, ...outlined, ...rest];
+    return { blocks: [...this.titles.flat(), ...shapes, ...outlined, ...rest], margins: this.margins.flat() };
   }
 
   /** The words that a master puts on each of its slides. Its placeholders hold only prompts. */
@@ -43,10 +45,13 @@ export class PageReader {
   }
 
   private members(parent: ArtRecord | undefined): string[] {
-    return descendantsOf(parent, ART.group, ART.shape).flatMap((member) => {
-      if (member.type === ART.shape) return this.shape(member);
-      return (shapeOf(member.children[0]).isTable && this.table(member)) || this.members(member);
+    const placed = descendantsOf(parent, ART.group, ART.shape).map((member) => {
+      if (member.type === ART.shape) return { blocks: this.shape(member), box: placeOf(member) };
+      // A group's first shape describes the group.
+      const [own] = member.children;
+      return { blocks: (shapeOf(own).isTable && this.table(member)) || this.members(member), box: placeOf(own) };
     });
+    return inReadingOrder(placed);
   }
 
   private shape(record: ArtRecord): string[] {
@@ -55,9 +60,10 @@ export class PageReader {
     const data = childOf(record, ART.clientData);
     const link = linkOf(childOf(data, PPT.action), deck);
     const text = this.text(this.textOf(record), { hidden, link });
-    if (childOf(data, PPT.objectReference)) assembly.omit(OBJECTS);
+    const object = childOf(data, PPT.objectReference);
+    if (object && !deck.embedded.has(numberIn(object))) assembly.omit('sounds, films and linked objects');
     if (MARGINS.has(placeholderOf(record))) {
-      assembly.addMargin(text);
+      this.margins.push(text);
       return [];
     }
     const drawn = assembly.flow((flow) => {
@@ -72,9 +78,10 @@ export class PageReader {
     const cells = descendantsOf(group, ART.shape)
       .slice(1)
       .flatMap((record) => {
-        const [left = 0, top = 0, right, bottom] = [0, 4, 8, 12].map(
-          (at) => numberIn(childOf(record, ART.placeInGroup), at) | 0,
-        );
+        const [[left, right], [top, bottom]] = placeOf(record) ?? [
+          [0, 0],
+          [0, 0],
+        ];
         return left === right || top === bottom ? [] : [{ record, left, top }];
       });
     const order = (starts: number[]): Map<number, number> =>
@@ -110,6 +117,18 @@ export class PageReader {
     this.titles.push(blocks);
     return [];
   }
+}
+
+function placeOf(shape: ArtRecord | undefined): Box | undefined {
+  const { body } = childOf(shape, ART.placeInGroup) ?? childOf(shape, ART.place) ?? {};
+  if (body?.length !== 8 && body?.length !== 16) return undefined;
+  const width = body.length / 4;
+  const [first = 0, second = 0, right = 0, bottom = 0] = [0, 1, 2, 3].map((index) =>
+    body.readIntLE(index * width, width),
+  );
+  // The narrow form begins with the top.
+  const [left, top] = width === 2 ? [second, first] : [first, second];
+  return boxOf(left, top, right - left, bottom - top);
 }
 
 const placeholderOf = (shape: ArtRecord): number =>

@@ -1,6 +1,6 @@
 import { BULLET } from '../../markup/list-counter.js';
 import type { Marks, Paragraph } from '../../word/story.js';
-import { type LegacyAssembly, OBJECTS } from '../text/assembly.js';
+import type { LegacyAssembly } from '../text/assembly.js';
 import type { Flow } from '../text/flow.js';
 import { LEVELS, ListLabels } from '../text/lists.js';
 import { marksOf } from '../text/marks.js';
@@ -116,7 +116,7 @@ export class RtfReader {
       const { description = place.description ?? '' } = shapeProperties(groupIn(group, 'picprop'), fonts);
       mark(assembly.picture(pictureData(group), description));
     } else if (name === 'object') {
-      assembly.omit(OBJECTS);
+      assembly.omit('embedded charts, formulas or other objects');
       this.read(groupIn(group, 'result'), state, place);
     } else if (name === 'shp' || name === 'shpgrp') this.shape(groupIn(group, 'shpinst') ?? group, state, place);
     else if (name === 'shptxt' || name === 'dptxbxtext') flow.anchor(this.blocks(group));

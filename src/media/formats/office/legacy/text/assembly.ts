@@ -5,8 +5,6 @@ import { Flow } from './flow.js';
 
 export type NoteKind = keyof typeof NOTE_NUMERALS;
 
-export const OBJECTS = 'embedded charts, formulas or other objects';
-
 /** The assembly of a file that is no archive. */
 export class LegacyAssembly extends Assembly {
   private readonly noteCounts = { footnote: 0, endnote: 0 };

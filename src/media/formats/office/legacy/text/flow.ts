@@ -81,9 +81,10 @@ export class Flow {
 
   private closeRow(layouts: CellLayout[]): void {
     const table = this.tables.at(-1) as OpenTable;
-    // Text may stand between the last cell and the end of its row.
+    // Text may stand after the last cell, and some writers end more cells than the row has.
+    const count = Math.min(layouts.length || Infinity, table.cells.length);
     this.closeCell();
-    if (table.cells.at(-1)?.length === 0) table.cells.pop();
+    while (table.cells.length > count && table.cells.at(-1)?.length === 0) table.cells.pop();
     if (table.cells.length > 0) table.rows.push({ cells: table.cells, layouts });
     table.cells = [];
   }
