@@ -109,11 +109,14 @@ export class MediaSession {
       parts.map((part) => part.inspected),
       context,
     );
+    const modelsFor = ({ member }: InspectedFile): { refusing: string; others: MediaTarget[] } => ({
+      refusing: target.id,
+      others: member ? [] : alternatives(),
+    });
     for (const [index, { attachment, inspected }] of parts.entries()) {
       const refused = plans[index] as PartPlan;
       if ('tasks' in refused) continue;
-      const others = inspected.member ? [] : alternatives();
-      results.fail(attachment, refusalError(inspected, refused, { refusing: target.id, others }, context), inspected);
+      results.fail(attachment, refusalError(inspected, refused, modelsFor(inspected), context), inspected);
     }
 
     const { memory } = this;
@@ -123,6 +126,8 @@ export class MediaSession {
       memory,
       describes: !profile.input.includes('image'),
       hasDescriber: context.describer !== undefined,
+      refuse: (inspected, refusal) =>
+        refusalError(inspected, refusal, modelsFor(inspected), { ...context, canOcr: false }),
       isDryRun,
     };
     await mapConcurrently(parts, PARALLEL_CONVERSIONS, async ({ attachment, inspected }, index) => {

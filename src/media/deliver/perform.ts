@@ -1,10 +1,11 @@
 import { mapConcurrently } from '../../core/concurrency.js';
-import { GatewayError } from '../../core/errors.js';
+import type { GatewayError } from '../../core/errors.js';
 import type { MemoryLease } from '../../core/memory-lease.js';
 import { kindOfMime } from '../../core/mime.js';
 import type { Payload } from '../../core/payload.js';
 import { DESCRIBE, OCR } from '../formats/image/converters.js';
-import type { Task, Work } from '../formats/part-plan.js';
+import { NO_WORDS } from '../formats/image/plan.js';
+import type { Refusal, Task, Work } from '../formats/part-plan.js';
 import { type InspectedFile, isLink, originOf } from '../inspect/inspected-file.js';
 import { isUndeliverable } from '../inspect/undeliverable.js';
 import { conversion } from '../run/converter.js';
@@ -23,6 +24,8 @@ export interface TaskContext {
   describes: boolean;
   /** If not, such pictures are read by OCR. */
   hasDescriber: boolean;
+  /** The error for a picture that OCR could do nothing with. It names the models that see. */
+  refuse(inspected: InspectedFile, refusal: Refusal): GatewayError;
   /** Steps that would call a provider are listed, and not run. */
   isDryRun: boolean;
 }
@@ -116,8 +119,7 @@ async function putPicturesIntoWords(
     return { ...result, pieces: [{ type: 'text', text: WORDLESS_NOTE, isNote: true }] };
   });
   if (wordless > 0 && wordless === pictures && inspected.facts.kind === 'image') {
-    const message = `This ${inspected.facts.mime} cannot be sent, because the model takes no images and OCR found no words in it. Use a vision model, or set media.describer to have one describe it.`;
-    throw new GatewayError('unsupported_media', message);
+    throw taskContext.refuse(inspected, NO_WORDS);
   }
   fitted.pieces = results.flatMap((result) => result.pieces);
   for (const { steps, cache } of results) addSteps(fitted, steps, cache);

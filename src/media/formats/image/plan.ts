@@ -6,7 +6,7 @@ import type { PlanContext } from '../../capacity/plan-context.js';
 import type { RequestCapacity } from '../../capacity/request-capacity.js';
 import { type Converter, conversion } from '../../run/converter.js';
 import type { FileToPlan } from '../format.js';
-import { forbidden, PASS, type PartPlan, type Rewrite, type Task } from '../part-plan.js';
+import { forbidden, PASS, type PartPlan, type Refusal, type Rewrite, type Task } from '../part-plan.js';
 import { asText } from '../text/plan.js';
 import type { ImageFacts } from './facts.js';
 import type { ImageRecipe } from './recipes.js';
@@ -22,6 +22,14 @@ const FIRST_FRAME: Task = {
   do: 'note',
   step: { action: 'first-frame', reason: 'the model reads only the first frame of an animation' },
   text: '[The image is an animation, and only its first frame is shown.]',
+};
+
+const WAY_TO_SEE = 'Use a vision model, or set media.describer to have one describe it.';
+
+/** Known only once OCR has run. */
+export const NO_WORDS: Refusal = {
+  refusal: unsupported('the model takes no images, and OCR found no words in it'),
+  wayOut: WAY_TO_SEE,
 };
 
 /** `converter` draws the file as images that the model takes. */
@@ -117,5 +125,5 @@ function planWithoutViewer(facts: ImageFacts, context: PlanContext): PartPlan {
     };
   }
   if (context.describer || context.canOcr) return forbidden(blind, context);
-  return { refusal: blind, wayOut: 'Use a vision model, or set media.describer to have one describe it.' };
+  return { refusal: blind, wayOut: WAY_TO_SEE };
 }
