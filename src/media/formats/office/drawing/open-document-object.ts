@@ -7,6 +7,7 @@ import { chartHeading } from './chart.js';
 import { shownNumber } from './chart-data.js';
 import { oneLine } from './text.js';
 
+const COLUMN_A = 0x41;
 /** These are delivered as files of their own. */
 const DOCUMENTS = new Set(['text', 'spreadsheet', 'presentation']);
 /** MathML's layouts, in the manner of LaTeX. Any other element is its children in a row. */
@@ -62,9 +63,33 @@ function chartToMarkdown(chart: XmlElement): string {
     const title = paragraphsOf(childOf(axis, 'title'));
     return title ? [`Axis ${axis.attributes.dimension ?? ''}: ${title}`] : [];
   });
-  const rows = descendantsOf(childOf(chart, 'table'), 'table-row').map((row) => childrenOf(row).map(cellText));
+  const cells = descendantsOf(childOf(chart, 'table'), 'table-row').map((row) => childrenOf(row));
+  const rows = cells.map((row) => row.map(cellText));
+  const roles = rolesOf(plot);
+  const header = rows[0] ?? [];
+  for (const [column, cell] of cells[1]?.entries() ?? []) {
+    // A column that copies a sheet's cells says which. Any other is addressed in the chart's own table.
+    const ownAddress = `local-table.$${String.fromCharCode(COLUMN_A + column)}$2`;
+    const role = roles.get(startOf(textOf(descendantsOf(cell, 'desc')[0]) || ownAddress));
+    if (role) header[column] = `${header[column] ?? ''}: ${role}`;
+  }
   const heading = [chartHeading([...new Set(kinds)], titles.join('; ')), ...axes].join('\n');
   return [heading, tableToMarkdown(rows)].filter(Boolean).join('\n\n');
+}
+
+const startOf = (range = ''): string => range.split(':', 1)[0]?.replaceAll('$', '') ?? '';
+
+/** What the ranges of scatter and bubble series stand for, by their first cells. */
+function rolesOf(plot: XmlElement | undefined): Map<string, string | undefined> {
+  return new Map(
+    childrenOf(plot, 'series').flatMap((series) => {
+      const domains = childrenOf(series, 'domain').map(({ attributes }) => attributes['cell-range-address']);
+      if (domains.length === 0) return [];
+      const roles = series.attributes.class?.endsWith('bubble') ? ['size', 'y', 'x'] : ['y', 'x'];
+      const ranges = [series.attributes['values-cell-range-address'], ...domains];
+      return ranges.map((range, index) => [startOf(range), roles[index]] as const);
+    }),
+  );
 }
 
 function cellText(cell: XmlElement): string {

@@ -75,6 +75,21 @@ test('an OpenDocument chart has its data, and a formula its structure', async ()
   expect(text).toContain('[Chart (pie): Crops]\n\n|  | Tons |\n| --- | --- |\n| Rye | 12 |\n\n$\\frac{1}{x^{2}}$');
 });
 
+test('an OpenDocument scatter chart says which column is x', async () => {
+  const row = (...texts: string[]) =>
+    `<table:table-row>${texts.map((text) => `<table:table-cell><text:p>${text}</text:p></table:table-cell>`).join('')}</table:table-row>`;
+  const series =
+    '<chart:series chart:values-cell-range-address="local-table.$B$2:.$B$3"><chart:domain table:cell-range-address="local-table.$C$2:.$C$3"/></chart:series>';
+  const { text } = await read(
+    odp('<draw:page><draw:frame><draw:object xlink:href="./Object 1"/></draw:frame></draw:page>', {
+      'Object 1/content.xml': odfPart(
+        `<office:body><office:chart><chart:chart><chart:plot-area>${series}</chart:plot-area><table:table>${row('', 'Yield', 'Rain')}${row('', '5', '9')}</table:table></chart:chart></office:chart></office:body>`,
+      ),
+    }),
+  );
+  expect(text).toContain('|  | Yield: y | Rain: x |');
+});
+
 const real = (name: string) => sharedPath(`corpus-more/${name}`);
 test.skipIf(!existsSync(real('radar-chart.pptx'))).each([
   ['radar-chart.pptx', '| Category | Sales |\n| --- | --- |\n| 1st Qtr | 8.2 |\n| 2nd Qtr | 3.2 |'],

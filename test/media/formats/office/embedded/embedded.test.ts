@@ -7,7 +7,7 @@ import { useReading } from '../../../../support/reading.js';
 import { docx, type Entries, graphic, links, odfPart, odp, pptx, shape, words } from '../slides/decks.js';
 
 const { read, refusal } = useReading();
-const TAKES_DOCX = 'bedrock/MODEL';
+const TAKES_DOCX = 'bedrock/us.amazon.nova-2-lite-v1:0';
 
 function compound(streams: Entries, base?: Buffer): Buffer {
   const file = base ? CFB.parse(base) : CFB.utils.cfb_new();
