@@ -36,7 +36,7 @@ export function objectToMarkdown(archive: Archive, folder: string): string {
   return chart ? chartToMarkdown(chart) : '';
 }
 
-function formulaToMarkdown(math: XmlElement): string {
+export function formulaToMarkdown(math: XmlElement): string {
   const source = oneLine(textOf(descendantsOf(math, 'annotation')[0]));
   return source ? `[Formula: ${source}]` : `$${mathText(math)}$`;
 }

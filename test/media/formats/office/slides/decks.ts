@@ -76,6 +76,8 @@ export function pptx(slides: (Slide | string)[], parts: Entries = {}, deckLinks:
 
 export const docx = (body: string, related: Links = {}, parts: Entries = {}) =>
   zip({
+    '[Content_Types].xml':
+      '<Types><Override PartName="/word/document.xml" ContentType="application/vnd.openxmlformats-officedocument.wordprocessingml.document.main+xml"/></Types>',
     '_rels/.rels': links({ main: ['officeDocument', 'word/document.xml'] }),
     'word/document.xml': `<w:document ${NAMESPACES}><w:body>${body}</w:body></w:document>`,
     'word/_rels/document.xml.rels': links(related),
