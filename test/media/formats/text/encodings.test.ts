@@ -59,6 +59,11 @@ describe('a short file with no label', () => {
   });
 });
 
+test('names from many Western languages stay in Windows-1252', async () => {
+  const names = 'Hervé\nTorbjørn\nSjöblom\nJoão\nAgnès\nRamírez\nNiccolò\nMüller\n';
+  expect((await read(encode(names, 'windows-1252'))).text).toContain(names);
+});
+
 test('model and caller are told of a doubt, which a charset settles', async () => {
   const bytes = encode('id;name\n1;Kuče\n', 'windows-1250');
   const unsure = await read(bytes);

@@ -10,18 +10,33 @@ interface Region {
 
 export const REGIONS: Region[] = [
   {
-    encodings: { 'windows-1252': 0, macintosh: 5, cp850: 5, cp437: 6, 'iso-8859-15': 6 },
-    languages: { fr: 0, de: 0, es: 0, pt: 0, it: 1, nl: 2, sv: 2, da: 2, nb: 2, fi: 2, ca: 3, is: 6, sq: 7 },
+    encodings: { 'windows-1252': 0, macintosh: 5, cp850: 6, cp437: 7, 'iso-8859-15': 6 },
+    languages: {
+      western: 0,
+      fr: 0,
+      de: 0,
+      es: 0,
+      pt: 0,
+      it: 1,
+      nl: 2,
+      sv: 2,
+      da: 2,
+      nb: 2,
+      fi: 2,
+      ca: 3,
+      is: 6,
+      sq: 7,
+    },
   },
   {
-    encodings: { 'windows-1250': 2, 'iso-8859-2': 4, cp852: 7 },
+    encodings: { 'windows-1250': 3, 'iso-8859-2': 5, cp852: 8 },
     languages: { pl: 0, cs: 0, hu: 1, sk: 2, hr: 2, ro: 2, sl: 3 },
   },
   { encodings: { 'windows-1254': 2, cp857: 8 }, languages: { tr: 0 } },
-  { encodings: { 'windows-1257': 5, cp775: 10 }, languages: { lt: 0, lv: 0, et: 0 } },
+  { encodings: { 'windows-1257': 5, cp775: 12 }, languages: { lt: 0, lv: 0, et: 0 } },
   { encodings: { 'windows-1258': 7 }, languages: { vi: 0 } },
   {
-    encodings: { 'windows-1251': 1, 'koi8-r': 5, 'koi8-u': 7, cp866: 5, 'iso-8859-5': 8, maccyrillic: 9 },
+    encodings: { 'windows-1251': 1, 'koi8-r': 5, 'koi8-u': 7, cp866: 6, 'iso-8859-5': 8, maccyrillic: 9 },
     languages: { ru: 0, uk: 2, bg: 3, sr: 4 },
   },
   { encodings: { 'windows-1253': 4, 'iso-8859-7': 5, cp737: 9 }, languages: { el: 0 } },

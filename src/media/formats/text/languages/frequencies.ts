@@ -1,7 +1,8 @@
 /**
  * How often each language uses its letters, and the pairs of them that are not all ASCII. In each string, what follows
  * the nth bar occurs about once in 2ⁿ characters. A space is the edge of a word. They were counted, in lower case, in
- * translations of free software and in lists of names, places and common words.
+ * translations of free software and in lists of names, places and common words. The last is the languages of
+ * Western Europe together, as in a list of customers.
  */
 export const FREQUENCIES = {
   fr: {
@@ -193,5 +194,10 @@ export const FREQUENCIES = {
     letters:
       '|||||시|구기니다사서수영원이자정지|가경고군남는도로를리문및상성스습안양없에오용우은을의인일전제조주천파하한현|강공관권그동드류름만미민배보부비산설션순식아않어연예위유윤음임있작장준중진차철청치터트패할합호|값개계과곽광나노단당대데되된들디라력련록메면명모목못무바박백버북선세소손송숙신실심업여열옥옵요으입재적종최출충크키타태평포표품프필학함해행허형홍화환황훈희|각간거건검결교금내너능더두때또래러레렉려령료림립마매물반발방번법베변별복본분브블빈색생석속술승십알야었와운읽잘절접줄증창체추축커코택테텍템통특판항했혜후|감같객것게국근김끝널닙덱됨든딩람랜램룹르른릉링밋범병볼불삼새숫쓰쓸암압았약역올완외웅월웨저져존직집참찾채처척초춘카컨케클턴토티퍼페플험헤확활회흥|갑격규글급길까께꾸꿀납네농뉴닌님닫달담독돌될됩뒤듈등따량런럼렬롤루릭린릴막많말맞멀며받붙빠삭섬셀셋슬악앞언움워웹육잠잭점젝젯졌째쪽칼캐컬컴켓콘쿼투편폴퓨피픽향획히|갈겟곡골극긴깁깃꼴꿈낙날났낼냅냉넘넣높누덤덮델듭떤략례롬률릅먼묶므밀밑벗벨봉뷰살섹셸쇄씁애엔옛울율응족죽줌질짐짜착찬찰책첫총춤취츠칙침캘콜퀀큰탁탐탭틱팅폭푸핑핸혹혼횟효|갯갱걸겠견겹괄괴굴귀균깅꿉뀌뀐끄끊난냄녀년녹놓답뜀락란랑럭렇렸론롭롯룰륨릿맨맵머멈멤몇묵밍벌벤빌빵섀숨쉘쉼슈싱액엘온옮옴왔왼웁웃융잡줍짝쳐촉큐큼큽킹탄탬텔튜틀펄풀홈|깨끔논늘닥둘떼뜻럽뢰망맷밖봅빨빼써얻얼윈즈짓징짧콤톡톱폼핀힌',
     pairs: '',
+  },
+  western: {
+    letters: '||| |aeilnrst|cdgmo|bfhkpuväé|jyöø|zàáåæçëíóü|qwxãèú|ßâïò|êìñõù|îôû|š|ÿœž',
+    pairs:
+      '||||||||ióà ä äné ør|açiëjäkälämärétàtävävéãoälärääçãéríaó ónör| é ødéføhåjøkölæléménänénøpäràrärírörøsäsététötøäiäkäsätålårærèrécéeénésétë ënò ö ölömönösøn| å è ö ücéeëeïfíföfügågéhähéhöhøjöjúkålålílölølümámåmómünçnönúoãoëpåpérárårærüsösøtátíuévævöwâß ßeá álánárâlägähämäyå åkånåsænçaçoédélémépëlërì í ícínísïnórõeödökötødøgøjøkøsøyúlübühünürüs| á ä úaßaéaíaîañaúbábæcícódöfägägögøgüißiäiçièiéiòiöjækølàlèlòlómæmömønínürèrósãsæsítåtótüvávåvíyöàuásávâmânäcäjävådåtåvægækælæsætçõè ènèséfégéoévênëiílívñañoöföhövößööø øbølømøvù úmúnúrúsücülüt| à æ íaëaïbäbébóböbøbücácâcçcòdádídødùeßeçeñfåféhæhèhûhüiàiáiñiùjükælálâlìmèmímúnànánãnånæoßoéoípàpápçpørãrêrìrôsàsásìtæuçuêuívòwäwüxéàlànàrácáfágámáqátädäeäpäuåbågædævètèvéaébê êtídígímítînîtïmïsònódólósônöböcögöjöpøtújûsüfüg|aàaáaâaãaäaåaæaèaêaìaòaóaôaõaöaøaùaûaüaÿaœašažbícèdädüiãiøkûkümànènóoèoïpópúrçròsåtètêußuáuòvàvêyäzóßnáxãnåpæfçnègèlìnífíoñnógõnöyùnûbûnüdÿnœnšnžn',
   },
 };

@@ -3,8 +3,8 @@ import type { LanguageModel } from './language-model.js';
 /** Costs are in bits: one more is half as likely. The first pattern that matches a sign gives its cost. */
 const SIGN_COSTS: [RegExp, number][] = [
   [/[，。、]/, 5],
-  [/[\xa0’“”–—€£°…]/, 6],
-  [/[‘„«»•§©®™±×·µ²³½ºª¿¡№،؛؟\u3000-\u3011・！-～￥]/, 9],
+  [/[\xa0’“”–—€£¥°…•§©®]/, 6],
+  [/[‘„«»™±×·¦µ²³¼½¾ºª¿¡№،؛؟\u3000-\u3011・！-～￥]/, 9],
   [/[\ufffd\p{Cc}\p{Co}\p{Cn}]/u, 30],
 ];
 const OTHER_SIGN = 14;
@@ -18,7 +18,11 @@ const CAPITAL_AFTER_SMALL = 9;
 const SMALL_AFTER_CAPITALS = 6;
 const SECOND_CAPITAL = 3;
 const HALF_WIDTH_KANA = /[\uff66-\uff9f]/;
-const HALF_WIDTH = 1;
+const HALF_WIDTH_WORD = 5;
+const DIGIT = /\d/;
+/** For a letter of an alphabet. Ideographs often follow numbers. */
+const AT_DIGIT = 4;
+const FIRST_IDEOGRAPH = '\u2e80';
 const LETTER = /(?![µºªˆˇ])[\p{L}\p{M}]/u;
 
 /** A text as its letters in lower case, with a space for anything else, and what its signs and capitals cost. */
@@ -41,11 +45,13 @@ export function spell(text: string): Spelling {
       return ' ';
     }
     if (character < '\x80' && previous < '\x80') return character.toLowerCase();
+    if (character >= '\x80' && character < FIRST_IDEOGRAPH && DIGIT.test(previous + characters[at + 1]))
+      cost += AT_DIGIT;
     if (isCapital[at] && isSmall(at - 1)) cost += CAPITAL_AFTER_SMALL;
     if (isCapital[at - 1] && isCapital[at - 2] && isSmall(at) && character !== 'ß') cost += SMALL_AFTER_CAPITALS;
     if (isCapital[at] && isCapital[at - 1] && !isCapital[at - 2]) cost += SECOND_CAPITAL;
     if (!HALF_WIDTH_KANA.test(character)) return character.toLowerCase().charAt(0);
-    cost += HALF_WIDTH;
+    if (!HALF_WIDTH_KANA.test(previous)) cost += HALF_WIDTH_WORD;
     // The marks of voicing, which stand apart only in half width, are about as common as the mark of length.
     return character >= 'ﾞ' ? 'ー' : character.normalize('NFKC');
   });
