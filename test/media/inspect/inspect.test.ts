@@ -158,8 +158,8 @@ describe('documents', () => {
     await expect(factsOf(bytes)).rejects.toMatchObject(refusal(/locked/));
   });
 
-  test('other bytes are unknown', async () => {
-    expect(await factsOf(zip({ 'a.txt': 'a' }))).toMatchObject({ kind: 'unknown', mime: 'application/zip' });
+  test('any other ZIP is an archive, and other bytes are unknown', async () => {
+    expect(await factsOf(zip({ 'a.txt': 'a' }))).toMatchObject({ kind: 'archive', mime: 'application/zip' });
     expect(await factsOf(noiseBytes(5000))).toMatchObject({ kind: 'unknown', mime: 'application/octet-stream' });
   });
 });
