@@ -60,3 +60,6 @@ export const rowName = (row: number): string => String(row + 1);
 /** `Sales!` or `'Q1 sales'!`. */
 export const sheetPrefix = (name: string): string =>
   /^[\p{L}_[][\p{L}\d_.:[\]]*$/u.test(name) ? `${name}!` : `'${name.replaceAll("'", "''")}'!`;
+
+export const isWithin = (range: Range | undefined, row: number, column: number): boolean =>
+  range !== undefined && row >= range.top && row <= range.bottom && column >= range.left && column <= range.right;

@@ -1,10 +1,12 @@
+import { isOn } from '../drawing/text.js';
 import { childOf, childrenOf, textOf, type XmlElement, type XmlNode } from '../markup/xml-tree.js';
 import { parseRange, rangeFrom } from './address.js';
 import { CellStyles, type CellText, type Font, plainText, type TextRun, textToMarkdown } from './cell-styles.js';
 import { fromR1C1 } from './formulas.js';
+import { formulaOf } from './ods/text.js';
 import { addPrintHeader } from './print-header.js';
 import type { Sheet } from './sheet.js';
-import { isTrue, streamXml } from './stream-xml.js';
+import { streamXml } from './stream-xml.js';
 import type { Workbook } from './workbook.js';
 
 const CONTAINERS = new Set(['Styles', 'Names', 'Worksheet', 'Table', 'WorksheetOptions', 'PageSetup']);
@@ -69,16 +71,16 @@ class ExcelXmlReader {
     if (name === 'Style') this.readStyle(element);
     else if (name === 'NamedRange') {
       const formula = fromR1C1(RefersTo.replace(/^=/, ''), 0, 0);
-      this.workbook.names.push({ name: Name, formula, scope: this.sheetName, hidden: isTrue(Hidden) });
+      this.workbook.names.push({ name: Name, formula, scope: this.sheetName, hidden: isOn(Hidden) });
     } else if (!sheet) return;
     else if (name === 'Column') {
       const first = indexAfter(this.column, Index);
       this.column = first + more(Span);
       this.columnStyles.set(first, attributes.StyleID);
-      if (isTrue(Hidden)) sheet.hideColumns(first, this.column);
+      if (isOn(Hidden)) sheet.hideColumns(first, this.column);
     } else if (name === 'Row') {
       this.row = indexAfter(this.row, Index);
-      if (isTrue(Hidden)) sheet.hiddenRows.add(this.row);
+      if (isOn(Hidden)) sheet.hiddenRows.add(this.row);
       this.readRow(element, sheet);
       this.row += more(Span);
     } else if (name === 'Visible') sheet.hidden = textOf(element).includes('Hidden');
@@ -97,7 +99,7 @@ class ExcelXmlReader {
     const font: Font = stated
       ? {
           name: stated.FontName,
-          strike: isTrue(stated.StrikeThrough),
+          strike: isOn(stated.StrikeThrough),
           raised: stated.VerticalAlign === 'Superscript',
           lowered: stated.VerticalAlign === 'Subscript',
         }
@@ -120,7 +122,11 @@ class ExcelXmlReader {
       if (Formula) {
         const array = parseRange(fromR1C1(ArrayRange ?? '', row, column));
         const isCalculated = data !== undefined && (data.attributes.Type === 'String' || textOf(data) !== '');
-        sheet.setFormula(row, column, fromR1C1(Formula.replace(/^(of:)?=/, ''), row, column), isCalculated, array);
+        // LibreOffice writes its formulas here as it does in OpenDocument.
+        const formula = Formula.startsWith('of:')
+          ? formulaOf(Formula)
+          : fromR1C1(Formula.replace(/^=/, ''), row, column);
+        sheet.setFormula(row, column, formula, isCalculated, array);
       }
       if (HRef) sheet.link(rangeFrom(row, column), HRef, HRefScreenTip);
       sheet.merge(rangeFrom(row, column, more(MergeDown) + 1, more(MergeAcross) + 1));
@@ -137,7 +143,7 @@ function storedValue(data: XmlElement, style: { format: number; font: Font } | u
   const runs = runsOf(data, style?.font);
   const [type, text] = [data.attributes.Type, plainText(runs)];
   if (type === 'Number' && text.trim() && Number.isFinite(Number(text))) return Number(text);
-  if (type === 'Boolean') return isTrue(text) ? 'TRUE' : 'FALSE';
+  if (type === 'Boolean') return isOn(text) ? 'TRUE' : 'FALSE';
   const days = type === 'DateTime' && style?.format ? Date.parse(`${text}Z`) / DAY_MS + DAYS_BEFORE_1970 : Number.NaN;
   if (Number.isFinite(days)) return days < MARCH_1900 ? days - 1 : days;
   return childrenOf(data).length > 0 ? runs : text;

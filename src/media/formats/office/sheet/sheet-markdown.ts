@@ -10,13 +10,31 @@ const SUMMARY_NOTE = '[This sheet is too large to include whole. A summary follo
 const DETAILS_SHARE = 0.3;
 /** Kept for the note on details that are left out. */
 const CUT_NOTE_TOKENS = 25;
-/** The most that saying where a plain table lies may add to it. */
-const POSITION_SHARE = 0.05;
+/** The most that saying where a plain table lies may add to one that starts at A1. */
+const POSITION_SHARE = 0.07;
 /** A table with more gaps than this is easier to read with an address on every row. */
 const MAX_POSITION_LENGTH = 200;
 
 const ascending = (indexes: Iterable<number>): number[] => [...indexes].sort((a, b) => a - b);
 const flagged = (name: string, hidden: boolean): string => (hidden ? `${name} (hidden)` : name);
+
+export const tokensOf = (blocks: string[]): number =>
+  blocks.reduce((total, block) => total + estimateTextTokens(block) + 1, 0);
+
+/** Those that fit, with a note on how many are cut. */
+function fitDetails(details: string[], maxTokens: number): { kept: string[]; cut: number } {
+  const kept: string[] = [];
+  let room = maxTokens - CUT_NOTE_TOKENS;
+  for (const detail of details) {
+    const tokens = tokensOf([detail]);
+    if (tokens > room) continue;
+    room -= tokens;
+    kept.push(detail);
+  }
+  const cut = details.length - kept.length;
+  if (cut > 0) kept.push(`[${cut} more formulas, comments, charts or notes are not included.]`);
+  return { kept, cut };
+}
 
 /** A sheet as Markdown, without the rows and columns that are empty. */
 export class SheetMarkdown {
@@ -43,22 +61,17 @@ export class SheetMarkdown {
     return blocks.length > 0 ? blocks : ['[This sheet has no cells.]'];
   }
 
-  /** Statistics and leading rows, and as many details as fit. `cut` is how many details did not. */
-  summary(maxTokens: number): { blocks: string[]; cut: number } {
-    const details = this.details();
-    const tableTokens = estimateTextTokens(this.rows.length > 0 ? SUMMARY_NOTE : '');
-    let room = maxTokens * (this.rows.length > 0 ? DETAILS_SHARE : 1) - CUT_NOTE_TOKENS;
-    const kept = details.filter((detail) => {
-      const tokens = estimateTextTokens(detail) + 1;
-      if (tokens <= room) room -= tokens;
-      else return false;
-      return true;
-    });
-    const cut = details.length - kept.length;
-    if (cut > 0) kept.push(`[${cut} more formulas, comments, charts or notes are not included.]`);
-    if (this.rows.length === 0) return { blocks: kept, cut };
-    const left = maxTokens - tableTokens - estimateTextTokens(kept.join('\n\n')) - 2;
-    return { blocks: [`${SUMMARY_NOTE}\n${describeRows(this.values(), Math.max(0, left))}`, ...kept], cut };
+  /** Its table if that fits, or else statistics and leading rows, and as many details as there is room for. */
+  shortened(maxTokens: number, isReferredTo: boolean): { blocks: string[]; isSummary: boolean; cut: number } {
+    const table = this.table(isReferredTo);
+    const room = maxTokens - tokensOf(table);
+    if (room > CUT_NOTE_TOKENS || table.length === 0) {
+      const { kept, cut } = fitDetails([...this.sheet.blocks, ...this.formulas], room);
+      return { blocks: [...table, ...kept], isSummary: false, cut };
+    }
+    const { kept, cut } = fitDetails(this.details(), maxTokens * DETAILS_SHARE);
+    const summary = describeRows(this.values(), Math.max(0, maxTokens - tokensOf([SUMMARY_NOTE, ...kept]) - 1));
+    return { blocks: [`${SUMMARY_NOTE}\n${summary}`, ...kept], isSummary: true, cut };
   }
 
   private table(isReferredTo: boolean): string[] {
@@ -76,7 +89,7 @@ export class SheetMarkdown {
       return [tableToMarkdown([['Row', ...letters], ...numbered])];
     }
     const table = tableToMarkdown(rows.map(cellsOf));
-    const isAtOrigin = rows.at(-1) === rows.length - 1 && columns.at(-1) === columns.length - 1;
+    const isAtOrigin = rows[0] === 0 && columns[0] === 0;
     return isAtOrigin && position.length > table.length * POSITION_SHARE ? [table] : [position, table];
   }
 
@@ -100,7 +113,7 @@ export class SheetMarkdown {
     return [
       hiddenRows.length > 0 ? `[The summary counts ${hiddenRows.length} hidden rows.]` : '',
       hiddenColumns.length > 0 ? `[Hidden columns: ${listSpans(hiddenColumns, columnName)}]` : '',
-      this.rows.length > 0 ? this.position() : '',
+      this.position().length > MAX_POSITION_LENGTH ? '' : this.position(),
       hiddenRows.length > 0 ? `[Hidden rows: ${listSpans(hiddenRows, rowName)}]` : '',
       ...sheet.blocks,
       ...marks,

@@ -4,6 +4,7 @@ import { byAuthor, runsToMarkdown } from '../markup/runs.js';
 import { type Cell, cellName, MAX_COLUMNS, type Range, rangeName } from './address.js';
 import { Formulas, spellFormula } from './formulas.js';
 
+export const NOT_CALCULATED = '[not calculated]';
 const MAX_CELLS = 20_000_000;
 /** A link over more cells than this is shown on its first. */
 const MAX_LINKED_CELLS = 64;
@@ -33,7 +34,7 @@ export class Sheet {
   /** Whether it has something that names cells of other sheets, apart from its formulas. */
   refersToOthers = false;
   uncalculated = 0;
-  private readonly hiddenColumns = new Uint8Array(MAX_COLUMNS);
+  private hiddenColumns: Uint8Array | undefined;
 
   /** `assets` is shared by the sheets of a workbook. */
   constructor(
@@ -54,7 +55,7 @@ export class Sheet {
     this.uncalculated++;
     this.refersToOthers ||= formula.includes('!');
     this.needsAddresses = true;
-    this.set(row, column, `${withoutMarks(spellFormula(formula))} [not calculated]`);
+    this.set(row, column, `${withoutMarks(spellFormula(formula))} ${NOT_CALCULATED}`);
   }
 
   comment(row: number, column: number, author: string | undefined, text: string, kind = 'comment'): void {
@@ -84,11 +85,12 @@ export class Sheet {
   }
 
   hideColumns(first: number, last: number): void {
+    this.hiddenColumns ??= new Uint8Array(MAX_COLUMNS);
     this.hiddenColumns.fill(1, Math.max(first, 0), last + 1);
   }
 
   isColumnHidden(column: number): boolean {
-    return this.hiddenColumns[column] === 1;
+    return this.hiddenColumns?.[column] === 1;
   }
 
   filter(range?: Range): void {
@@ -112,6 +114,7 @@ export class Sheet {
 
   /** Or a diagram. */
   chart(markdown: string, at?: Cell): void {
+    // A series whose values are not stored is given by its cells.
     this.refersToOthers ||= / in [^\n!]{1,80}!/.test(markdown);
     if (markdown.trim()) this.blocks.add(withoutMarks(`${lead(at)}${markdown}`));
     else this.omit('charts and objects that cannot be read');
@@ -128,7 +131,7 @@ export class Sheet {
   }
 
   private rowAt(row: number, column: number): string[] {
-    if (!Number.isInteger(row) || !Number.isInteger(column) || row < 0 || column < 0) {
+    if (!(row >= 0 && column >= 0)) {
       throw new RangeError('A cell has no valid address.');
     }
     const cells = this.rows.get(row) ?? [];

@@ -43,7 +43,5 @@ function withoutPrefixes(attributes: Attributes): Attributes {
   return attributes;
 }
 
-export const isTrue = (value: string | undefined): boolean => value === '1' || value === 'true';
-
 /** A number of repeats or of spanned cells: 1, unless it is stated. */
 export const countOf = (value: string | undefined): number => Math.max(Math.floor(Number(value)) || 1, 1);

@@ -7,7 +7,7 @@ import { PICTURE_MARK, withoutMarks } from '../convert/markdown.js';
 import type { OfficeRecipe } from '../recipes.js';
 import { rangeName, sheetPrefix } from './address.js';
 import { spellFormula } from './formulas.js';
-import { SheetMarkdown } from './sheet-markdown.js';
+import { SheetMarkdown, tokensOf } from './sheet-markdown.js';
 import type { DefinedName, Workbook } from './workbook.js';
 
 /** Names that Excel keeps for itself: print areas, filters, views and newer functions. */
@@ -17,14 +17,15 @@ const NAMES_SHARE = 0.1;
 
 const sum = <Item>(items: Item[], count: (item: Item) => number): number =>
   items.reduce((total, item) => total + count(item), 0);
-const tokensOf = (blocks: string[]): number => sum(blocks, (block) => estimateTextTokens(block) + 1);
 
 export function workbookToMarkdown(workbook: Workbook, { pages, maxTokens }: OfficeRecipe): Content {
   const { assets, sheetCount: count } = workbook;
   const numbers = selectedPages(pages, count, 'sheet');
   const sheets = workbook.sheets.map((sheet) => new SheetMarkdown(sheet));
   const isPart = numbers.length < count;
-  const selection = isPart ? [`only sheets ${formatPages(numbers)} of ${count} are included, as asked`] : [];
+  const selection = isPart
+    ? [`as asked, only these of the workbook's ${count} sheets are included: ${formatPages(numbers)}`]
+    : [];
   const names = listNames([...workbook.names, ...tableNames(workbook, sheets)], maxTokens * NAMES_SHARE);
   const omissions = [...workbook.omissions, ...omissionsOf(sheets), ...names.omissions];
   const [before, after] = [selection.map(noteOf), [...names.blocks, ...omissions.map(noteOf)]];
@@ -69,10 +70,10 @@ function fitSheets(
     const share = Math.floor(room / (bodies.length - index));
     const { rows, blocks } = body.markdown.sheet;
     if (body.tokens > share && rows.size + blocks.size > 0) {
-      const summary = body.markdown.summary(share);
-      body.blocks = summary.blocks;
-      cut += summary.cut;
-      summarised++;
+      const short = body.markdown.shortened(share, isReferredTo);
+      body.blocks = short.blocks;
+      cut += short.cut;
+      if (short.isSummary) summarised++;
     }
     room -= tokensOf(body.blocks);
   }
@@ -87,7 +88,7 @@ function fitSheets(
   const reason = `the spreadsheet is ${figures}: ${summarised} of ${sheets.length} sheets became a summary`;
   if (summarised > 0) steps.push({ action: 'summarise', reason });
   if (cut > 0)
-    steps.push({ action: 'omit', reason: `${cut} formulas, comments, charts or notes do not fit a summary` });
+    steps.push({ action: 'omit', reason: `there is no room for ${cut} formulas, comments, charts or notes` });
   return { blocks: bodies.flatMap(({ markdown, blocks }) => [markdown.heading, ...blocks]), steps };
 }
 

@@ -1,5 +1,5 @@
 import type { Cell, Range } from '../address.js';
-import type { Sheet } from '../sheet.js';
+import { NOT_CALCULATED, type Sheet } from '../sheet.js';
 import { decodeFormula, type ParsedFormula } from './formula.js';
 import type { References } from './operands.js';
 
@@ -44,6 +44,6 @@ export class FormulaCells {
     const text = decodeFormula(formula, this.references, origin);
     if (text) this.sheet.setFormula(row, column, text, isCalculated, array);
     else this.sheet.omit('formulas that cannot be decoded');
-    if (!text && !isCalculated) this.sheet.set(row, column, '[not calculated]');
+    if (!text && !isCalculated) this.sheet.set(row, column, NOT_CALCULATED);
   }
 }

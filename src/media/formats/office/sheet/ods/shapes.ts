@@ -1,11 +1,11 @@
 import { posix } from 'node:path';
 import type { Archive } from '../../convert/archive.js';
 import { objectToMarkdown } from '../../drawing/open-document-object.js';
+import { isOn } from '../../drawing/text.js';
 import { childOf, childrenOf, textOf, type XmlElement } from '../../markup/xml-tree.js';
 import type { Cell } from '../address.js';
 import { textToMarkdown } from '../cell-styles.js';
 import { checkMark, placed, type Sheet } from '../sheet.js';
-import { isTrue } from '../stream-xml.js';
 import type { Styles } from './styles.js';
 import { isText, runsIn } from './text.js';
 
@@ -32,7 +32,7 @@ export function readShape(element: XmlElement, sheet: Sheet, source: Package, at
 export function readControls(element: XmlElement, sheet: Sheet): void {
   const { name, attributes } = element;
   const label = attributes.label ?? '';
-  const isSelected = isTrue(attributes['current-selected']);
+  const isSelected = isOn(attributes['current-selected']);
   if (name === 'checkbox') sheet.note('Check box', checkMark(attributes['current-state'] === 'checked', label));
   else if (name === 'radio' || name === 'option') sheet.note('Option', checkMark(isSelected, label));
   else if (name === 'button') sheet.note('Button', label);

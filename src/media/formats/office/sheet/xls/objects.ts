@@ -20,7 +20,8 @@ const RECORD = { note: 0x1c, object: 0x5d, drawing: 0xec, text: 0x1b6 };
 const KIND = { chart: 5, button: 7, picture: 8, checkBox: 11, option: 12, list: 18, dropDown: 20, note: 25 };
 const LABELS = { [KIND.button]: 'Button', [KIND.checkBox]: 'Check box', [KIND.option]: 'Option' };
 const ANCHOR = 0xf010;
-const CHECK_STATE = 0x12;
+/** Excel states it in the second of these parts, and LibreOffice in the first. */
+const CHECK_STATES = [0x0a, 0x12];
 /** Set on the arrows of a filter, which Excel makes itself. */
 const AUTOMATIC = 0x100;
 const CHART_SUBSTREAM = 0x20;
@@ -89,7 +90,7 @@ export class ObjectReader {
     else if ((kind === KIND.list || kind === KIND.dropDown) && !(flags & AUTOMATIC)) this.sheet.omit('list controls');
     for (fields.skip(12); fields.at + 6 <= length; ) {
       const [part, bytes] = [fields.integer(2), fields.integer(2)];
-      if (part === CHECK_STATE) object.isChecked = fields.data[fields.at] === 1;
+      if (CHECK_STATES.includes(part)) object.isChecked = fields.data[fields.at] === 1;
       fields.skip(bytes);
     }
     this.readDrawing(fields.data.subarray(length));

@@ -83,7 +83,10 @@ export function readXlsb(archive: Archive, main: string, workbook: Workbook): vo
       sheet,
       id,
       (part) => readNotes(part, styles.fonts),
-      (part, linkOf) => readWorksheet(part, sheet, { strings, styles, calculatesOnLoad, linkOf }, references),
+      (part, linkOf) => {
+        readWorksheet(part, sheet, { strings, styles, calculatesOnLoad, linkOf }, references);
+        return new Map();
+      },
     );
   }
 }

@@ -11,8 +11,11 @@ const LABELS: Record<string, string> = {
   List: 'List',
 };
 
-/** Form controls, which are kept in a VML drawing beside the boxes of comments. */
-export function readControls(vml: Buffer, sheet: Sheet): void {
+/**
+ * Form controls, which are kept in a VML drawing beside the boxes of comments. LibreOffice leaves out there which are
+ * ticked, so `ticks` has that from the controls' own parts, in order.
+ */
+export function readControls(vml: Buffer, sheet: Sheet, ticks: boolean[]): void {
   const source = vml.toString('latin1');
   if (!/ObjectType=["'](?!Note|Pict)/.test(source) && !/<v:textbox[^<>]*>\s*<div[^<>]*>\s*[^<\s]/.test(source)) return;
   let root: XmlElement;
@@ -23,6 +26,8 @@ export function readControls(vml: Buffer, sheet: Sheet): void {
     sheet.omit('unreadable sets of form controls');
     return;
   }
+  const statesTicks = descendantsOf(root, 'Checked').length > 0;
+  let choices = 0;
   for (const shape of descendantsOf(root, 'shape')) {
     const data = childOf(shape, 'ClientData');
     const type = data?.attributes.ObjectType ?? '';
@@ -30,7 +35,8 @@ export function readControls(vml: Buffer, sheet: Sheet): void {
     const setting = (name: string): string => textOf(childOf(data, name)).trim();
     const [column = -1, , row = -1] = setting('Anchor').split(',').map(Number.parseFloat);
     let text = textOf(childOf(shape, 'textbox')).replace(/\s+/g, ' ');
-    if (type === 'Checkbox' || type === 'Radio') text = checkMark(setting('Checked') === '1', text);
+    if (type === 'Checkbox' || type === 'Radio')
+      text = checkMark(statesTicks ? setting('Checked') === '1' : ticks[choices++] === true, text);
     else if (Number(setting('Sel')) > 0 && setting('FmlaRange')) {
       text = `item ${setting('Sel')} of ${setting('FmlaRange')} is chosen`;
       sheet.needsAddresses = true;

@@ -1,16 +1,16 @@
 import type { Archive } from '../../convert/archive.js';
 import { chartToMarkdown } from '../../drawing/chart.js';
 import { diagramToMarkdown } from '../../drawing/diagram.js';
-import { runsOf } from '../../drawing/text.js';
+import { isOn, runsOf } from '../../drawing/text.js';
 import { relationshipsOf } from '../../markup/relationships.js';
 import { runsToMarkdown } from '../../markup/runs.js';
 import { childOf, childrenOf, descendantsOf, parseXml, textOf, type XmlElement } from '../../markup/xml-tree.js';
 import type { Cell } from '../address.js';
 import { placed, type Sheet } from '../sheet.js';
-import { isTrue } from '../stream-xml.js';
+import type { Controls } from './package.js';
 
 /** The shapes, pictures, charts and diagrams that float over a sheet, or fill a chart sheet. */
-export function readDrawing(archive: Archive, part: string, sheet: Sheet): void {
+export function readDrawing(archive: Archive, part: string, sheet: Sheet, controls: Controls): void {
   const relationships = relationshipsOf(archive, part);
   const target = (element: XmlElement | undefined, attribute: string): string | undefined =>
     relationships.get(element?.attributes[attribute] ?? '')?.target;
@@ -21,7 +21,7 @@ export function readDrawing(archive: Archive, part: string, sheet: Sheet): void 
       ? { row: Number(textOf(childOf(from, 'row'))), column: Number(textOf(childOf(from, 'col'))) }
       : anchor;
     const properties = childOf(childrenOf(element)[0], 'cNvPr');
-    const hidden = inHiddenGroup || isTrue(properties?.attributes.hidden);
+    const hidden = inHiddenGroup || isOn(properties?.attributes.hidden);
     const link = target(childOf(properties, 'hlinkClick'), 'r:id');
     const children = childrenOf(element);
     if (element.name === 'AlternateContent') {
@@ -30,7 +30,7 @@ export function readDrawing(archive: Archive, part: string, sheet: Sheet): void 
       else if (children[0]) read(children[0], at, hidden);
     } else if (element.name === 'sp') {
       // Such a shape only repeats a form control.
-      if (descendantsOf(properties, 'compatExt').length > 0) return;
+      if (controls.has(properties?.attributes.id) || descendantsOf(properties, 'compatExt').length > 0) return;
       const runs = descendantsOf(element, 'p').flatMap((paragraph) => [
         ...runsOf(paragraph, (click) => target(click, 'r:id')),
         { text: '\n' },

@@ -1,12 +1,12 @@
 import { corrupt } from '../../../reader.js';
 import type { Archive } from '../../convert/archive.js';
+import { isOn } from '../../drawing/text.js';
 import { isPicture } from '../../inspect/zip.js';
 import { type Relationship, relationshipsOf, targetsOf } from '../../markup/relationships.js';
 import { childOf, childrenOf, parseXml, textOf } from '../../markup/xml-tree.js';
 import { parseRange, type Range, rangeName } from '../address.js';
 import type { CellStyles, CellText } from '../cell-styles.js';
 import type { Sheet } from '../sheet.js';
-import { isTrue } from '../stream-xml.js';
 import type { Workbook } from '../workbook.js';
 import { readControls } from './controls.js';
 import { readDrawing } from './drawing.js';
@@ -20,6 +20,9 @@ export interface Note {
 
 /** The address of a link, from the id of its relationship and a place within the target. */
 export type LinkOf = (id: string | undefined, location: string | undefined) => string;
+
+/** By the id of each control's shape, the id of its relationship. */
+export type Controls = Map<string | undefined, string>;
 
 /** What reading the cells of a sheet takes. */
 export interface SheetContext {
@@ -71,14 +74,14 @@ export class WorkbookPackage {
     sheet: Sheet,
     id: string | undefined,
     readNotes: (part: Buffer) => Note[],
-    readCells: (part: Buffer, linkOf: LinkOf) => void,
+    readCells: (part: Buffer, linkOf: LinkOf) => Controls,
   ): void {
     const cells = this.part(id);
     // A module of macros is listed as a hidden sheet that has no part.
     if (!cells && sheet.hidden) return;
     if (!cells) throw corrupt('Excel', 'a sheet is missing');
     const relationships = relationshipsOf(this.archive, this.partName(id));
-    readCells(
+    const controls = readCells(
       cells,
       (link, location) => (relationships.get(link ?? '')?.target ?? '') + (location ? `#${location}` : ''),
     );
@@ -88,8 +91,13 @@ export class WorkbookPackage {
       if (cell && !threaded.has(rangeName(cell))) sheet.comment(cell.top, cell.left, author, text);
       else if (!cell) sheet.note('Comment', text);
     }
-    for (const name of targetsOf(relationships, 'drawing')) readDrawing(this.archive, name, sheet);
-    for (const vml of this.related('vmlDrawing', relationships)) readControls(vml, sheet);
+    for (const name of targetsOf(relationships, 'drawing')) readDrawing(this.archive, name, sheet, controls);
+    const ticks = [...controls.values()]
+      .map((control) => relationships.get(control))
+      .flatMap((part) => (part?.type === 'ctrlProp' ? [parseXml(this.archive.get(part.target)).attributes] : []))
+      .filter(({ objectType }) => objectType === 'CheckBox' || objectType === 'Radio')
+      .map(({ checked }) => checked === 'Checked');
+    for (const vml of this.related('vmlDrawing', relationships)) readControls(vml, sheet, ticks);
     for (const _ of targetsOf(relationships, 'control')) sheet.omit('ActiveX controls');
   }
 
@@ -101,7 +109,7 @@ export class WorkbookPackage {
       const cell = parseRange(ref);
       if (!cell) continue;
       cells.add(rangeName(cell));
-      const kind = parentId ? 'reply' : `${isTrue(done) ? 'resolved ' : ''}comment`;
+      const kind = parentId ? 'reply' : `${isOn(done) ? 'resolved ' : ''}comment`;
       sheet.comment(cell.top, cell.left, this.people.get(personId), textOf(childOf(comment, 'text')), kind);
     }
     return cells;

@@ -1,8 +1,9 @@
 import type { Archive } from '../../convert/archive.js';
+import { isOn } from '../../drawing/text.js';
 import { childOf, childrenOf, descendantsOf, parseXml, textOf } from '../../markup/xml-tree.js';
 import { parseRange } from '../address.js';
 import { CellStyles, type CellText, textToMarkdown } from '../cell-styles.js';
-import { isTrue, streamXml } from '../stream-xml.js';
+import { streamXml } from '../stream-xml.js';
 import type { Workbook } from '../workbook.js';
 import { type Note, WorkbookPackage } from './package.js';
 import { fontOf, richText, unescaped } from './rich-text.js';
@@ -12,18 +13,18 @@ export function readXlsx(archive: Archive, main: string, workbook: Workbook): vo
   const parts = new WorkbookPackage(archive, main, workbook);
   const root = parseXml(archive.get(main));
   const styles = readStyles(parts.related('styles')[0]);
-  styles.formats.from1904 = isTrue(childOf(root, 'workbookPr')?.attributes.date1904);
+  styles.formats.from1904 = isOn(childOf(root, 'workbookPr')?.attributes.date1904);
   const strings: CellText[] = [];
   streamXml(parts.related('sharedStrings')[0], {
     containers: new Set(),
     element: (item) => item.name === 'si' && strings.push(richText(item)),
   });
-  const calculatesOnLoad = isTrue(childOf(root, 'calcPr')?.attributes.fullCalcOnLoad);
+  const calculatesOnLoad = isOn(childOf(root, 'calcPr')?.attributes.fullCalcOnLoad);
   const entries = descendantsOf(root, 'sheet').map(({ attributes }) => attributes);
   for (const element of descendantsOf(root, 'definedName')) {
     const { name = '', localSheetId, hidden } = element.attributes;
     const scope = entries[Number(localSheetId)]?.name;
-    workbook.names.push({ name, formula: textOf(element), scope, hidden: isTrue(hidden) });
+    workbook.names.push({ name, formula: textOf(element), scope, hidden: isOn(hidden) });
   }
   for (const [index, { attributes }] of descendantsOf(root, 'externalReference').entries()) {
     parts.addExternalBook(attributes['r:id'], index + 1);

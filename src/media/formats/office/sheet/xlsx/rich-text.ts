@@ -1,6 +1,6 @@
+import { isOn } from '../../drawing/text.js';
 import { childOf, childrenOf, textOf, valueAt, type XmlElement } from '../../markup/xml-tree.js';
 import type { CellText, Font, TextRun } from '../cell-styles.js';
-import { isTrue } from '../stream-xml.js';
 
 /** Characters that XML cannot hold are written as `_x000D_`. */
 export const unescaped = (text: string): string =>
@@ -11,7 +11,7 @@ export function fontOf(element: XmlElement): Font {
   const [strike, position] = [childOf(element, 'strike'), valueAt(element, 'vertAlign')];
   return {
     name: valueAt(element, 'name') ?? valueAt(element, 'rFont'),
-    strike: strike && isTrue(strike.attributes.val ?? '1'),
+    strike: strike && isOn(strike.attributes.val ?? '1'),
     raised: position === 'superscript',
     lowered: position === 'subscript',
   };

@@ -1,27 +1,35 @@
+import { isOn } from '../../drawing/text.js';
 import { childOf, childrenOf, descendantsOf, textOf, type XmlElement } from '../../markup/xml-tree.js';
-import { columnOf, parseRange } from '../address.js';
+import { columnOf, isWithin, parseRange, type Range } from '../address.js';
 import type { CellText } from '../cell-styles.js';
 import { shiftFormula } from '../formulas.js';
 import { addPrintHeader } from '../print-header.js';
-import type { Sheet } from '../sheet.js';
-import { isTrue, streamXml } from '../stream-xml.js';
-import type { LinkOf, SheetContext } from './package.js';
+import { NOT_CALCULATED, type Sheet } from '../sheet.js';
+import { streamXml } from '../stream-xml.js';
+import type { Controls, LinkOf, SheetContext } from './package.js';
 import { richText, unescaped } from './rich-text.js';
 
 const CONTAINERS = new Set(['sheetData', 'cols', 'mergeCells', 'hyperlinks', 'headerFooter', 'dataValidations']);
 
-export function readWorksheet(xml: Buffer, sheet: Sheet, context: SheetContext): void {
+export function readWorksheet(xml: Buffer, sheet: Sheet, context: SheetContext): Controls {
   const rows = new RowReader(sheet, context);
+  const controls: Controls = new Map();
   streamXml(xml, {
     containers: CONTAINERS,
-    element: (element) => (element.name === 'row' ? rows.read(element) : readSetting(element, sheet, context.linkOf)),
+    element(element) {
+      if (element.name === 'row') return rows.read(element);
+      readSetting(element, sheet, context.linkOf);
+      for (const { attributes } of descendantsOf(element, 'control'))
+        controls.set(attributes.shapeId, attributes.id ?? '');
+    },
   });
+  return controls;
 }
 
 function readSetting(element: XmlElement, sheet: Sheet, linkOf: LinkOf): void {
   const { name, attributes } = element;
   const range = parseRange(attributes.ref);
-  if (name === 'col' && (isTrue(attributes.hidden) || Number(attributes.width) === 0)) {
+  if (name === 'col' && (isOn(attributes.hidden) || Number(attributes.width) === 0)) {
     sheet.hideColumns(Number(attributes.min) - 1, Number(attributes.max) - 1);
   } else if (name === 'mergeCell' && range) sheet.merge(range);
   else if (name === 'hyperlink' && range)
@@ -42,6 +50,8 @@ function readSetting(element: XmlElement, sheet: Sheet, linkOf: LinkOf): void {
 class RowReader {
   private row = -1;
   private column = -1;
+  /** The range of the latest array formula that has no results. */
+  private uncalculated: Range | undefined;
   private readonly sharedFormulas = new Map<string | undefined, { row: number; column: number; formula: string }>();
 
   constructor(
@@ -53,7 +63,7 @@ class RowReader {
     const { r, hidden, ht } = element.attributes;
     this.row = Number(r) > 0 ? Number(r) - 1 : this.row + 1;
     this.column = -1;
-    if (isTrue(hidden) || Number(ht) === 0) this.sheet.hiddenRows.add(this.row);
+    if (isOn(hidden) || Number(ht) === 0) this.sheet.hiddenRows.add(this.row);
     for (const cell of childrenOf(element, 'c')) this.readCell(cell);
   }
 
@@ -65,16 +75,21 @@ class RowReader {
     const value = inline ? richText(inline) : this.storedValue(type, textOf(stored));
     sheet.set(row, column, context.styles.show(value, Number(style)));
     const formula = source && this.formulaOf(source);
-    if (!formula) return;
+    if (!formula) {
+      if (value === 0 && isWithin(this.uncalculated, row, column)) sheet.set(row, column, NOT_CALCULATED);
+      return;
+    }
     const isMissing = value === '' && !inline && (type !== 'str' || !stored || context.calculatesOnLoad);
     const array = source.attributes.t === 'array' ? parseRange(source.attributes.ref) : undefined;
-    sheet.setFormula(row, column, formula, !isMissing && !(context.calculatesOnLoad && value === 0), array);
+    const isCalculated = !isMissing && !(context.calculatesOnLoad && value === 0);
+    if (array && !isCalculated) this.uncalculated = array;
+    sheet.setFormula(row, column, formula, isCalculated, array);
   }
 
   private storedValue(type: string, text: string): number | CellText {
     if (type !== 'str' && !text.trim()) return '';
     if (type === 's') return this.context.strings[Number(text)] ?? '';
-    if (type === 'b') return isTrue(text) ? 'TRUE' : 'FALSE';
+    if (type === 'b') return isOn(text) ? 'TRUE' : 'FALSE';
     return type === 'n' && Number.isFinite(Number(text)) ? Number(text) : unescaped(text);
   }
 
