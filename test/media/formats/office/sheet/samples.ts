@@ -39,6 +39,7 @@ D4: =C4*2 (filled through D4:D5)
 
 Rate: =Data!$C$4`;
 
+const SHARED = 8;
 const LINK = 'https://example.com/';
 const PATTERNS = ['0.0%', ';;;'];
 /** Each style's format and font: plain, a percentage, hidden, and struck. */
@@ -107,11 +108,11 @@ const xlsSample = xls(
         label(2, 2, 'Doses'),
         label(2, 4, 'old', 3),
         number(3, 2, 0.125, 1),
-        formula(3, 3, 0.25, hex('01 0300 0300')),
+        formula(3, 3, 0.25, hex('01 0300 0300'), SHARED),
         record(0x4bc, words(3, 4), bytes(3, 3, 0, 2), words(9), hex('4c 0000 ffc0 1e 0200 05')),
         number(3, 4, 7, 2),
         record(0x27e, words(4, 2, 0), longs((2 << 2) | 2)),
-        formula(4, 3, 4, hex('01 0300 0300')),
+        formula(4, 3, 4, hex('01 0300 0300'), SHARED),
         record(0xfd, words(5, 2, 0), longs(0)),
         label(5, 3, 'site'),
         note(3, 3, 1, 'Ann', 'Why?'),

@@ -11,7 +11,7 @@ import { excelXml, ods, plainRows, R, type Related, textCell, xlsx } from './xml
 const { read, refusal } = useReading();
 const textOf = async (file: Buffer) => (await read(file)).text;
 /** It is given xlsx and xls files as they are. */
-const READS_WORKBOOKS = 'openai/gpt-5.5';
+const READS_WORKBOOKS = 'gemini/gemini-3.8-flash';
 
 describe('every format', () => {
   it.each(Object.entries(SAMPLES))('%s keeps addresses, formulas, comments, links and marks', async (_, file) => {
@@ -348,21 +348,26 @@ describe('size', () => {
   it('formulas give way before values do', async () => {
     const rows = Array.from(
       { length: 1000 },
-      (_, n) => `<row><c><f>${n}${'+1'.repeat(150)}</f><v>${n + 150}</v></c></row>`,
+      (_, n) => `<row><c><f>${n}${'+Allowance'.repeat(30)}</f><v>${n + 150}</v></c></row>`,
     );
     const { text, reasons } = await read(xlsx([{ rows: rows.join('') }]));
-    expect(text).toMatch(/\| 1000 \| 1149 \|\n\nA1: =0\+1.*more formulas/s);
+    expect(text).toMatch(/\| 1000 \| 1149 \|\n\nA1: =0\+Allowance.*more formulas/s);
     expect([reasons('summarise'), reasons('omit')]).toEqual([[], [expect.stringContaining('no room')]]);
   });
 });
 
 describe('passwords', () => {
-  const encrypted = (password: string) => officeCrypto.encrypt(SAMPLES.xlsx, { password, type: 'standard' });
+  const encrypted = (password: string, type: string = 'standard') =>
+    officeCrypto.encrypt(SAMPLES.xlsx, type === 'standard' ? { password, type } : { password });
 
-  it("a workbook under Excel's default one is read, and never passed on", async () => {
-    const { text, media } = await read(encrypted('VelvetSweatshop'), { model: READS_WORKBOOKS });
-    expect([text.includes(SAMPLE_MARKDOWN), media]).toEqual([true, []]);
-  }, 60_000);
+  it.each(['standard', 'agile'])(
+    "a workbook under Excel's default one is read, and never passed on: %s",
+    async (type) => {
+      const { text, media } = await read(encrypted('VelvetSweatshop', type), { model: READS_WORKBOOKS });
+      expect([text.includes(SAMPLE_MARKDOWN), media]).toEqual([true, []]);
+    },
+    60_000,
+  );
 
   it('any other is refused as locked', async () => {
     expect(await refusal(encrypted('secret'), { model: READS_WORKBOOKS })).toMatchObject({
