@@ -1,6 +1,9 @@
 import { childOf, childrenOf, descendantsOf, parseXml, textOf, type XmlElement } from '../../markup/xml-tree.js';
 import { checkMark, placed, type Sheet } from '../sheet.js';
 
+/** By the id of each control's shape, the id of its relationship. */
+export type Controls = Map<string | undefined, string>;
+
 const LABELS: Record<string, string> = {
   Checkbox: 'Check box',
   Radio: 'Option',

@@ -7,7 +7,7 @@ import { runsToMarkdown } from '../../markup/runs.js';
 import { childOf, childrenOf, descendantsOf, parseXml, textOf, type XmlElement } from '../../markup/xml-tree.js';
 import type { Cell } from '../address.js';
 import { placed, type Sheet } from '../sheet.js';
-import type { Controls } from './package.js';
+import type { Controls } from './controls.js';
 
 /** The shapes, pictures, charts and diagrams that float over a sheet, or fill a chart sheet. */
 export function readDrawing(archive: Archive, part: string, sheet: Sheet, controls: Controls): void {

@@ -8,7 +8,7 @@ import { parseRange, type Range, rangeName } from '../address.js';
 import type { CellStyles, CellText } from '../cell-styles.js';
 import type { Sheet } from '../sheet.js';
 import type { Workbook } from '../workbook.js';
-import { readControls } from './controls.js';
+import { type Controls, readControls } from './controls.js';
 import { readDrawing } from './drawing.js';
 
 /** A comment of the older kind, which has no replies. */
@@ -20,9 +20,6 @@ export interface Note {
 
 /** The address of a link, from the id of its relationship and a place within the target. */
 export type LinkOf = (id: string | undefined, location: string | undefined) => string;
-
-/** By the id of each control's shape, the id of its relationship. */
-export type Controls = Map<string | undefined, string>;
 
 /** What reading the cells of a sheet takes. */
 export interface SheetContext {

@@ -6,7 +6,8 @@ import { shiftFormula } from '../formulas.js';
 import { addPrintHeader } from '../print-header.js';
 import { NOT_CALCULATED, type Sheet } from '../sheet.js';
 import { streamXml } from '../stream-xml.js';
-import type { Controls, LinkOf, SheetContext } from './package.js';
+import type { Controls } from './controls.js';
+import type { LinkOf, SheetContext } from './package.js';
 import { richText, unescaped } from './rich-text.js';
 
 const CONTAINERS = new Set(['sheetData', 'cols', 'mergeCells', 'hyperlinks', 'headerFooter', 'dataValidations']);
