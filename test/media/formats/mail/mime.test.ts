@@ -156,6 +156,7 @@ describe('a message', () => {
     );
     expect(text).toContain('> one two\nthree four');
     expect(reasons('omit')).toEqual([expect.stringContaining('cut short')]);
+    expect((await read(HEADERS + part('multipart/mixed; boundary=b', 'Kept\r\n--b--'))).text).toContain('Kept');
     const deep = await read(HEADERS + part('message/rfc822', '').repeat(5000));
     expect(deep.reasons('omit')).toEqual([expect.stringContaining('inside more than 32')]);
   });

@@ -112,7 +112,7 @@ function fromQuotedPrintable(encoded: Buffer): Buffer {
   return bytes.subarray(0, length);
 }
 
-/** The parts of a multipart body, and whether its closing line was there. Nothing if the boundary never occurs. */
+/** The parts of a multipart body, and whether its closing line was there. Nothing if no part is opened. */
 export function splitMultipart(body: Buffer, boundary: string): { parts: Buffer[]; isClosed: boolean } | undefined {
   const delimiter = Buffer.from(`--${boundary}`, 'latin1');
   const parts: Buffer[] = [];
@@ -122,7 +122,7 @@ export function splitMultipart(body: Buffer, boundary: string): { parts: Buffer[
     const rest = body.toString('latin1', at + delimiter.length, end).trim();
     if ((at > 0 && body[at - 1] !== LINE_FEED) || (rest !== '' && rest !== '--')) continue;
     if (start !== undefined) parts.push(body.subarray(start, Math.max(start, at - (body[at - 2] === RETURN ? 2 : 1))));
-    if (rest === '--') return { parts, isClosed: true };
+    if (rest === '--') return start === undefined ? undefined : { parts, isClosed: true };
     start = end;
   }
   return start === undefined ? undefined : { parts: [...parts, body.subarray(start)], isClosed: false };
