@@ -5,7 +5,11 @@ import { zipOf } from '../archive/fixtures.js';
 
 const { read, refusal } = useReading();
 const binary = (start: string, offset = 0) =>
-  Buffer.concat([Buffer.alloc(offset), Buffer.from(start, 'latin1'), Buffer.alloc(200, '\0\x01\x02\xff', 'latin1')]);
+  Buffer.concat([
+    Buffer.alloc(offset),
+    Buffer.from(start, 'latin1'),
+    Buffer.from(Array.from({ length: 512 }, (_, n) => (n * n) % 251)),
+  ]);
 
 function compoundFile(stream: string): Buffer {
   const container = CFB.utils.cfb_new();
