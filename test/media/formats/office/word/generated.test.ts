@@ -152,7 +152,9 @@ describe.each([
   it('loses no character, and repeats none', { timeout: 60_000 }, async () => {
     const property = fc.asyncProperty(bodies(grammar), async (make) => {
       const draft = new Draft();
-      const { text } = await read(grammar.file(make(draft), draft));
+      const { text, report } = await read(grammar.file(make(draft), draft));
+      // No later check had to add anything.
+      expect(report.steps.filter(({ action }) => !['markdown', 'hidden'].includes(action))).toEqual([]);
       expect(text.match(/«[^«»]*»/g)?.sort()).toEqual(draft.texts.sort());
     });
     await fc.assert(property, { seed: 1, numRuns: 100 });
