@@ -1,4 +1,5 @@
 import { isSymbolFont, mapSymbolText } from '../../markup/symbol-fonts.js';
+import type { Marks } from '../story.js';
 import type { Format } from './styles.js';
 
 const SYMBOL_CODE = /[\uf020-\uf0ff]/;
@@ -23,9 +24,8 @@ export function symbol(code: number, font: string | undefined): string {
   return SYMBOL_CODE.test(sign) ? `[symbol ${code & 0xff} of the font ${font ?? 'in use'}]` : sign;
 }
 
-/** Positive above the line, and negative below it. Converters from PDF only move an exponent, and set no superscript. */
-export function shiftOf(text: string, { alignment, position = 0 }: Format): number {
-  if (alignment === 'superscript') return 1;
-  if (alignment === 'subscript') return -1;
-  return Math.abs(position) >= MIN_SHIFT && NUMBER.test(text) ? position : 0;
+/** Converters from PDF raise an exponent by its position, and set no superscript. */
+export function scriptOf(text: string, { alignment, position = 0 }: Format): Marks {
+  const shift = Math.abs(position) >= MIN_SHIFT && NUMBER.test(text) ? position : 0;
+  return { raised: alignment === 'superscript' || shift > 0, lowered: alignment === 'subscript' || shift < 0 };
 }

@@ -2,7 +2,7 @@ import { equationToText } from '../../markup/equations.js';
 import { childOf, textOf, valueAt, type XmlElement, type XmlNode } from '../../markup/xml-tree.js';
 import { isIllegible } from '../legibility.js';
 import { isRemoval, type Marks, Story } from '../story.js';
-import { displayed, shiftOf, symbol } from './characters.js';
+import { displayed, scriptOf, symbol } from './characters.js';
 import { type Context, contentOf, isSettings, type ReadStory, type Scope, within, withMarks } from './context.js';
 import { placeFile, readDrawing } from './drawings.js';
 import { Fields } from './fields.js';
@@ -48,14 +48,14 @@ function readControl(control: XmlElement, context: Context): void {
 
 /** Spelled out, since spreading into a larger object is several times slower, and this is done for every run. */
 function marksOf(text: string, { marks, format, hasBackdrop }: Context, markdown = false): Marks {
-  const shift = shiftOf(text, format);
+  const { raised, lowered } = scriptOf(text, format);
   return {
     markdown,
     link: marks.link,
     change: marks.change,
     prompt: marks.prompt,
-    raised: shift > 0,
-    lowered: shift < 0,
+    raised,
+    lowered,
     bold: format.bold,
     italic: format.italic,
     strike: format.strike || format.doubleStrike,
