@@ -1,6 +1,8 @@
+import { existsSync, readFileSync } from 'node:fs';
 import { parquetWriteBuffer } from 'hyparquet-writer';
 import initSqlJs from 'sql.js';
 import { describe, expect, test } from 'vitest';
+import { sharedPath } from '../../../support/optional.js';
 import { useReading } from '../../../support/reading.js';
 
 const { read, refusal } = useReading();
@@ -111,5 +113,16 @@ describe('Parquet', () => {
     const file = parquet({ columnData: [{ name: 'n', data: [1] }] });
     expect((await refusal(file.subarray(0, -9))).message).toContain('truncated');
     expect((await refusal(file, { headers: { 'x-modalgate-convert': 'off' } })).message).toContain('convert: auto');
+  });
+});
+
+describe.skipIf(!existsSync(sharedPath('corpus-more')))('real files', () => {
+  test.each([
+    ['many-types-snappy.parquet', /2 rows, 11 columns.*\n6,true,.*04\/01\/09,0,2009-04-01 00:00:00\n7,false,/s],
+    ['thousand-rows-delta.parquet', /1000 rows.*FRUIT\napple_banana_mango0\n/s],
+    ['chinook-music-store.sqlite', /\n1,For Those About To Rock We Salute You,1\n.*# Table Track: 3503 rows/s],
+    ['blobs-and-nulls.db', /\[blob of \d+ bytes\].*# Table my_table2.*sed, do eiusmod tempor/s],
+  ])('%s', async (name, expected) => {
+    expect((await read(readFileSync(sharedPath(`corpus-more/${name}`)))).text).toMatch(expected);
   });
 });

@@ -61,7 +61,7 @@ function strongLevel(counts: Uint32Array): number {
 
 /** Whitens the lines of a table and underlines, which are read as letters or hide those that they touch. */
 export function eraseRules({ data, width, height }: Pixels, printSize: number): void {
-  const reach = Math.ceil(printSize / 4);
+  const reach = Math.ceil(printSize / 2);
   const rules: [start: number, length: number, step: number, across: number][] = [];
   const isInk = (at: number): boolean => (data[at] ?? 255) < INK_LEVEL;
   const scan = (start: number, count: number, step: number, across: number): void => {

@@ -109,7 +109,8 @@ function alignColumns(table: Cell[][]): string[] {
     for (const cell of row) {
       const overlaps = columns.map((column) => overlapOf(column, cell));
       const index = overlaps.indexOf(Math.max(...overlaps));
-      texts[index] = `${texts[index]} ${cell.text}`.trim();
+      // What is left of a rule is read as a bar, which would add a column.
+      texts[index] = `${texts[index]} ${columns.length > 1 ? cell.text.replaceAll('|', '') : cell.text}`.trim();
     }
     return (isMirrored ? texts.reverse() : texts).join(' | ').trim();
   });

@@ -26,6 +26,7 @@ const MAX_MARKS = 6000;
 const MANY_PATCHES = 300;
 /** Scattered marks score about 1, and lines of print about as much as they have letters. */
 const LINED = 3;
+const CHANCE_MARKS = 6;
 const PLACES_TRIED = 16;
 const MAX_SKEW = 20;
 const SKEW_STEP = 0.25;
@@ -108,7 +109,8 @@ export function clearestMarks({ marks, size, skew, isSideways }: Print, count: n
 
 /** The angle near `base` along which the marks fall into the sharpest lines. */
 function bestAngle(marks: Mark[], size: number, base: number): { angle: number; score: number } {
-  let best = { angle: 0, score: sharpnessOf(marks, size, base) * SKEW_MARGIN };
+  // The fewer the marks, the more one angle beats another by chance.
+  let best = { angle: 0, score: sharpnessOf(marks, size, base) * (SKEW_MARGIN + CHANCE_MARKS / marks.length) };
   for (let angle = -MAX_SKEW; angle <= MAX_SKEW; angle += SKEW_STEP) {
     const score = sharpnessOf(marks, size, base + angle);
     if (score > best.score) best = { angle, score };
