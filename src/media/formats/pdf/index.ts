@@ -3,7 +3,6 @@ import type { ChildTask } from '../../run/child-task.js';
 import { conversion } from '../../run/converter.js';
 import { isBinary } from '../detectors.js';
 import type { Format, UnidentifiedFile } from '../format.js';
-import { tooManyPages } from '../part-plan.js';
 import { sniffEncoding } from '../text/encoding.js';
 import { FIRST_PAGES, UNPACK_PDF } from './converters.js';
 import type { PdfFacts } from './facts.js';
@@ -27,7 +26,6 @@ export const pdfFormat: Format<PdfFacts> = {
       sniff: async () => MIME,
     },
   ],
-  exceeds: tooManyPages,
   selectsPages: () => true,
   unpack({ attachments, isDynamicForm = false }, { limits }) {
     if (!attachments && !isDynamicForm) return undefined;

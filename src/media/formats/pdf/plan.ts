@@ -7,7 +7,7 @@ import type { PlanContext } from '../../capacity/plan-context.js';
 import type { RequestCapacity } from '../../capacity/request-capacity.js';
 import { conversion } from '../../run/converter.js';
 import type { FileToPlan } from '../format.js';
-import { forbidden, PASS, type PartPlan } from '../part-plan.js';
+import { forbidden, PASS, type PartPlan, tooManyPages } from '../part-plan.js';
 import { PDF_TO_TEXT, TRIM_PDF } from './converters.js';
 import type { PdfFacts } from './facts.js';
 import { notesOn } from './notes.js';
@@ -28,6 +28,9 @@ function planPages(file: FileToPlan<PdfFacts>, capacity: RequestCapacity, contex
   const { detail } = file.hints;
   const { profile, policy } = context;
   const count = file.pages ? selectedPages(file.pages, facts.pages).length : facts.pages;
+  // Here and not in the format's `exceeds`, since only the picked pages count.
+  const excess = tooManyPages({ ...facts, pages: count }, context.limits);
+  if (excess) return { refusal: tooLarge(excess), wayOut: 'Pick fewer with `pages`, or raise media.limits.' };
   const pages = count < facts.pages ? file.pages : undefined;
   const mismatch = pages
     ? unsupported(`only ${count} of its ${facts.pages} pages ${count === 1 ? 'is' : 'are'} asked for`)

@@ -7,7 +7,7 @@ import { hasShared, sharedPath } from '../../../support/optional.js';
 import { CLAUDE, TEXT_ONLY, useReading } from '../../../support/reading.js';
 import { annotate, build, type Draw, line, string, write, writeMapped } from './pages.js';
 
-const { read, refusal } = useReading();
+const { read, refusal } = useReading({ media: { limits: { maxPages: 150 } } });
 const convert = (mode: string) => ({ model: CLAUDE, headers: { 'x-modalgate-convert': mode } });
 const withHeading = (draw: Draw) =>
   build((page) => {
@@ -134,6 +134,12 @@ describe('picked pages', () => {
     const file = await pdf({ pages: 120 });
     expect(await refusal(file, options)).toMatchObject({ code: 'media_too_large' });
     expect((await read(file, { ...options, pages: '101-' })).media).toHaveLength(1);
+  });
+
+  it("are all that count against the gateway's own limit", async () => {
+    const file = await pdf({ pages: 151 });
+    expect(await refusal(file)).toMatchObject({ code: 'media_too_large', message: expect.stringContaining('`pages`') });
+    expect((await read(file, { pages: '151' })).text).toContain('[Page 151]');
   });
 
   it('are refused when conversion is off, or past the end', async () => {

@@ -67,11 +67,16 @@ export const shareOf = <T>(items: readonly T[], test: (item: T) => boolean): num
 
 export function groupBy<T, Key>(items: readonly T[], keyOf: (item: T) => Key): Map<Key, T[]> {
   const groups = new Map<Key, T[]>();
+  let lastKey: Key | undefined;
+  let group: T[] | undefined;
   for (const item of items) {
     const key = keyOf(item);
-    const group = groups.get(key);
-    if (group) group.push(item);
-    else groups.set(key, [item]);
+    if (!group || key !== lastKey) {
+      group = groups.get(key) ?? [];
+      groups.set(key, group);
+      lastKey = key;
+    }
+    group.push(item);
   }
   return groups;
 }
@@ -84,4 +89,11 @@ export function splitWhere<T>(items: readonly T[], isBreak: (before: T, item: T)
     else groups.at(-1)?.push(item);
   });
   return groups;
+}
+
+/** Many times faster than `flat`, which shows on a page of a thousand cells. */
+export function joinLists<T>(lists: readonly (readonly T[])[]): T[] {
+  const all: T[] = [];
+  for (const list of lists) for (const item of list) all.push(item);
+  return all;
 }

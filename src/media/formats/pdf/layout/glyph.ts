@@ -1,4 +1,4 @@
-import type { Span } from './geometry.js';
+import { joinLists, type Span } from './geometry.js';
 
 /** One shape on the page. Its span and baseline are in the reading space of its `angle`. */
 export interface Glyph extends Span {
@@ -49,7 +49,7 @@ export const pitch = (above: Line, below: Line): number =>
 /** Lines this close share their height, as the parts of a fraction do, or cells that are centred in their row. */
 export const interlock = (above: Line, below: Line): boolean => pitch(above, below) < 0.9;
 
-export const phrasesOf = (lines: Line[]): Phrase[] => lines.flatMap(({ phrases }) => phrases);
+export const phrasesOf = (lines: Line[]): Phrase[] => joinLists(lines.map(({ phrases }) => phrases));
 
 /** An amount, a date or the like, which is a value of its own and never half of a wrapped one. */
 export const isFigure = ({ text }: Phrase): boolean =>

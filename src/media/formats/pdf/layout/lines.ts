@@ -1,4 +1,4 @@
-import { overlap, splitWhere } from './geometry.js';
+import { joinLists, overlap, splitWhere } from './geometry.js';
 import type { Glyph, Line, Phrase } from './glyph.js';
 import { phraseText } from './phrase-text.js';
 import type { Rules } from './rules.js';
@@ -99,7 +99,9 @@ function joinNeighbours(fragments: Phrase[], rules: Rules): Phrase[] {
     if (overlap(before, next) > next.size && before.glyphs.length > 1 && next.glyphs.length > 1) return true;
     return areParted(last, first, rules);
   });
-  return groups.map((group) => phraseOf(group.flatMap(({ glyphs }) => glyphs)));
+  return groups.map((group) =>
+    group.length > 1 ? phraseOf(joinLists(group.map(({ glyphs }) => glyphs))) : (group[0] as Phrase),
+  );
 }
 
 /** A line through the letters that ends with them. One that goes on belongs to a chart or a table. */

@@ -32,7 +32,8 @@ export function phraseText(phrase: Phrase): string {
     if (after) runs.push({ text: after, markdown: true });
     before = glyph;
   }
-  const text = runsToMarkdown(runs).trim();
+  const isPlain = runs.every((run) => !(run.link || run.strike || run.raised || run.lowered));
+  const text = (isPlain ? runs.map((run) => run.text).join('') : runsToMarkdown(runs)).trim();
   return isMixed ? withBracketsFacingIn(text) : text;
 }
 

@@ -1,4 +1,4 @@
-import { firstPast, middle, overlap, type Span } from './geometry.js';
+import { firstPast, joinLists, middle, overlap, type Span } from './geometry.js';
 import { isFigure, type Line, type Phrase } from './glyph.js';
 import { gapsOf } from './gutters.js';
 import type { Rules } from './rules.js';
@@ -12,7 +12,7 @@ export interface Column extends Span {
 
 /** The columns of a table, from left to right. */
 export function columnsOf(lines: Line[], rules: Rules): Column[] {
-  const cells = lines.flatMap(({ phrases }, line) => phrases.map((phrase) => ({ phrase, line })));
+  const cells = joinLists(lines.map(({ phrases }, line) => phrases.map((phrase) => ({ phrase, line }))));
   const width = ({ phrase }: (typeof cells)[number]): number => phrase.right - phrase.left;
   const columns: Column[] = [];
   // The narrow cells first, so that a wide one is seen to span columns and does not fuse them.

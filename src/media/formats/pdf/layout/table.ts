@@ -1,5 +1,5 @@
 import { tableToMarkdown } from '../../office/markup/table.js';
-import { median, middle, overlap, shareOf, splitWhere } from './geometry.js';
+import { joinLists, median, middle, overlap, shareOf, splitWhere } from './geometry.js';
 import { interlock, isFigure, type Line, type Phrase, phrasesOf, pitch } from './glyph.js';
 import type { Rules } from './rules.js';
 import { type Column, columnsOf, columnsUnder, countHeaderLines } from './table-columns.js';
@@ -28,14 +28,16 @@ export function tableOf(lines: Line[], rules: Rules): Table | undefined {
   if (columns.length < 2 || columns.length > MAX_COLUMNS) return undefined;
   const grid = lines.map((line) => placeInColumns(line, columns));
   const headerLines = countHeaderLines(lines);
-  for (let index = 1; index < headerLines; index++)
-    spreadHeadings(grid[index - 1] as GridLine, grid[index] as Line, columns, rules);
+  for (const [index, line] of grid.slice(0, Math.max(headerLines - 1, 1)).entries()) {
+    const below = lines.find(({ phrases }, other) => other > index && phrases.length > 1);
+    if (below) spreadHeadings(line, below, columns, rules);
+  }
   const bands = splitWhere(grid, (above, below) => isRuledBetween(above, below, columns, rules));
   const [left, right] = [(columns[0] as Column).right, (columns.at(-1) as Column).left];
   const hasUprights = lines.some(({ baseline }) => rules.hasUpright(left, right, baseline));
   const isRuled = bands.length > (hasUprights ? 1 : 2);
   const rows = bands.flatMap((band) => (isRuled && isOneRow(band) ? [band] : unruledRows(band, columns)));
-  const cells = rows.map((row) => columns.map((_, column) => row.flatMap(({ cells }) => cells[column] ?? [])));
+  const cells = rows.map((row) => columns.map((_, column) => joinLists(row.map(({ cells }) => cells[column] ?? []))));
   if (!isTabular(cells, isRuled)) return undefined;
 
   const texts = cells.map((row) => row.map(cellText));
@@ -72,6 +74,7 @@ function spreadHeadings({ cells, baseline }: GridLine, below: Line, columns: Col
 }
 
 function cellText(phrases: Phrase[]): string {
+  if (phrases.length < 2) return phrases[0]?.text ?? '';
   const lines = splitWhere(
     phrases,
     (before, phrase) => phrase.left < before.right || phrase.baseline > before.baseline + before.size / 2,

@@ -11,13 +11,17 @@ const ALIGNED = 0.3;
 export function isTabular(rows: Phrase[][][], isRuled: boolean): boolean {
   const filled = rows.filter((row) => row.filter(({ length }) => length > 0).length > 1);
   const width = rows[0]?.length ?? 0;
-  const phrases = rows.flat(2);
   if (filled.length < (isRuled ? 1 : width > 2 ? 2 : 3)) return false;
   const hasValues = rows.some((row) => row.slice(1).flat().filter(isFigure).length > 1);
   if (!hasValues && shareOf(rows, (row) => row.flat().some(({ text }) => LEADER.test(text))) > 0.2) return false;
   // Which column an amount is in matters too much to be lost to untidy setting.
-  if (filled.length > 1 && width > 2 && shareOf(rows, (row) => row.slice(1).flat().some(isAmount)) >= 0.3) return true;
-  if (isRuled) return shareOf(phrases, ({ glyphs }) => glyphs.length > 2) > 0.3 || alignedShare(rows) > 0.7;
+  if (
+    filled.length > 1 &&
+    width > 2 &&
+    shareOf(rows, (row) => row.some((cell, column) => column > 0 && cell.some(isAmount))) >= 0.3
+  )
+    return true;
+  if (isRuled) return shareOf(rows.flat(2), ({ glyphs }) => glyphs.length > 2) > 0.3 || alignedShare(rows) > 0.7;
   if (shareOf(filled, isListItem) > 0.6) return false;
   if (shareOf(rows, (row) => row.flat().some(({ text }) => MATHEMATICS.test(text))) >= 0.5) return false;
   return filled.length >= rows.length / 3 && alignedShare(rows) >= (filled.length > 2 ? 0.7 : 0.5);

@@ -1,5 +1,5 @@
 import { median, middle, shareOf, splitWhere } from './geometry.js';
-import { isFigure, type Line, type Phrase, phrasesOf, pitch } from './glyph.js';
+import { interlock, isFigure, type Line, type Phrase, phrasesOf, pitch } from './glyph.js';
 import { type Gutter, tallestGutters } from './gutters.js';
 import { byBaseline } from './lines.js';
 import type { Rules } from './rules.js';
@@ -17,6 +17,7 @@ const TALL = 12;
 /** Parts a page into regions that are each read from top to bottom: columns of text, and what is above and below them. */
 export function regionsOf(lines: Line[], rules: Rules, depth = 0): Line[][] {
   if (lines.length === 0) return [];
+  if (isDrawnAsRows(lines)) return [lines];
   for (const gutter of depth < MAX_DEPTH ? tallestGutters(lines, GUTTERS_TRIED) : []) {
     const range = columnRange(lines, gutter, rules);
     if (!range) continue;
@@ -30,10 +31,23 @@ export function regionsOf(lines: Line[], rules: Rules, depth = 0): Line[][] {
 
 export const isRightToLeft = ({ glyphs }: Phrase): boolean => glyphs.some((glyph) => glyph.isRightToLeft);
 
+/** Spares a page that is one table the search for columns of text, which are either drawn in turn or wide. */
+function isDrawnAsRows(lines: Line[]): boolean {
+  const isInOrder = phrasesOf(lines).every(({ order }, index, all) => order >= (all[index - 1]?.order ?? 0));
+  return (
+    isInOrder &&
+    lines.every(
+      (line, index) =>
+        line.phrases.filter(isWide).length < 2 && (index === 0 || !interlock(lines[index - 1] as Line, line)),
+    )
+  );
+}
+
 function sidesOf(lines: Line[], gutter: Gutter): [Phrase[], Phrase[]] {
-  const phrases = phrasesOf(lines);
-  const isLeft = (phrase: Phrase): boolean => middle(phrase) < middle(gutter);
-  return [phrases.filter(isLeft), phrases.filter((phrase) => !isLeft(phrase))];
+  const sides: [Phrase[], Phrase[]] = [[], []];
+  const centre = middle(gutter);
+  for (const { phrases } of lines) for (const phrase of phrases) sides[middle(phrase) < centre ? 0 : 1].push(phrase);
+  return sides;
 }
 
 /** The lines along which a gutter parts columns of text. Undefined if it only parts the cells of a table. */

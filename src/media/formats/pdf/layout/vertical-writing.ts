@@ -4,6 +4,7 @@ const DOWNWARDS = 270;
 
 /** Chinese and Japanese may run down the page in upright glyphs. Those are laid out as text that is turned would be. */
 export function turnVerticalWriting(glyphs: Glyph[]): void {
+  if (!glyphs.some(({ text }) => text >= '\u3000')) return;
   const stacked = glyphs.map((glyph, index) => glyph.text >= '\u3000' && isUnder(glyphs[index - 1], glyph));
   if (stacked.filter(Boolean).length * 2 < glyphs.length) return;
   glyphs.forEach((glyph, index) => {
