@@ -101,6 +101,15 @@ describe('text that cannot fit the context', () => {
   });
 });
 
+test('a stored log too large to read whole gives its first and last lines', async () => {
+  const { openai } = providers.gateway;
+  const whole = `first é\n${log(1000).concat('\n').repeat(1200)}last é\n`;
+  const { id } = await openai.files.create({ file: new File([whole], 'huge.log'), purpose: 'user_data' });
+  const text = await sent([{ type: 'file', file: { file_id: id } }]);
+  expect(text).toMatch(/first é\n.* ms\n\[Left out here: [\d.]+ MB of [\d.]+ MB, .*\]\n2026.*last é/s);
+  expect(countTokens(text)).toBeLessThan(CONTEXT * 0.6);
+});
+
 test('what may fit is left whole', async () => {
   const prose = PROSE.repeat(6000);
   expect((await read(prose, { model })).text).toContain(prose);

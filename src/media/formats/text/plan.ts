@@ -8,6 +8,7 @@ import type { FileToPlan } from '../format.js';
 import type { PartPlan, Rewrite, Task } from '../part-plan.js';
 import { decodeText, markNulRuns } from './decode.js';
 import type { TextFacts } from './facts.js';
+import { endsOfText } from './shorten/ends.js';
 import type { summariseTable } from './table/summarise.js';
 
 /** A table may fill this much of the context. A larger one is summarised, in a far smaller share. */
@@ -42,14 +43,19 @@ export function planText(
 ): PartPlan {
   // Digits and separators take about twice the tokens of prose.
   const tokens = facts.tokens * 2;
-  if (policy.convert !== 'auto' || !TABLE_TYPES.has(facts.mime) || tokens <= profile.contextTokens * TABLE_SHARE) {
+  const isAuto = policy.convert === 'auto';
+  if (!isAuto || !TABLE_TYPES.has(facts.mime) || tokens <= profile.contextTokens * TABLE_SHARE) {
     const total = capacity.attachedTextBytes + facts.bytes;
     if (total <= MAX_TEXT_BYTES) {
       capacity.attachedTextBytes = total;
       const whole = asText(facts.encoding);
       const run: Rewrite['run'] = async (input, memory) => markNulRuns(await decodeText(input, facts, memory));
-      return { tasks: [facts.hasNulRuns ? { ...whole, run } : whole, ...notesOn(facts)] };
+      // One that will be shortened is better sent to a model with a larger context, if there is one.
+      const changesKind = facts.tokens > profile.contextTokens;
+      return { tasks: [facts.hasNulRuns ? { ...whole, run } : whole, ...notesOn(facts)], changesKind };
     }
+    const ends = isAuto && endsOfText(facts, profile.contextTokens);
+    if (ends) return { tasks: [ends, ...notesOn(facts)], changesKind: true };
     const refusal = tooLarge(
       `it brings the attached text to ${formatBytes(total)}, which is more than any model reads`,
     );

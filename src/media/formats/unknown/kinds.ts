@@ -54,6 +54,8 @@ export const UNREAD_KINDS: readonly UnreadKind[] = [
   kind('application/x-msaccess', 'an Access database', AS_CSV, { signatures: [[4, 'Standard Jet DB'], [4, 'Standard ACE DB']] }),
   kind('application/vnd.ms-htmlhelp', 'a Windows help file (CHM)', 'Unpack it with 7-Zip, and send its pages or a zip of them.', { signatures: ['ITSF\x03'] }),
   kind('application/vnd.ms-works', 'a Works document', 'Open it in LibreOffice, and save it as docx or a PDF.', { extensions: ['wps', 'wks', 'wdb'] }),
+  kind('application/x-winword2', 'a Word 1 or 2 document', 'Open it in LibreOffice, and save it as docx or a PDF.', { signatures: ['\xdb\xa5', '\x9b\xa5'] }),
+  kind('application/x-powerpoint4', 'a PowerPoint 4 deck', 'Open it in LibreOffice, and save it as pptx or a PDF.', { streams: ['PP40'] }),
   kind('application/vnd.wordperfect', 'a WordPerfect document', 'Open it in LibreOffice, and save it as docx or a PDF.', { signatures: ['\xffWPC'] }),
   kind('application/x-hwp', 'a Hangul document (HWP)', AS_PDF, { streams: ['HwpSummaryInformation'], entries: ['Contents/content.hpf'] }),
   kind('application/oxps', 'an XPS document', 'Print it as a PDF, or convert it with mutool.', { entries: ['FixedDocumentSequence.fdseq', 'FixedDocSeq.fdseq'] }),

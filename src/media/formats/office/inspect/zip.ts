@@ -27,13 +27,19 @@ const OOXML_MAIN_PARTS: [RegExp, string][] = [
   [/^xl\/workbook\d*\.bin$/i, 'xlsb'],
   [/^ppt\/presentation\d*\.xml$/i, 'pptx'],
 ];
+/** The names that a document's first entry has. */
+const DOCUMENT_ENTRY = /^(\[Content_Types\]|_rels\/|docProps\/|mimetype|word\/|xl\/|ppt\/)/;
 const PICTURE = /\.(png|jpe?g|jfif|gif|bmp|tiff?|webp|svg|emf|wmf)$/i;
 const THUMBNAIL = /^(docProps|Thumbnails)\//i;
 const STATED_TYPE = /^application\/(epub\+zip|vnd\.oasis\.opendocument\.(text|spreadsheet|presentation))/;
 
 /** OOXML, OpenDocument and EPUB, told apart by their entries. Macro and template variants count as the plain type. */
 export async function inspectZip(reader: Reader): Promise<OfficeFacts | undefined> {
-  const entries = await readDirectory(reader);
+  const entries = await readDirectory(reader).catch(async (error: unknown) => {
+    // Of a damaged ZIP that is no document, the archive format saves what it can.
+    if (DOCUMENT_ENTRY.test((await reader.upTo(30, 20)).toString('latin1'))) throw error;
+    return [];
+  });
   const textOf = (name: string): Promise<string> =>
     readText(
       reader,
