@@ -1,5 +1,8 @@
+import { execFileSync } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
-import { writeArchive } from '../../dist/media/formats/office/convert/archive.js';
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { scratch } from '../rig/servers.js';
 import { filePart, pdf } from '../rig/workloads.js';
 import { ask, median, postConverted, withGateway } from './support/measuring.js';
 
@@ -11,14 +14,19 @@ async function newPdfs(pages) {
   return () => filePart('application/pdf', Buffer.concat([bytes, Buffer.from(`\n%${randomUUID()}\n`)]));
 }
 
-function newZips(members) {
-  const member = (_, index) => [`src/module-${index}.txt`, Buffer.from(`${randomUUID()}\n`.repeat(50))];
-  return () => filePart('application/zip', writeArchive(new Map(Array.from({ length: members }, member))));
+function newArchives(members) {
+  const folder = join(scratch, `members-${members}`);
+  mkdirSync(folder);
+  return () => {
+    for (let index = 0; index < members; index++)
+      writeFileSync(join(folder, `${index}.txt`), `${randomUUID()}\n`.repeat(50));
+    return filePart('application/gzip', execFileSync('tar', ['-czf', '-', '-C', folder, '.']));
+  };
 }
 
 const CASES = {
   'Pages of a PDF, as text': [newPdfs, 'extract-text'],
-  'Text files of 2 KB in a zip': [newZips, 'unpack'],
+  'Text files of 2 KB in a tar.gz': [newArchives, 'unpack'],
 };
 
 async function cpuMsFor(gateway, part, action) {

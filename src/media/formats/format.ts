@@ -90,6 +90,7 @@ export interface UnpackOptions {
   limits: UnpackLimits;
   /** For a container that names its one member after itself, as gzip does. */
   filename?: string;
+  pages?: PageSelection;
 }
 
 /** Of a file that goes to a model. They are absent when it was never opened, as with a link. */

@@ -7,6 +7,8 @@ import type { Converted, Member } from '../run/piece.js';
 export interface UnpackLimits {
   maxMembers: number;
   maxBytes: number;
+  /** For a container among others: its part of the decompressing that may be spent on what is not kept. */
+  workShare?: number;
 }
 
 /** For each reason. The rest are counted. */

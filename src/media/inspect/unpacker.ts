@@ -3,6 +3,7 @@ import { GatewayError } from '../../core/errors.js';
 import type { Attachment } from '../../core/media.js';
 import { BytesPayload, type Payload } from '../../core/payload.js';
 import type { InputLimits } from '../capacity/plan-context.js';
+import type { Facts } from '../formats/facts.js';
 import { formatOf } from '../formats/lookup.js';
 import type { UnpackLimits } from '../formats/member-list.js';
 import { unknownFacts } from '../formats/unknown/index.js';
@@ -40,16 +41,25 @@ export class Unpacker {
   /** The attachment itself, and then every file inside it, each before its own members. */
   unpack(attachment: InspectedFile): Promise<UnpackedFile[]> {
     const { maxMembers, maxUnpackedBytes: maxBytes } = this.context.limits;
-    const result = this.results.get(attachment) ?? this.expand(attachment, { maxMembers, maxBytes }, 1);
+    const result = this.results.get(attachment) ?? this.expand(attachment, { maxMembers, maxBytes }, 1, 1);
     this.results.set(attachment, result);
     return result;
   }
 
-  private async expand(file: InspectedFile, left: UnpackLimits, depth: number): Promise<UnpackedFile[]> {
+  private async expand(
+    file: InspectedFile,
+    left: UnpackLimits,
+    depth: number,
+    workShare: number,
+  ): Promise<UnpackedFile[]> {
     const { facts, payload: input, attachment } = file;
     const { limits, convert } = this.context;
     const format = formatOf(facts.mime);
-    const conversion = format.unpack?.(facts, { limits: { ...left }, filename: attachment.filename });
+    const conversion = format.unpack?.(facts, {
+      limits: { ...left, workShare },
+      filename: attachment.filename,
+      pages: attachment.pages,
+    });
     // The planner refuses a file that is past a limit.
     if (!input || !conversion || format.exceeds?.(facts, limits)) return [{ file }];
     if (depth > limits.maxDepth) {
@@ -63,11 +73,18 @@ export class Unpacker {
       { file: { ...file, unpacked: pieces, steps: [...file.steps, ...steps], cache: cache ?? file.cache } },
     ];
     const inner = await mapConcurrently(members, PARALLEL_INSPECTIONS, (member) => this.inspectMember(member, file));
+    const shareOf = workShares(
+      inner.map((member) => member.file.facts),
+      left,
+    );
     // One after another, so that what is left of the limits is the same every time.
     for (const member of inner) {
-      if (member.failure) files.push(member);
-      else
-        files.push(...(await this.expand(member.file, left, depth + 1).catch((error) => [failed(member.file, error)])));
+      const expanded = member.failure
+        ? [member]
+        : await this.expand(member.file, left, depth + 1, workShare * shareOf(member.file.facts)).catch((error) => [
+            failed(member.file, error),
+          ]);
+      files.push(...expanded);
     }
     return files;
   }
@@ -109,6 +126,13 @@ export class Unpacker {
       (error) => failed(file, error),
     );
   }
+}
+
+/** Containers side by side divide their parent's work, by number or by size, so that many bombs cost as little as two. */
+function workShares(files: Facts[], limits: UnpackLimits): (file: Facts) => number {
+  const containers = files.filter((facts) => formatOf(facts.mime).unpack?.(facts, { limits }));
+  const total = containers.reduce((sum, { bytes }) => sum + bytes, 1);
+  return ({ bytes }) => Math.max(1 / containers.length, bytes / total);
 }
 
 const within = (container: string | undefined, path: string): string => (container ? `${container}/${path}` : path);

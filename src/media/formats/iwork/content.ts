@@ -1,7 +1,7 @@
 import type { Step } from '../../../core/media.js';
 import { formatPages, type PageSelection, selectedPages } from '../../../core/page-selection.js';
-import { byAuthor } from '../office/markup/runs.js';
-import { tableToMarkdown } from '../office/markup/table.js';
+import { byAuthor } from '../markup/runs.js';
+import { tableToMarkdown } from '../markup/table.js';
 
 /** What the readers of both generations of the format collect beside the text. */
 export class Findings {

@@ -19,7 +19,7 @@ export class IworkPackage {
 
   /** Undefined for any other ZIP file. */
   static async open(reader: Reader): Promise<IworkPackage | undefined> {
-    const all = (await readDirectory(reader)).filter(({ name }) => !FINDER_FILE.test(name));
+    const all = (await readDirectory(reader).catch(unlessDamaged)).filter(({ name }) => !FINDER_FILE.test(name));
     const matches = all.map(({ name }) => INDEX.exec(name)).filter((match) => match !== null);
     const [, folder = '', index] = matches.find((match) => !match[1]) ?? matches[0] ?? [];
     if (!index || !all.every(({ name }) => name.startsWith(folder))) return undefined;
@@ -35,6 +35,12 @@ export class IworkPackage {
     const entry = this.entries.get(name);
     return entry && unpack(this.reader, entry);
   }
+}
+
+/** The archive format saves what it can of a damaged ZIP. */
+function unlessDamaged(error: unknown): Entry[] {
+  if (error instanceof GatewayError && error.code === 'invalid_media') return [];
+  throw error;
 }
 
 function locked(): GatewayError {

@@ -3,7 +3,7 @@ import type { PageSelection } from '../../../core/page-selection.js';
 import type { PictureBudget } from '../../capacity/picture-budget.js';
 import type { Converted, FilePiece, Piece } from '../../run/piece.js';
 import { fitPicture } from '../image/convert/fit-picture.js';
-import { parseXml } from '../office/markup/xml-tree.js';
+import { parseXml } from '../markup/xml-tree.js';
 import { corrupt } from '../reader.js';
 import { blocks, Findings } from './content.js';
 import { readIwa } from './iwa/read.js';

@@ -5,7 +5,6 @@ import { corrupt, hasText } from '../reader.js';
 import { readArchive } from './convert/archive.js';
 import { type Content, noteOf, type Source } from './convert/content.js';
 import { placePictures } from './convert/pictures.js';
-import { lockedDocument } from './inspect/compound-file.js';
 import { checkAgainstInventory } from './inventory/check.js';
 import type { OfficeRecipe } from './recipes.js';
 import { OFFICE_TYPES } from './types.js';
@@ -51,21 +50,7 @@ async function readWithItsFamily(source: Source): Promise<Content> {
 
 /** A parser's own message may quote the file, so it is not passed on. */
 function refusal(error: unknown, format: string): unknown {
-  const code = error instanceof Error && 'code' in error ? error.code : undefined;
-  if (error instanceof GatewayError || code === 'ERR_MODULE_NOT_FOUND') return error;
-  if (code === 'encrypted') return lockedDocument();
-  if (code === 'resourceLimit') {
-    return new GatewayError(
-      'media_too_large',
-      `The ${format} file is too large or too deeply nested to convert. Send a part of it, or a PDF.`,
-    );
-  }
-  if (code === 'unsupported') {
-    return new GatewayError(
-      'unsupported_media',
-      `This version of ${format} cannot be read. Save it in a current format, or as a PDF.`,
-    );
-  }
+  if (error instanceof GatewayError || Object(error).code === 'ERR_MODULE_NOT_FOUND') return error;
   return corrupt(format, 'its contents cannot be read');
 }
 

@@ -79,9 +79,9 @@ describe('zip', () => {
       { name: 'a.txt', data: 'alpha', flags },
       { name: 'b.bin', data: noiseBytes(2000), flags },
     ]);
-    const { members, steps } = await unpackArchive(whole.subarray(0, 1000), { packing: 'zip', limits: LIMITS });
-    expect(members).toEqual([{ path: 'a.txt', bytes: Buffer.from('alpha') }]);
-    expect(steps).toContainEqual({ action: 'omit', reason: 'left out "b.bin", because it is cut short' });
+    const { text, reasons } = await read(whole.subarray(0, 1000));
+    expect(text).toContain(file('a.txt', 'alpha'));
+    expect(reasons('omit')).toContain('left out "b.bin", because it is cut short');
   });
 
   test('an empty one says so, and one with an unpacked document in a folder is an archive', async () => {

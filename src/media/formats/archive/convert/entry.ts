@@ -30,7 +30,8 @@ export class WorkLimit {
   private bytes = 0;
 
   constructor(limits: UnpackLimits) {
-    this.maxBytes = Math.max(limits.maxBytes * WORK_FOR_EACH_BYTE_KEPT, MIN_WORK_BYTES);
+    const whole = Math.max(limits.maxBytes * WORK_FOR_EACH_BYTE_KEPT, MIN_WORK_BYTES);
+    this.maxBytes = whole * (limits.workShare ?? 1);
   }
 
   count(bytes: number): void {

@@ -1,4 +1,4 @@
-import { type Change, type Run, runsToMarkdown } from '../../office/markup/runs.js';
+import { type Change, type Run, runsToMarkdown } from '../../markup/runs.js';
 import type { Message } from './message.js';
 import type { ObjectStore } from './objects.js';
 

@@ -1,13 +1,6 @@
 import type { PageSelection } from '../../../../core/page-selection.js';
-import { type Run, runsToMarkdown } from '../../office/markup/runs.js';
-import {
-  childOf,
-  childrenOf,
-  descendantsOf,
-  textOf,
-  type XmlElement,
-  type XmlNode,
-} from '../../office/markup/xml-tree.js';
+import { type Run, runsToMarkdown } from '../../markup/runs.js';
+import { childOf, childrenOf, descendantsOf, textOf, type XmlElement, type XmlNode } from '../../markup/xml-tree.js';
 import { blocks, chartText, comment, type Findings, footnote, MOVIES, numberText } from '../content.js';
 import { tabularText } from './table.js';
 

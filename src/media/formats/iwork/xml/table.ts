@@ -1,4 +1,4 @@
-import { childOf, childrenOf, descendantsOf, type XmlElement } from '../../office/markup/xml-tree.js';
+import { childOf, childrenOf, descendantsOf, type XmlElement } from '../../markup/xml-tree.js';
 import {
   dateText,
   durationText,

@@ -26,7 +26,7 @@ export async function readArchive(input: Buffer): Promise<Archive> {
   return archive;
 }
 
-/** A ZIP without compression: a parser that is given it finds no more than was unpacked. */
+/** A ZIP without compression. */
 export function writeArchive(archive: Archive): Buffer {
   const body: Buffer[] = [];
   const directory: Buffer[] = [];
@@ -57,13 +57,3 @@ export function writeArchive(archive: Archive): Buffer {
   end.writeUInt32LE(offset, 16);
   return Buffer.concat([...body, listing, end]);
 }
-
-/** `change` sees one character for each byte, so the part keeps its encoding. */
-export function editXml(archive: Archive, name: string, change: (xml: string) => string): void {
-  const xml = archive.get(name);
-  if (xml) archive.set(name, Buffer.from(change(xml.toString('latin1')), 'latin1'));
-}
-
-/** Text in the form that `editXml` works in. */
-export const escapeXml = (text: string): string =>
-  Buffer.from(text.replace(/[&<>]/g, (sign) => `&#${sign.charCodeAt(0)};`)).toString('latin1');

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import type { Step } from '../../../../core/media.js';
 import type { PictureBudget } from '../../../capacity/picture-budget.js';
 import type { Converted, FilePiece, Piece } from '../../../run/piece.js';
-import { PICTURE_MARK, pictureMark } from './markdown.js';
+import { PICTURE_MARK, pictureMark } from './picture-mark.js';
 
 const MAX_DECORATION_SIDE = 32;
 const MAX_RULE_THICKNESS = 4;

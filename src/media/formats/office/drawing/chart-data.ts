@@ -1,5 +1,5 @@
-import { childOf, childrenOf, descendantsOf, textOf, type XmlElement } from '../markup/xml-tree.js';
-import { oneLine } from './text.js';
+import { oneLine } from '../../markup/one-line.js';
+import { childOf, childrenOf, descendantsOf, textOf, type XmlElement } from '../../markup/xml-tree.js';
 
 /** One dimension of a series, such as its categories or its values. */
 export interface Dimension {

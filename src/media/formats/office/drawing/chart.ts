@@ -1,9 +1,18 @@
+import { oneLine } from '../../markup/one-line.js';
+import { tableToMarkdown } from '../../markup/table.js';
+import {
+  childOf,
+  childrenOf,
+  descendantsOf,
+  parseXml,
+  textOf,
+  valueAt,
+  type XmlElement,
+} from '../../markup/xml-tree.js';
 import type { Archive } from '../convert/archive.js';
-import { relationshipsOf, targetsOf } from '../markup/relationships.js';
-import { tableToMarkdown } from '../markup/table.js';
-import { childOf, childrenOf, descendantsOf, parseXml, textOf, valueAt, type XmlElement } from '../markup/xml-tree.js';
+import { relationshipsOf, targetsOf } from '../convert/relationships.js';
 import { type Dimension, dimensionOf } from './chart-data.js';
-import { isOn, labelOf, oneLine } from './text.js';
+import { isOn, labelOf } from './text.js';
 
 interface Series {
   name: string;

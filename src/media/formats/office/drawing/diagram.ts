@@ -1,5 +1,5 @@
+import { childOf, childrenOf, parseXml } from '../../markup/xml-tree.js';
 import type { Archive } from '../convert/archive.js';
-import { childOf, childrenOf, parseXml } from '../markup/xml-tree.js';
 import { labelOf } from './text.js';
 
 const MAX_INDENT = 12;

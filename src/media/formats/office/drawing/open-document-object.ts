@@ -1,11 +1,11 @@
 import { posix } from 'node:path';
+import { oneLine } from '../../markup/one-line.js';
+import { tableToMarkdown } from '../../markup/table.js';
+import { childOf, childrenOf, descendantsOf, parseXml, textOf, type XmlElement } from '../../markup/xml-tree.js';
 import type { Archive } from '../convert/archive.js';
-import { resolvePart } from '../markup/relationships.js';
-import { tableToMarkdown } from '../markup/table.js';
-import { childOf, childrenOf, descendantsOf, parseXml, textOf, type XmlElement } from '../markup/xml-tree.js';
+import { resolvePart } from '../convert/relationships.js';
 import { chartHeading } from './chart.js';
 import { shownNumber } from './chart-data.js';
-import { oneLine } from './text.js';
 
 const COLUMN_A = 0x41;
 /** These are delivered as files of their own. */

@@ -1,7 +1,8 @@
-import { equationToText } from '../markup/equations.js';
-import { type Run, runsToMarkdown } from '../markup/runs.js';
-import { mapSymbolText } from '../markup/symbol-fonts.js';
-import { childOf, childrenOf, descendantsOf, textOf, type XmlElement } from '../markup/xml-tree.js';
+import { equationToText } from '../../markup/equations.js';
+import { oneLine } from '../../markup/one-line.js';
+import { type Run, runsToMarkdown } from '../../markup/runs.js';
+import { mapSymbolText } from '../../markup/symbol-fonts.js';
+import { childOf, childrenOf, descendantsOf, textOf, type XmlElement } from '../../markup/xml-tree.js';
 
 /** Gives the address that a `hlinkClick` element leads to. */
 export type LinkResolver = (link: XmlElement | undefined) => string | undefined;
@@ -12,7 +13,6 @@ const MAX_ILLEGIBLE_SIZE = 200;
 const SYMBOL_CODES = /[\uf020-\uf0ff]+/g;
 
 export const isOn = (value: string | undefined): boolean => value === '1' || value === 'true';
-export const oneLine = (text: string): string => text.replace(/\s+/g, ' ').trim();
 
 /** The runs of a DrawingML paragraph. */
 export function runsOf(paragraph: XmlElement, linkOf?: LinkResolver): Run[] {

@@ -1,5 +1,5 @@
+import { mapSymbolText } from '../../markup/symbol-fonts.js';
 import type { Content } from '../convert/content.js';
-import { mapSymbolText } from '../markup/symbol-fonts.js';
 import { OutputIndex, type Passage } from './compare.js';
 
 /** Holds a reader's output against the source's passages, and adds those that it lacks in whole or in part. */

@@ -1,6 +1,6 @@
+import { isSymbolFont } from '../../markup/symbol-fonts.js';
 import type { Archive } from '../convert/archive.js';
 import { attribute } from '../convert/xml.js';
-import { isSymbolFont } from '../markup/symbol-fonts.js';
 import type { Passage } from './compare.js';
 import { EMBEDDING_TYPES, type Extent, type Inventory } from './inventory.js';
 import { type Part, partsOf } from './package-parts.js';
@@ -51,9 +51,13 @@ function copiesOfThreads({ relationships }: Part): string[] {
   return related.filter(({ type }) => type === 'comments').map(({ target }) => target);
 }
 
-function unreadableKind({ name, type }: Part, archive: Archive): Inventory['unreadable'][number]['kind'] | undefined {
+function unreadableKind(
+  { name, type, ownerType }: Part,
+  archive: Archive,
+): Inventory['unreadable'][number]['kind'] | undefined {
   if (INK.test(name)) return 'ink';
-  if (type === 'control') return 'ActiveX';
+  // A text document's reader gives the answer in each of its controls, or reports it.
+  if (type === 'control') return ownerType === 'officeDocument' ? undefined : 'ActiveX';
   if (['audio', 'video', 'media'].includes(type)) return 'audio or video';
   if (NOT_CONTENT.test(type) || EMBEDDING_TYPES.includes(type)) return undefined;
   const holdsData =

@@ -1,6 +1,6 @@
 import type { Archive } from '../convert/archive.js';
+import { resolvePart } from '../convert/relationships.js';
 import { attribute } from '../convert/xml.js';
-import { resolvePart } from '../markup/relationships.js';
 import { type Extent, type Inventory, isSelected } from './inventory.js';
 import { namesIn, passagesOf, type TextRules } from './passages.js';
 

@@ -1,7 +1,7 @@
 import type { PageSelection } from '../../../../core/page-selection.js';
+import { childOf, childrenOf, parseXml } from '../../markup/xml-tree.js';
 import type { Archive } from '../convert/archive.js';
-import { type Relationship, relationshipsOf, targetsOf } from '../markup/relationships.js';
-import { childOf, childrenOf, parseXml } from '../markup/xml-tree.js';
+import { type Relationship, relationshipsOf, targetsOf } from '../convert/relationships.js';
 import { isSelected } from './inventory.js';
 import { namesIn } from './passages.js';
 

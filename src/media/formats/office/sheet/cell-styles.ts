@@ -1,6 +1,6 @@
-import { withoutMarks } from '../convert/markdown.js';
-import { runsToMarkdown } from '../markup/runs.js';
-import { isSymbolFont, mapSymbolText } from '../markup/symbol-fonts.js';
+import { runsToMarkdown } from '../../markup/runs.js';
+import { isSymbolFont, mapSymbolText } from '../../markup/symbol-fonts.js';
+import { withoutMarks } from '../convert/picture-mark.js';
 import { general, NumberFormats } from './number-format.js';
 
 /** What a font does to the meaning of a text. Bold and italics are layout in a sheet, and are left out. */

@@ -1,5 +1,5 @@
 import { createDecipheriv, hash } from 'node:crypto';
-import { childOf, descendantsOf, parseXml } from '../markup/xml-tree.js';
+import { childOf, descendantsOf, parseXml } from '../../markup/xml-tree.js';
 
 const AGILE_VERSION = 4;
 const STANDARD_SPINS = 50_000;

@@ -1,5 +1,5 @@
+import { childOf, childrenOf, textOf, type XmlElement, type XmlNode } from '../../markup/xml-tree.js';
 import { isOn } from '../drawing/text.js';
-import { childOf, childrenOf, textOf, type XmlElement, type XmlNode } from '../markup/xml-tree.js';
 import { parseRange, rangeFrom } from './address.js';
 import { CellStyles, type CellText, type Font, plainText, type TextRun, textToMarkdown } from './cell-styles.js';
 import { fromR1C1 } from './formulas.js';

@@ -1,7 +1,7 @@
 import { estimateTextTokens } from '../../../../core/text-tokens.js';
+import { tableToMarkdown } from '../../markup/table.js';
 import { describeRows } from '../../text/table/describe-rows.js';
-import { withoutMarks } from '../convert/markdown.js';
-import { tableToMarkdown } from '../markup/table.js';
+import { withoutMarks } from '../convert/picture-mark.js';
 import { cellName, columnName, listSpans, rowName } from './address.js';
 import type { Sheet } from './sheet.js';
 

@@ -1,6 +1,6 @@
 import { GatewayError } from '../../../../core/errors.js';
-import { pictureMark, withoutMarks } from '../convert/markdown.js';
-import { byAuthor, runsToMarkdown } from '../markup/runs.js';
+import { byAuthor, runsToMarkdown } from '../../markup/runs.js';
+import { pictureMark, withoutMarks } from '../convert/picture-mark.js';
 import { type Cell, cellName, MAX_COLUMNS, type Range, rangeName } from './address.js';
 import { Formulas, spellFormula } from './formulas.js';
 

@@ -1,6 +1,6 @@
 import { GatewayError } from '../../../../core/errors.js';
+import type { XmlElement } from '../../markup/xml-tree.js';
 import { type Attributes, walkXml } from '../convert/xml.js';
-import type { XmlElement } from '../markup/xml-tree.js';
 
 const MAX_DEPTH = 256;
 

@@ -3,7 +3,7 @@ import type { Step } from '../../../../core/media.js';
 import { formatPages, selectedPages } from '../../../../core/page-selection.js';
 import { estimateTextTokens } from '../../../../core/text-tokens.js';
 import { type Content, noteOf } from '../convert/content.js';
-import { PICTURE_MARK, withoutMarks } from '../convert/markdown.js';
+import { PICTURE_MARK, withoutMarks } from '../convert/picture-mark.js';
 import type { OfficeRecipe } from '../recipes.js';
 import { rangeName, sheetPrefix } from './address.js';
 import { spellFormula } from './formulas.js';
@@ -34,7 +34,7 @@ export function workbookToMarkdown(workbook: Workbook, { pages, maxTokens }: Off
   );
   const body = fitSheets(sheets, isReferredTo, maxTokens - tokensOf([...before, ...after]));
   const uncalculated = sum(sheets, ({ sheet }) => sheet.uncalculated);
-  const unknownResults = `${uncalculated} formulas were never calculated, so their cells show the formula`;
+  const unknownResults = `formulas that were never calculated are shown in place of their values: ${uncalculated}`;
   return {
     blocks: [...before, ...body.blocks, ...after],
     assets: [...assets.keys(), ...(isPart ? [] : workbook.pictures.filter((data) => !assets.has(data)))],

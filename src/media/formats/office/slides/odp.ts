@@ -1,9 +1,10 @@
 import type { PageSelection } from '../../../../core/page-selection.js';
+import { oneLine } from '../../markup/one-line.js';
+import { childOf, childrenOf, descendantsOf, parseXml, textOf, type XmlElement } from '../../markup/xml-tree.js';
 import { corrupt } from '../../reader.js';
 import type { Archive } from '../convert/archive.js';
 import type { Content } from '../convert/content.js';
-import { childOf, childrenOf, descendantsOf, parseXml, textOf, type XmlElement } from '../markup/xml-tree.js';
-import { Assembly, oneLine } from '../word/assembly.js';
+import { Assembly } from '../word/assembly.js';
 import { type Scope, withMarks } from '../word/odt/context.js';
 import { controlsOf } from '../word/odt/forms.js';
 import { Lists } from '../word/odt/lists.js';

@@ -2,18 +2,18 @@ import { posix } from 'node:path';
 import { GatewayError } from '../../../../core/errors.js';
 import type { Step } from '../../../../core/media.js';
 import { MB } from '../../../../core/units.js';
+import { oneLine } from '../../markup/one-line.js';
+import type { Run } from '../../markup/runs.js';
+import { tooDeeplyNested } from '../../markup/xml-tree.js';
 import type { Archive } from '../convert/archive.js';
 import { type Content, noteOf } from '../convert/content.js';
-import { PICTURE_MARK, pictureMark } from '../convert/markdown.js';
-import type { Run } from '../markup/runs.js';
-import { tooDeeplyNested } from '../markup/xml-tree.js';
+import { PICTURE_MARK, pictureMark } from '../convert/picture-mark.js';
 
 /** Repeat counts and references let a small file stand for any amount of text. */
 const MAX_GROWTH = 8;
 const MIN_ALLOWANCE = 16 * MB;
 const MAX_CHAINED_REFERENCES = 8;
 
-export const oneLine = (text: string): string => text.replace(/\s+/g, ' ').trim();
 export const embeddedFile = (part: string): string => `[Embedded file: ${posix.basename(part)}]`;
 
 /** What is gathered while a document is read, apart from its body: pictures, notes, page margins and losses. */

@@ -1,9 +1,5 @@
 import { GatewayError } from '../../../../core/errors.js';
-import { corrupt } from '../../reader.js';
-import { readHtml } from '../../web/convert/html-to-markdown.js';
-import type { Archive } from '../convert/archive.js';
-import type { Content } from '../convert/content.js';
-import { resolvePart } from '../markup/relationships.js';
+import { oneLine } from '../../markup/one-line.js';
 import {
   childOf,
   childrenOf,
@@ -12,8 +8,13 @@ import {
   parseXml,
   textOf,
   type XmlElement,
-} from '../markup/xml-tree.js';
-import { Assembly, oneLine } from './assembly.js';
+} from '../../markup/xml-tree.js';
+import { corrupt } from '../../reader.js';
+import { readHtml } from '../../web/convert/html-to-markdown.js';
+import type { Archive } from '../convert/archive.js';
+import type { Content } from '../convert/content.js';
+import { resolvePart } from '../convert/relationships.js';
+import { Assembly } from './assembly.js';
 
 interface Item {
   part: string;

@@ -1,4 +1,4 @@
-import { tableToMarkdown } from '../markup/table.js';
+import { tableToMarkdown } from '../../markup/table.js';
 import type { Assembly } from './assembly.js';
 
 export interface Cell {

@@ -1,5 +1,5 @@
-import { BULLET } from '../markup/list-counter.js';
-import { type Change, type Run, runsToMarkdown } from '../markup/runs.js';
+import { BULLET } from '../../markup/list-counter.js';
+import { type Change, type Run, runsToMarkdown } from '../../markup/runs.js';
 import type { Assembly } from './assembly.js';
 
 export type Marks = Omit<Run, 'text'>;

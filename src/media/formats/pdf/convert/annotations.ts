@@ -1,4 +1,4 @@
-import { byAuthor } from '../../office/markup/runs.js';
+import { byAuthor } from '../../markup/runs.js';
 import { eachAnnotation, type OpenPage, type Pdfium, readFloats, readString, withMemory } from '../engine.js';
 import { type Box, hull, type Point } from '../layout/geometry.js';
 

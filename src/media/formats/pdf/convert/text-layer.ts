@@ -1,4 +1,4 @@
-import { isSymbolFont, mapSymbolText } from '../../office/markup/symbol-fonts.js';
+import { isSymbolFont, mapSymbolText } from '../../markup/symbol-fonts.js';
 import { type OpenPage, readString, withMemory } from '../engine.js';
 import { type Matrix, readingSpace } from '../layout/geometry.js';
 import type { Glyph } from '../layout/glyph.js';

@@ -1,5 +1,5 @@
 import type { PDFiumDocument } from '@hyzyla/pdfium';
-import { childOf, childrenOf, descendantsOf, parseXml, textOf, type XmlElement } from '../../office/markup/xml-tree.js';
+import { childOf, childrenOf, descendantsOf, parseXml, textOf, type XmlElement } from '../../markup/xml-tree.js';
 import { internalsOf, readStream } from '../engine.js';
 
 const MAX_PACKETS = 64;

@@ -1,4 +1,4 @@
-import { type Run, runsToMarkdown } from '../../office/markup/runs.js';
+import { type Run, runsToMarkdown } from '../../markup/runs.js';
 import { overlap, splitWhere } from './geometry.js';
 import type { Glyph, Phrase } from './glyph.js';
 import { logicalOrder, withBracketsFacingIn } from './right-to-left.js';

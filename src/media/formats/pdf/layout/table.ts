@@ -1,4 +1,4 @@
-import { tableToMarkdown } from '../../office/markup/table.js';
+import { tableToMarkdown } from '../../markup/table.js';
 import { joinLists, median, middle, overlap, shareOf, splitWhere } from './geometry.js';
 import { interlock, isFigure, type Line, type Phrase, phrasesOf, pitch } from './glyph.js';
 import type { Rules } from './rules.js';

@@ -1,9 +1,9 @@
+import { lowered, raised } from '../../markup/raised.js';
 import { fieldToText, inputToText, selectToText } from './controls.js';
 import { codeBlock, codeSpan } from './fences.js';
 import { atLeast, BREAK, emphasise, type Fragment, GAP, join, NOTHING, oneLine, rewrite, spaced } from './fragment.js';
 import { markersOf } from './lists.js';
 import { mathToText } from './math.js';
-import { lowered, raised } from './raised.js';
 import { type Cell, outsideCells, sectionsOf, tableToMarkdown } from './table.js';
 import { attribute, childElements, type Element, type Node, parseHtml, textOf } from './tree.js';
 

@@ -1,5 +1,5 @@
+import { lowered, raised } from '../../markup/raised.js';
 import { oneLine } from './fragment.js';
-import { lowered, raised } from './raised.js';
 import { attribute, type Element, findInside, isElement, type Node, textOf } from './tree.js';
 
 const grouped = (text = ''): string => (/^[\p{L}\p{N}.]*$/u.test(text) ? text : `(${text})`);

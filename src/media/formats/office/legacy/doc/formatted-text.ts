@@ -1,4 +1,4 @@
-import { isSymbolFont, mapSymbolText } from '../../markup/symbol-fonts.js';
+import { isSymbolFont, mapSymbolText } from '../../../markup/symbol-fonts.js';
 import { symbol as signOf } from '../../word/docx/characters.js';
 import type { LegacyAssembly } from '../text/assembly.js';
 import { decode } from '../text/code-pages.js';

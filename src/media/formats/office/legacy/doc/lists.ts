@@ -1,4 +1,4 @@
-import { BULLET, type ListLevel } from '../../markup/list-counter.js';
+import { BULLET, type ListLevel } from '../../../markup/list-counter.js';
 import { decode } from '../text/code-pages.js';
 import { BULLETED, LEVELS, type List, ListLabels, levelOf } from '../text/lists.js';
 import { numberOf, type Properties } from './properties.js';

@@ -1,4 +1,4 @@
-import { tableToMarkdown } from '../../markup/table.js';
+import { tableToMarkdown } from '../../../markup/table.js';
 import { type Box, boxOf, inReadingOrder } from '../../slides/reading-order.js';
 import { Story } from '../../word/story.js';
 import { type ArtRecord, childOf, descendantsOf, numberIn } from '../art/records.js';

@@ -1,6 +1,6 @@
-import { BULLET } from '../../markup/list-counter.js';
-import { formatNumeral } from '../../markup/numerals.js';
-import { isSymbolFont, mapSymbolText } from '../../markup/symbol-fonts.js';
+import { BULLET } from '../../../markup/list-counter.js';
+import { formatNumeral } from '../../../markup/numerals.js';
+import { isSymbolFont, mapSymbolText } from '../../../markup/symbol-fonts.js';
 import type { Story } from '../../word/story.js';
 import { type ArtRecord, childOf, numberIn } from '../art/records.js';
 import { withoutControls } from '../text/flow.js';

@@ -1,4 +1,4 @@
-import type { ListLevel } from '../../markup/list-counter.js';
+import type { ListLevel } from '../../../markup/list-counter.js';
 import { LEVELS, type List, levelOf } from '../text/lists.js';
 import { Fonts } from './fonts.js';
 import { type Group, groupIn, groupsIn, isControl, valueIn } from './parse.js';

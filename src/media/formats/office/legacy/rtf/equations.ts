@@ -1,5 +1,5 @@
-import { equationToText } from '../../markup/equations.js';
-import type { XmlElement } from '../../markup/xml-tree.js';
+import { equationToText } from '../../../markup/equations.js';
+import type { XmlElement } from '../../../markup/xml-tree.js';
 import type { Fonts } from './fonts.js';
 import { type Group, groupsIn, isGroup } from './parse.js';
 

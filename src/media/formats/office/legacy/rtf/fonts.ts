@@ -1,4 +1,4 @@
-import { isSymbolFont, mapSymbolText } from '../../markup/symbol-fonts.js';
+import { isSymbolFont, mapSymbolText } from '../../../markup/symbol-fonts.js';
 import { codePageOfCharset, decode, MAC_ROMAN, WESTERN } from '../text/code-pages.js';
 import { type Control, type Group, groupIn, isControl, isGroup, type Node, valueIn } from './parse.js';
 

@@ -1,4 +1,4 @@
-import { BULLET } from '../../markup/list-counter.js';
+import { BULLET } from '../../../markup/list-counter.js';
 import type { Marks, Paragraph } from '../../word/story.js';
 import type { LegacyAssembly } from '../text/assembly.js';
 import type { Flow } from '../text/flow.js';

@@ -1,4 +1,4 @@
-import type { Change } from '../../markup/runs.js';
+import type { Change } from '../../../markup/runs.js';
 import { isColoured } from '../../word/legibility.js';
 import type { Appearance } from '../text/marks.js';
 import type { Definitions } from './definitions.js';

@@ -1,5 +1,5 @@
 import { htmlToMarkdown } from '../../../web/convert/html-to-markdown.js';
-import { PICTURE_MARK } from '../../convert/markdown.js';
+import { PICTURE_MARK } from '../../convert/picture-mark.js';
 import { encapsulatedHtml } from './encapsulated-html.js';
 import { parseRtf } from './parse.js';
 import { readRtf } from './read.js';

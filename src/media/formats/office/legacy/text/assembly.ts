@@ -1,4 +1,4 @@
-import { formatNumeral } from '../../markup/numerals.js';
+import { formatNumeral } from '../../../markup/numerals.js';
 import { Assembly } from '../../word/assembly.js';
 import { NOTE_NUMERALS } from '../../word/story.js';
 import { Flow } from './flow.js';

@@ -1,4 +1,4 @@
-import { oneLine } from '../../word/assembly.js';
+import { oneLine } from '../../../markup/one-line.js';
 import { symbol } from '../../word/docx/characters.js';
 import { checkBox, isRemoval, type Marks, NOT_FILLED_IN } from '../../word/story.js';
 

@@ -1,4 +1,4 @@
-import { byAuthor } from '../../markup/runs.js';
+import { byAuthor } from '../../../markup/runs.js';
 import type { Assembly } from '../../word/assembly.js';
 import { gridToBlocks } from '../../word/grid.js';
 import { type Marks, type Paragraph, Story } from '../../word/story.js';

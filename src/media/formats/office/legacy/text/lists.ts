@@ -1,4 +1,4 @@
-import { ListCounter, type ListLevel } from '../../markup/list-counter.js';
+import { ListCounter, type ListLevel } from '../../../markup/list-counter.js';
 
 /** A list as paragraphs name it. Those with one `id` share their count. */
 export interface List {

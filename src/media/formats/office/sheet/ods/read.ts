@@ -1,5 +1,5 @@
+import { childOf, childrenOf, descendantsOf, parseXml, textOf, type XmlElement } from '../../../markup/xml-tree.js';
 import type { Archive } from '../../convert/archive.js';
-import { childOf, childrenOf, descendantsOf, parseXml, textOf, type XmlElement } from '../../markup/xml-tree.js';
 import { parseRange } from '../address.js';
 import type { Sheet } from '../sheet.js';
 import { streamXml } from '../stream-xml.js';

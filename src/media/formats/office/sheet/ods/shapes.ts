@@ -1,8 +1,8 @@
 import { posix } from 'node:path';
+import { childOf, childrenOf, textOf, type XmlElement } from '../../../markup/xml-tree.js';
 import type { Archive } from '../../convert/archive.js';
 import { objectToMarkdown } from '../../drawing/open-document-object.js';
 import { isOn } from '../../drawing/text.js';
-import { childOf, childrenOf, textOf, type XmlElement } from '../../markup/xml-tree.js';
 import type { Cell } from '../address.js';
 import { textToMarkdown } from '../cell-styles.js';
 import { checkMark, placed, type Sheet } from '../sheet.js';

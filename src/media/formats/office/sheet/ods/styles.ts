@@ -1,4 +1,4 @@
-import { childOf, childrenOf, textOf, type XmlElement } from '../../markup/xml-tree.js';
+import { childOf, childrenOf, textOf, type XmlElement } from '../../../markup/xml-tree.js';
 import type { Font } from '../cell-styles.js';
 import { addPrintSections, field } from '../print-header.js';
 import type { Sheet } from '../sheet.js';

@@ -1,4 +1,4 @@
-import { childOf, childrenOf, textOf, type XmlElement } from '../../markup/xml-tree.js';
+import { childOf, childrenOf, textOf, type XmlElement } from '../../../markup/xml-tree.js';
 import { MAX_COLUMNS, rangeFrom } from '../address.js';
 import { plainText, textToMarkdown } from '../cell-styles.js';
 import { checkCells, type Sheet } from '../sheet.js';

@@ -1,4 +1,4 @@
-import { childrenOf, type XmlElement, type XmlNode } from '../../markup/xml-tree.js';
+import { childrenOf, type XmlElement, type XmlNode } from '../../../markup/xml-tree.js';
 import type { Font, TextRun } from '../cell-styles.js';
 import type { Styles } from './styles.js';
 

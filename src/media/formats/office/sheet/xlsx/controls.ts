@@ -1,4 +1,4 @@
-import { childOf, childrenOf, descendantsOf, parseXml, textOf, type XmlElement } from '../../markup/xml-tree.js';
+import { childOf, childrenOf, descendantsOf, parseXml, textOf, type XmlElement } from '../../../markup/xml-tree.js';
 import { checkMark, placed, type Sheet } from '../sheet.js';
 
 /** By the id of each control's shape, the id of its relationship. */

@@ -1,10 +1,10 @@
+import { runsToMarkdown } from '../../../markup/runs.js';
+import { childOf, childrenOf, descendantsOf, parseXml, textOf, type XmlElement } from '../../../markup/xml-tree.js';
 import type { Archive } from '../../convert/archive.js';
+import { relationshipsOf } from '../../convert/relationships.js';
 import { chartToMarkdown } from '../../drawing/chart.js';
 import { diagramToMarkdown } from '../../drawing/diagram.js';
 import { isOn, runsOf } from '../../drawing/text.js';
-import { relationshipsOf } from '../../markup/relationships.js';
-import { runsToMarkdown } from '../../markup/runs.js';
-import { childOf, childrenOf, descendantsOf, parseXml, textOf, type XmlElement } from '../../markup/xml-tree.js';
 import type { Cell } from '../address.js';
 import { placed, type Sheet } from '../sheet.js';
 import type { Controls } from './controls.js';

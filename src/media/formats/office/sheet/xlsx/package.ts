@@ -1,9 +1,9 @@
+import { childOf, childrenOf, parseXml, textOf } from '../../../markup/xml-tree.js';
 import { corrupt } from '../../../reader.js';
 import type { Archive } from '../../convert/archive.js';
+import { type Relationship, relationshipsOf, targetsOf } from '../../convert/relationships.js';
 import { isOn } from '../../drawing/text.js';
 import { isPicture } from '../../inspect/zip.js';
-import { type Relationship, relationshipsOf, targetsOf } from '../../markup/relationships.js';
-import { childOf, childrenOf, parseXml, textOf } from '../../markup/xml-tree.js';
 import { parseRange, type Range, rangeName } from '../address.js';
 import type { CellStyles, CellText } from '../cell-styles.js';
 import type { Sheet } from '../sheet.js';

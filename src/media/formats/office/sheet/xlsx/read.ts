@@ -1,6 +1,6 @@
+import { childOf, childrenOf, descendantsOf, parseXml, textOf } from '../../../markup/xml-tree.js';
 import type { Archive } from '../../convert/archive.js';
 import { isOn } from '../../drawing/text.js';
-import { childOf, childrenOf, descendantsOf, parseXml, textOf } from '../../markup/xml-tree.js';
 import { parseRange } from '../address.js';
 import { CellStyles, type CellText, textToMarkdown } from '../cell-styles.js';
 import { streamXml } from '../stream-xml.js';

@@ -1,5 +1,5 @@
+import { childOf, childrenOf, textOf, valueAt, type XmlElement } from '../../../markup/xml-tree.js';
 import { isOn } from '../../drawing/text.js';
-import { childOf, childrenOf, textOf, valueAt, type XmlElement } from '../../markup/xml-tree.js';
 import type { CellText, Font, TextRun } from '../cell-styles.js';
 
 /** Characters that XML cannot hold are written as `_x000D_`. */

@@ -1,5 +1,5 @@
+import { childOf, childrenOf, descendantsOf, textOf, type XmlElement } from '../../../markup/xml-tree.js';
 import { isOn } from '../../drawing/text.js';
-import { childOf, childrenOf, descendantsOf, textOf, type XmlElement } from '../../markup/xml-tree.js';
 import { columnOf, isWithin, parseRange, type Range } from '../address.js';
 import type { CellText } from '../cell-styles.js';
 import { shiftFormula } from '../formulas.js';

@@ -1,7 +1,7 @@
-import { oneLine } from '../../drawing/text.js';
-import { targetsOf } from '../../markup/relationships.js';
-import { byAuthor } from '../../markup/runs.js';
-import { childOf, childrenOf, descendantsOf, parseXml, textOf, type XmlElement } from '../../markup/xml-tree.js';
+import { oneLine } from '../../../markup/one-line.js';
+import { byAuthor } from '../../../markup/runs.js';
+import { childOf, childrenOf, descendantsOf, parseXml, textOf, type XmlElement } from '../../../markup/xml-tree.js';
+import { targetsOf } from '../../convert/relationships.js';
 import type { Context } from './context.js';
 import { readText } from './text.js';
 

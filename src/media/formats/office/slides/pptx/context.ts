@@ -1,5 +1,5 @@
-import type { Relationship } from '../../markup/relationships.js';
-import type { XmlElement } from '../../markup/xml-tree.js';
+import type { XmlElement } from '../../../markup/xml-tree.js';
+import type { Relationship } from '../../convert/relationships.js';
 import type { Assembly } from '../../word/assembly.js';
 import type { Box } from '../reading-order.js';
 import type { Template } from './template.js';

@@ -1,8 +1,8 @@
 import { posix } from 'node:path';
+import { runsToMarkdown } from '../../../markup/runs.js';
+import { childOf, childrenOf, descendantsOf, type XmlElement } from '../../../markup/xml-tree.js';
 import { chartToMarkdown } from '../../drawing/chart.js';
 import { diagramToMarkdown } from '../../drawing/diagram.js';
-import { runsToMarkdown } from '../../markup/runs.js';
-import { childOf, childrenOf, descendantsOf, type XmlElement } from '../../markup/xml-tree.js';
 import { embeddedFile } from '../../word/assembly.js';
 import type { Context } from './context.js';
 import { nonVisualOf } from './template.js';

@@ -1,11 +1,11 @@
 import type { PageSelection } from '../../../../../core/page-selection.js';
+import { oneLine } from '../../../markup/one-line.js';
+import { childOf, childrenOf, descendantsOf, parseXml, type XmlElement } from '../../../markup/xml-tree.js';
 import { corrupt } from '../../../reader.js';
 import type { Archive } from '../../convert/archive.js';
 import type { Content } from '../../convert/content.js';
-import { oneLine } from '../../drawing/text.js';
+import { type Relationship, relationshipsOf, targetsOf } from '../../convert/relationships.js';
 import { mainPartOf } from '../../inventory/package-parts.js';
-import { type Relationship, relationshipsOf, targetsOf } from '../../markup/relationships.js';
-import { childOf, childrenOf, descendantsOf, parseXml, type XmlElement } from '../../markup/xml-tree.js';
 import { Assembly } from '../../word/assembly.js';
 import { deckContent, type Slide } from '../deck.js';
 import { boxOf } from '../reading-order.js';

@@ -1,5 +1,6 @@
-import { chosenContent, isOn, labelOf, oneLine } from '../../drawing/text.js';
-import { childOf, childrenOf, descendantsOf, textOf, type XmlElement } from '../../markup/xml-tree.js';
+import { oneLine } from '../../../markup/one-line.js';
+import { childOf, childrenOf, descendantsOf, textOf, type XmlElement } from '../../../markup/xml-tree.js';
+import { chosenContent, isOn, labelOf } from '../../drawing/text.js';
 import { type Box, boxOf, inReadingOrder, isOffSlide, type PlacedShape } from '../reading-order.js';
 import { addressOf, type Context } from './context.js';
 import { marked, readGraphic, readPicture, recordingOf } from './graphics.js';

@@ -1,6 +1,6 @@
+import { childOf, childrenOf, parseXml, type XmlElement } from '../../../markup/xml-tree.js';
 import type { Archive } from '../../convert/archive.js';
-import { type Relationship, relationshipsOf } from '../../markup/relationships.js';
-import { childOf, childrenOf, parseXml, type XmlElement } from '../../markup/xml-tree.js';
+import { type Relationship, relationshipsOf } from '../../convert/relationships.js';
 
 /** A master has one placeholder for titles, one for each kind of footer, and one for all else. */
 const MASTER_TYPES = new Map(

@@ -1,7 +1,7 @@
+import { ListCounter, type ListLevel } from '../../../markup/list-counter.js';
+import { mapSymbolText } from '../../../markup/symbol-fonts.js';
+import { childOf, childrenOf, descendantsOf, type XmlElement } from '../../../markup/xml-tree.js';
 import { isOn, runsOf } from '../../drawing/text.js';
-import { ListCounter, type ListLevel } from '../../markup/list-counter.js';
-import { mapSymbolText } from '../../markup/symbol-fonts.js';
-import { childOf, childrenOf, descendantsOf, type XmlElement } from '../../markup/xml-tree.js';
 import { gridToBlocks } from '../../word/grid.js';
 import { Story } from '../../word/story.js';
 import { addressOf, type Context } from './context.js';

@@ -1,9 +1,9 @@
 import CFB from 'cfb';
+import { parseXml } from '../../../markup/xml-tree.js';
 import { hasText } from '../../../reader.js';
 import type { Archive } from '../../convert/archive.js';
+import { relationshipsOf, targetsOf } from '../../convert/relationships.js';
 import { COMPOUND_FILE_SIGNATURE } from '../../inspect/compound-file.js';
-import { relationshipsOf, targetsOf } from '../../markup/relationships.js';
-import { parseXml } from '../../markup/xml-tree.js';
 import { checkBox, NOT_FILLED_IN } from '../story.js';
 
 /** Microsoft Forms' text box, list box, combo box, check box, option button and toggle button, in that order. */

@@ -1,6 +1,6 @@
-import { formatNumeral } from '../../markup/numerals.js';
-import { byAuthor } from '../../markup/runs.js';
-import { childrenOf, descendantsOf, type XmlElement } from '../../markup/xml-tree.js';
+import { formatNumeral } from '../../../markup/numerals.js';
+import { byAuthor } from '../../../markup/runs.js';
+import { childrenOf, descendantsOf, type XmlElement } from '../../../markup/xml-tree.js';
 import type { Assembly } from '../assembly.js';
 import { NOTE_NUMERALS, type Story } from '../story.js';
 import { isTrue } from './values.js';

@@ -1,4 +1,4 @@
-import { childOf, childrenOf, parseXml, textOf, type XmlElement } from '../../markup/xml-tree.js';
+import { childOf, childrenOf, parseXml, textOf, type XmlElement } from '../../../markup/xml-tree.js';
 import type { Assembly } from '../assembly.js';
 import { switchOf } from './values.js';
 

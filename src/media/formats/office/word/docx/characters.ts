@@ -1,4 +1,4 @@
-import { isSymbolFont, mapSymbolText } from '../../markup/symbol-fonts.js';
+import { isSymbolFont, mapSymbolText } from '../../../markup/symbol-fonts.js';
 import type { Marks } from '../story.js';
 import type { Format } from './styles.js';
 

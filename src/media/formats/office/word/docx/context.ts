@@ -1,5 +1,5 @@
-import type { Relationship } from '../../markup/relationships.js';
-import { childOf, childrenOf, type XmlElement, type XmlNode } from '../../markup/xml-tree.js';
+import { childOf, childrenOf, type XmlElement, type XmlNode } from '../../../markup/xml-tree.js';
+import type { Relationship } from '../../convert/relationships.js';
 import type { Assembly } from '../assembly.js';
 import { checkBox, type Marks, type Story } from '../story.js';
 import type { Annotations } from './annotations.js';

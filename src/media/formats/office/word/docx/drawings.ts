@@ -1,7 +1,8 @@
+import { oneLine } from '../../../markup/one-line.js';
+import { childOf, childrenOf, descendantsOf, textOf, type XmlElement } from '../../../markup/xml-tree.js';
 import { chartToMarkdown } from '../../drawing/chart.js';
 import { diagramToMarkdown } from '../../drawing/diagram.js';
-import { childOf, childrenOf, descendantsOf, textOf, type XmlElement } from '../../markup/xml-tree.js';
-import { embeddedFile, oneLine } from '../assembly.js';
+import { embeddedFile } from '../assembly.js';
 import { activeXAnswer } from './activex.js';
 import { type Context, contentOf, type ReadStory, withMarks } from './context.js';
 import { isTrue } from './values.js';

@@ -1,5 +1,5 @@
-import { childOf, childrenOf, valueAt, type XmlElement } from '../../markup/xml-tree.js';
-import { oneLine } from '../assembly.js';
+import { oneLine } from '../../../markup/one-line.js';
+import { childOf, childrenOf, valueAt, type XmlElement } from '../../../markup/xml-tree.js';
 import { checkBox, type Marks, NOT_FILLED_IN, type Story } from '../story.js';
 import { symbol } from './characters.js';
 import { integerOf, switchOf } from './values.js';

@@ -1,5 +1,5 @@
-import { ListCounter, type ListLevel, MAX_LIST_LEVELS } from '../../markup/list-counter.js';
-import { childOf, childrenOf, descendantsOf, valueAt, type XmlElement } from '../../markup/xml-tree.js';
+import { ListCounter, type ListLevel, MAX_LIST_LEVELS } from '../../../markup/list-counter.js';
+import { childOf, childrenOf, descendantsOf, valueAt, type XmlElement } from '../../../markup/xml-tree.js';
 import type { Paragraph } from '../story.js';
 import { displayed } from './characters.js';
 import { type Format, runFormat, type Styles } from './styles.js';

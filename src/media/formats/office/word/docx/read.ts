@@ -1,8 +1,8 @@
+import { parseXml, type XmlElement } from '../../../markup/xml-tree.js';
 import { corrupt } from '../../../reader.js';
 import type { Archive } from '../../convert/archive.js';
 import type { Content } from '../../convert/content.js';
-import { type Relationship, relationshipsOf, targetsOf } from '../../markup/relationships.js';
-import { parseXml, type XmlElement } from '../../markup/xml-tree.js';
+import { type Relationship, relationshipsOf, targetsOf } from '../../convert/relationships.js';
 import { Assembly } from '../assembly.js';
 import { type AnnotationPart, Annotations } from './annotations.js';
 import { Bindings } from './bindings.js';

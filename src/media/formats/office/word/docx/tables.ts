@@ -1,4 +1,4 @@
-import { childOf, valueAt, type XmlElement, type XmlNode } from '../../markup/xml-tree.js';
+import { childOf, valueAt, type XmlElement, type XmlNode } from '../../../markup/xml-tree.js';
 import { type Cell, gridToBlocks } from '../grid.js';
 import { type Context, contentOf, isSettings, type ReadStory, type Scope, within, withMarks } from './context.js';
 import { isShading } from './styles.js';

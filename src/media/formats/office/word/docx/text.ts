@@ -1,5 +1,5 @@
-import { equationToText } from '../../markup/equations.js';
-import { childOf, textOf, valueAt, type XmlElement, type XmlNode } from '../../markup/xml-tree.js';
+import { equationToText } from '../../../markup/equations.js';
+import { childOf, textOf, valueAt, type XmlElement, type XmlNode } from '../../../markup/xml-tree.js';
 import { isIllegible } from '../legibility.js';
 import { isRemoval, type Marks, Story } from '../story.js';
 import { displayed, scriptOf, symbol } from './characters.js';

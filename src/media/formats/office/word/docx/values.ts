@@ -1,5 +1,5 @@
-import type { Change } from '../../markup/runs.js';
-import { childOf, type XmlElement } from '../../markup/xml-tree.js';
+import type { Change } from '../../../markup/runs.js';
+import { childOf, type XmlElement } from '../../../markup/xml-tree.js';
 
 const CHANGES = new Map<string, Change['kind']>([
   ['del', 'deleted'],

@@ -1,4 +1,4 @@
-import type { XmlElement, XmlNode } from '../../markup/xml-tree.js';
+import type { XmlElement, XmlNode } from '../../../markup/xml-tree.js';
 import type { Assembly } from '../assembly.js';
 import type { Marks, Story } from '../story.js';
 import type { List, Lists } from './lists.js';

@@ -1,4 +1,4 @@
-import { childrenOf, descendantsOf, textOf, type XmlElement } from '../../markup/xml-tree.js';
+import { childrenOf, descendantsOf, textOf, type XmlElement } from '../../../markup/xml-tree.js';
 import { checkBox, NOT_FILLED_IN } from '../story.js';
 
 /** The controls of a part's forms, by the ids that the text refers to them with. */

@@ -1,7 +1,8 @@
+import { oneLine } from '../../../markup/one-line.js';
+import { childOf, childrenOf, textOf, type XmlElement } from '../../../markup/xml-tree.js';
+import { resolvePart } from '../../convert/relationships.js';
 import { formulaToMarkdown, objectToMarkdown } from '../../drawing/open-document-object.js';
-import { resolvePart } from '../../markup/relationships.js';
-import { childOf, childrenOf, textOf, type XmlElement } from '../../markup/xml-tree.js';
-import { embeddedFile, oneLine } from '../assembly.js';
+import { embeddedFile } from '../assembly.js';
 import { type Context, marksIn, type ReadStory } from './context.js';
 
 const ABOUT_SHAPE = new Set(['title', 'desc']);

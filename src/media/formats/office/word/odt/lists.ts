@@ -1,6 +1,6 @@
-import { ListCounter, type ListLevel, MAX_LIST_LEVELS } from '../../markup/list-counter.js';
-import { mapSymbolText } from '../../markup/symbol-fonts.js';
-import { childOf, childrenOf, type XmlElement } from '../../markup/xml-tree.js';
+import { ListCounter, type ListLevel, MAX_LIST_LEVELS } from '../../../markup/list-counter.js';
+import { mapSymbolText } from '../../../markup/symbol-fonts.js';
+import { childOf, childrenOf, type XmlElement } from '../../../markup/xml-tree.js';
 import type { Paragraph } from '../story.js';
 
 type Levels = (ListLevel | undefined)[];

@@ -1,7 +1,7 @@
+import { childOf, childrenOf, descendantsOf, parseXml, type XmlElement } from '../../../markup/xml-tree.js';
 import { corrupt } from '../../../reader.js';
 import type { Archive } from '../../convert/archive.js';
 import type { Content } from '../../convert/content.js';
-import { childOf, childrenOf, descendantsOf, parseXml, type XmlElement } from '../../markup/xml-tree.js';
 import { Assembly } from '../assembly.js';
 import { type Scope, withMarks } from './context.js';
 import { controlsOf } from './forms.js';

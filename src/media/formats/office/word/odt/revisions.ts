@@ -1,5 +1,5 @@
-import { byAuthor, type Change } from '../../markup/runs.js';
-import { childOf, childrenOf, descendantsOf, textOf, type XmlElement, type XmlNode } from '../../markup/xml-tree.js';
+import { byAuthor, type Change } from '../../../markup/runs.js';
+import { childOf, childrenOf, descendantsOf, textOf, type XmlElement, type XmlNode } from '../../../markup/xml-tree.js';
 
 interface Region {
   change?: Change;

@@ -1,4 +1,4 @@
-import { childOf, childrenOf, descendantsOf, type XmlElement } from '../../markup/xml-tree.js';
+import { childOf, childrenOf, descendantsOf, type XmlElement } from '../../../markup/xml-tree.js';
 import { overlay, StyleTable } from '../inheritance.js';
 import { isColoured } from '../legibility.js';
 

@@ -1,4 +1,4 @@
-import { childrenOf, type XmlElement, type XmlNode } from '../../markup/xml-tree.js';
+import { childrenOf, type XmlElement, type XmlNode } from '../../../markup/xml-tree.js';
 import { type Cell, gridToBlocks } from '../grid.js';
 import { type Context, type ReadStory, type Scope, within } from './context.js';
 import { countOf } from './lists.js';

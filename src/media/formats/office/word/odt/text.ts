@@ -1,6 +1,6 @@
-import { formatNumeral } from '../../markup/numerals.js';
-import { mapSymbolText } from '../../markup/symbol-fonts.js';
-import { childOf, childrenOf, textOf, type XmlElement, type XmlNode } from '../../markup/xml-tree.js';
+import { formatNumeral } from '../../../markup/numerals.js';
+import { mapSymbolText } from '../../../markup/symbol-fonts.js';
+import { childOf, childrenOf, textOf, type XmlElement, type XmlNode } from '../../../markup/xml-tree.js';
 import { overlay } from '../inheritance.js';
 import { isIllegible } from '../legibility.js';
 import { checkBox, NOTE_NUMERALS, type Paragraph, Story } from '../story.js';

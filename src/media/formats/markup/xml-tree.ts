@@ -1,6 +1,6 @@
 import { SaxesParser } from 'saxes';
-import { GatewayError } from '../../../../core/errors.js';
-import { MB } from '../../../../core/units.js';
+import { GatewayError } from '../../../core/errors.js';
+import { MB } from '../../../core/units.js';
 
 /** Names have no prefix, since a file may choose any. Only OOXML's relationship attributes have one, always `r:`. */
 export interface XmlElement {

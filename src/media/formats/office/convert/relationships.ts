@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
 import { unescape as unescapePercents } from 'node:querystring';
-import type { Archive } from '../convert/archive.js';
-import { childrenOf, parseXml } from './xml-tree.js';
+import { childrenOf, parseXml } from '../../markup/xml-tree.js';
+import type { Archive } from './archive.js';
 
 export interface Relationship {
   /** The last word of the type's URI, such as `image`, which strict and transitional files share. */
