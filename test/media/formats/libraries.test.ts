@@ -70,7 +70,10 @@ test('an image loads its library in the converter process, and no other format t
 test('a PDF loads the libraries that read it and draw its pages, and no others', async () => {
   const { gateway, child } = await importsFor(await pdf());
   expect(gateway.libraries).toEqual([]);
-  expect(child).toEqual({ libraries: ['@hyzyla/pdfium', 'sharp'], formats: ['image', 'pdf'] });
+  expect(child).toEqual({
+    libraries: ['@hyzyla/pdfium', 'dingbat-to-unicode', 'sharp'],
+    formats: ['image', 'markup', 'pdf'],
+  });
 });
 
 test('a document without pictures loads no image library', async () => {

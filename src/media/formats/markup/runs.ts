@@ -1,3 +1,5 @@
+import { lowered, raised } from './raised.js';
+
 export interface Change {
   kind: 'inserted' | 'deleted' | 'moved here' | 'moved away';
   author?: string;
@@ -27,12 +29,6 @@ interface Layer {
   mark(text: string, key: string): string;
 }
 
-const LEVEL = '0123456789+-−=()';
-const RAISED = '⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻⁼⁽⁾';
-const LOWERED = '₀₁₂₃₄₅₆₇₈₉₊₋₋₌₍₎';
-/** These read the same on the line: ordinal endings, and signs that are raised by nature. */
-const READS_LEVEL = /^(st|nd|rd|th|[®™©°*†‡ºª′″,.]+)$/;
-
 /** `inserted by Ann`, or `comment` when the author is not known. */
 export const byAuthor = (what: string, author: string | undefined): string =>
   author?.trim() ? `${what} by ${author.trim()}` : what;
@@ -52,8 +48,8 @@ const LAYERS: Layer[] = [
   emphasis('bold', '**'),
   emphasis('italic', '*'),
   {
-    key: ({ markdown, raised, lowered }) => !markdown && (raised ? '^' : lowered && '_'),
-    mark: (text, sign) => inside(text, (words) => shifted(words, sign)),
+    key: (run) => !run.markdown && (run.raised ? '^' : run.lowered && '_'),
+    mark: (text, sign) => inside(text, sign === '^' ? raised : lowered),
   },
 ];
 
@@ -89,9 +85,3 @@ function inside(text: string, mark: (words: string) => string): string {
 
 const linked = (words: string, link: string): string =>
   link === words || link === `mailto:${words}` ? words : `[${words}](${link.replaceAll(' ', '%20')})`;
-
-function shifted(words: string, sign: string): string {
-  if (sign === '^' && READS_LEVEL.test(words)) return words;
-  const forms = [...words].map((character) => (sign === '^' ? RAISED : LOWERED)[LEVEL.indexOf(character)]);
-  return forms.every(Boolean) ? forms.join('') : `${sign}(${words})`;
-}

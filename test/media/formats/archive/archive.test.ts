@@ -168,6 +168,15 @@ describe('tar and compressed files', () => {
     expect(reasons('omit')).toEqual([expect.stringContaining('it is damaged')]);
   });
 
+  test('archives side by side share the work of passing over files', async () => {
+    const inner = gzipSync(tar(tarEntry('zeros', Buffer.alloc(6 * MB)), tarEntry('a.txt', 'alpha')));
+    const holding = (count: number) => tar(...Array.from({ length: count }, (_, n) => tarEntry(`${n}.tgz`, inner)));
+    expect((await read(holding(2))).text).toContain(file('1.tgz/a.txt', 'alpha'));
+    const { text, reasons } = await read(holding(4));
+    expect(text).not.toContain('alpha');
+    expect(reasons('omit').join()).toContain('more than 4 MB of unpacking');
+  });
+
   test('passes over a large file, but not without end', async () => {
     const zeros = (size: number) => tarEntry('zeros', Buffer.alloc(size));
     const { report, reasons } = await read(

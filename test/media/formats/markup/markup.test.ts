@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
-import { formatNumeral } from '../../../../../src/media/formats/markup/numerals.js';
-import { mapSymbolText } from '../../../../../src/media/formats/markup/symbol-fonts.js';
+import { formatNumeral } from '../../../../src/media/formats/markup/numerals.js';
+import { mapSymbolText } from '../../../../src/media/formats/markup/symbol-fonts.js';
 
 it.each([
   ['Symbol', 'm \uf0b1 \xb3', 'µ ± ≥'],

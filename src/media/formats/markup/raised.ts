@@ -1,6 +1,6 @@
 const LEVEL = '0123456789+-−=()';
-/** Ordinal endings, and signs that are raised by nature. */
-const READS_LEVEL = /^(st|nd|rd|th|[®™©°†‡′″]+)$/;
+/** These read the same on the line: ordinal endings, and signs that are raised by nature. */
+const READS_LEVEL = /^(st|nd|rd|th|[®™©°*†‡ºª′″,.]+)$/;
 
 function shifted(text: string, forms: string, sign: string): string {
   const characters = Array.from(text, (character) => forms[LEVEL.indexOf(character)]);
