@@ -1,5 +1,6 @@
 import { BytesPayload } from '../../../../core/payload.js';
 import { hasText, Reader } from '../../reader.js';
+import { zipExtras } from '../embedded/inspect-zip.js';
 import type { OfficeFacts } from '../facts.js';
 import { lockedDocument } from '../inspect/compound-file.js';
 import { inspectZip, ZIP_SIGNATURE } from '../inspect/zip.js';
@@ -10,6 +11,12 @@ import { decryptPackage } from './decrypt-package.js';
 /** Excel encrypts a workbook with this when only its structure is protected, and opens such a file unasked. */
 const DEFAULT_PASSWORD = 'VelvetSweatshop';
 const WORKBOOK_TYPE = /spreadsheetml|ms-excel/;
+
+const readerOf = (plain: Buffer): Reader => new Reader(new BytesPayload(plain), 'Excel', plain);
+
+/** For a decrypted package. */
+export const embedsFiles = async (plain: Buffer): Promise<boolean> =>
+  (await zipExtras(readerOf(plain))).hasEmbeddedFiles === true;
 
 /** A package or an xls. Refuses one that has another password. */
 export async function decrypt(input: Buffer): Promise<Buffer> {
@@ -34,9 +41,15 @@ async function tryDefaultPassword(input: Buffer): Promise<Buffer | undefined> {
 /** The facts of the workbook inside. Any other document is refused as locked. */
 export async function inspectEncrypted(input: Buffer): Promise<OfficeFacts> {
   const plain = await decrypt(input);
-  const facts = hasText(plain, 0, ZIP_SIGNATURE)
-    ? await inspectZip(new Reader(new BytesPayload(plain), 'Excel', plain))
-    : { kind: 'office' as const, mime: XLS };
+  const reader = readerOf(plain);
+  const isPackage = hasText(plain, 0, ZIP_SIGNATURE);
+  const facts = isPackage ? await inspectZip(reader) : { kind: 'office' as const, mime: XLS };
   if (!facts || !WORKBOOK_TYPE.test(facts.mime)) throw lockedDocument();
-  return { ...facts, bytes: input.length, needsConversion: "it is encrypted with Excel's default password" };
+  const hasMacros = isPackage && (await zipExtras(reader)).hasMacros;
+  return {
+    ...facts,
+    ...(hasMacros && { hasMacros }),
+    bytes: input.length,
+    needsConversion: "it is encrypted with Excel's default password",
+  };
 }

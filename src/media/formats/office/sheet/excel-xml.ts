@@ -1,7 +1,16 @@
 import { childOf, childrenOf, textOf, type XmlElement, type XmlNode } from '../../markup/xml-tree.js';
 import { isOn } from '../drawing/text.js';
+import { isColoured } from '../word/legibility.js';
 import { parseRange, rangeFrom } from './address.js';
-import { CellStyles, type CellText, type Font, plainText, type TextRun, textToMarkdown } from './cell-styles.js';
+import {
+  CellStyles,
+  type CellText,
+  type Font,
+  isWhite,
+  plainText,
+  type TextRun,
+  textToMarkdown,
+} from './cell-styles.js';
 import { fromR1C1 } from './formulas.js';
 import { formulaOf } from './ods/text.js';
 import { addPrintHeader } from './print-header.js';
@@ -50,7 +59,10 @@ export function readExcelXml(xml: Buffer, workbook: Workbook): void {
 
 class ExcelXmlReader {
   private readonly styles = new CellStyles();
-  private readonly stylesById = new Map<string | undefined, { index: number; format: number; font: Font }>();
+  private readonly stylesById = new Map<
+    string | undefined,
+    { index: number; format: number; font: Font; fill?: string }
+  >();
   private readonly columnStyles = new Map<number, string | undefined>();
   private sheet: Sheet | undefined;
   private sheetName: string | undefined;
@@ -102,12 +114,15 @@ class ExcelXmlReader {
           strike: isOn(stated.StrikeThrough),
           raised: stated.VerticalAlign === 'Superscript',
           lowered: stated.VerticalAlign === 'Subscript',
+          white: isWhite(stated.Color),
         }
       : (parent?.font ?? {});
     const fontIndex = this.styles.fonts.push(font) - 1;
     const format = pattern ? (NAMED_FORMATS[pattern] ?? FIRST_CUSTOM_FORMAT + fontIndex) : (parent?.format ?? 0);
     if (pattern && !(pattern in NAMED_FORMATS)) this.styles.formats.patterns.set(format, pattern);
-    this.stylesById.set(element.attributes.ID, { index: this.styles.add(format, fontIndex), format, font });
+    const fill = childOf(element, 'Interior')?.attributes.Color ?? parent?.fill;
+    const index = this.styles.add(format, fontIndex, !isColoured(fill));
+    this.stylesById.set(element.attributes.ID, { index, format, font, fill });
   }
 
   private readRow(element: XmlElement, sheet: Sheet): void {

@@ -4,10 +4,12 @@ import { decode } from '../../text/decode.js';
 import { type Archive, readArchive } from '../convert/archive.js';
 import type { Content, Source } from '../convert/content.js';
 import { COMPOUND_FILE_SIGNATURE, isEncryptedPackageOrWorkbook } from '../inspect/compound-file.js';
+import { checkAgainstInventory } from '../inventory/check.js';
 import { Workbook } from './workbook.js';
 import { workbookToMarkdown } from './workbook-markdown.js';
 
-export async function readWorkbook({ input, archive, recipe }: Source): Promise<Content> {
+export async function readWorkbook(source: Source): Promise<Content> {
+  const { input, archive, recipe } = source;
   const workbook = new Workbook(recipe.pages);
   const { encoding } = recipe.facts;
   if (encoding) {
@@ -19,10 +21,20 @@ export async function readWorkbook({ input, archive, recipe }: Source): Promise<
       hasText(input, 0, COMPOUND_FILE_SIGNATURE) &&
       (await isEncryptedPackageOrWorkbook(new Reader(new BytesPayload(input), 'Excel', input)));
     const plain = isEncrypted ? await (await import('./decrypt.js')).decrypt(input) : input;
-    if (hasText(plain, 0, 'PK')) await readPackage(await readArchive(plain), workbook);
-    else (await import('./xls/read.js')).readXls(plain, workbook);
+    if (hasText(plain, 0, 'PK')) return readDecrypted({ ...source, input: plain }, workbook);
+    (await import('./xls/read.js')).readXls(plain, workbook);
   }
   return workbookToMarkdown(workbook, recipe);
+}
+
+/** What checks and unpacks other packages sees only the encrypted bytes of this one. */
+async function readDecrypted(source: Source, workbook: Workbook): Promise<Content> {
+  const archive = await readArchive(source.input);
+  await readPackage(archive, workbook);
+  if (await (await import('./decrypt.js')).embedsFiles(source.input)) {
+    workbook.omissions.add('the files that are embedded in an encrypted workbook are not included');
+  }
+  return checkAgainstInventory(workbookToMarkdown(workbook, source.recipe), { ...source, archive });
 }
 
 async function readPackage(archive: Archive, workbook: Workbook): Promise<void> {

@@ -6,15 +6,16 @@ import { Formulas, spellFormula } from './formulas.js';
 
 export const NOT_CALCULATED = '[not calculated]';
 const MAX_CELLS = 20_000_000;
+/** A long string is stored once, however many cells show it. */
+const MAX_CHARACTERS = 200_000_000;
 /** A link over more cells than this is shown on its first. */
 const MAX_LINKED_CELLS = 64;
 
+const tooLarge = (limit: string): GatewayError =>
+  new GatewayError('media_too_large', `A sheet has more than the limit of ${limit}. Send a part of it.`);
+
 export function checkCells(cells: number): void {
-  if (cells <= MAX_CELLS) return;
-  throw new GatewayError(
-    'media_too_large',
-    `A sheet has more than the limit of ${MAX_CELLS} cells. Send a part of it.`,
-  );
+  if (cells > MAX_CELLS) throw tooLarge(`${MAX_CELLS} cells`);
 }
 
 /** What one sheet holds, whatever the format that it was read from. All text is Markdown. */
@@ -34,6 +35,7 @@ export class Sheet {
   /** Whether it has something that names cells of other sheets, apart from its formulas. */
   refersToOthers = false;
   uncalculated = 0;
+  private characters = 0;
   private hiddenColumns: Uint8Array | undefined;
 
   /** `assets` is shared by the sheets of a workbook. */
@@ -44,6 +46,8 @@ export class Sheet {
   ) {}
 
   set(row: number, column: number, text: string): void {
+    this.characters += text.length;
+    if (this.characters > MAX_CHARACTERS) throw tooLarge(`${MAX_CHARACTERS} characters`);
     if (text) this.rowAt(row, column)[column] = text;
   }
 

@@ -356,6 +356,72 @@ describe('size', () => {
   });
 });
 
+describe('white text', () => {
+  const styles =
+    '<styleSheet><fonts><font><color theme="0"/></font></fonts><fills><fill><patternFill/></fill><fill><patternFill patternType="solid"><fgColor rgb="FF000080"/></patternFill></fill></fills><cellXfs><xf/><xf fillId="1"/></cellXfs></styleSheet>';
+  const inXlsx = (after = '') =>
+    xlsx([{ rows: `<row>${textCell('unseen')}${textCell('heading', 's="1"')}</row>`, after }], {
+      related: [['styles', 'styles.xml', styles]],
+    });
+  const xlsStyle = (pattern: number) => record(0xe0, Buffer.alloc(17), bytes(pattern << 2, 18, 0));
+  const odsStyle = (name: string, fill: string) =>
+    `<style:style style:name="${name}"><style:table-cell-properties background-color="${fill}"/><style:text-properties color="#ffffff"/></style:style>`;
+  const styled = (text: string) =>
+    `<table:table-cell table:style-name="${text}"><text:p>${text}</text:p></table:table-cell>`;
+
+  it.each(
+    Object.entries({
+      xlsx: inXlsx(),
+      xls: xls(
+        [{ name: 'A', records: [label(0, 0, 'unseen'), label(0, 1, 'heading', 1)] }],
+        [record(0x31, words(200, 0, 9, 400, 0, 0, 0), bytes(1), wide('A')), xlsStyle(0), xlsStyle(1)],
+      ),
+      ods: ods(
+        `<table:table><table:table-row>${styled('unseen')}${styled('heading')}</table:table-row></table:table>`,
+        {
+          styles: odsStyle('unseen', 'transparent') + odsStyle('heading', '#000080'),
+        },
+      ),
+      'Excel 2003 XML': excelXml(
+        `<Styles><Style ss:ID="a"><Font ss:Color="#FFFFFF"/></Style><Style ss:ID="b" ss:Parent="a"><Interior ss:Color="#000080"/></Style></Styles><Worksheet><Table><Row>${xmlCell('String', 'unseen', 'ss:StyleID="a"')}${xmlCell('String', 'heading', 'ss:StyleID="b"')}</Row></Table></Worksheet>`,
+      ),
+    }),
+  )('is hidden in %s unless its cell is filled', async (_, file) => {
+    const { text, reasons } = await read(file);
+    expect(text).toContain('| [hidden: unseen] | heading |');
+    expect(reasons('hidden')).toEqual([expect.stringContaining('(cells: 1)')]);
+  });
+
+  it('is not marked where a conditional format may colour the cell', async () => {
+    expect(await textOf(inXlsx('<conditionalFormatting sqref="A1"/>'))).toContain('| unseen | heading |');
+  });
+});
+
+describe('shared strings', () => {
+  const showing = (item: string, cells: number) =>
+    xlsx([{ rows: '<row><c t="s"><v>0</v></c></row>'.repeat(cells) }], {
+      related: [['sharedStrings', 'sharedStrings.xml', `<sst>${item}</sst>`]],
+    });
+
+  it("are read in the form of Excel 2007's beta", async () => {
+    expect(await textOf(showing('<sstItem><t>Lorem</t></sstItem>', 1))).toContain('| Lorem |');
+  });
+
+  it('cannot multiply a small file into gigabytes', async () => {
+    expect(await refusal(showing(`<si><t>${'word '.repeat(200_000)}</t></si>`, 5000))).toMatchObject({
+      code: 'media_too_large',
+      message: expect.stringContaining('200000000 characters'),
+    });
+  });
+});
+
+it("a data table's formulas are reported once", async () => {
+  const records = [formula(0, 0, 7, hex('02 0000 0000')), record(0x236, Buffer.alloc(16))];
+  expect((await read(xls([{ name: 'A', records }]))).reasons('omit')).toEqual([
+    'formulas of data tables are not included: 1',
+  ]);
+});
+
 describe('passwords', () => {
   const encrypted = (password: string, type: string = 'standard') =>
     officeCrypto.encrypt(SAMPLES.xlsx, type === 'standard' ? { password, type } : { password });
@@ -368,6 +434,18 @@ describe('passwords', () => {
     },
     60_000,
   );
+
+  it('a workbook under the default one is checked for macros, embedded files and unread text', async () => {
+    const embedded: Related = ['oleObject', 'embeddings/oleObject1.bin', 'object'];
+    const after = '<novelty><t>Unforeseen words</t></novelty>';
+    const file = xlsx([{ rows: plainRows([['a']]), after, related: [embedded] }], {
+      related: [['vbaProject', 'vbaProject.bin', 'code']],
+    });
+    const { text, reasons } = await read(officeCrypto.encrypt(file, { password: 'VelvetSweatshop', type: 'standard' }));
+    expect(text).toContain('Unforeseen words');
+    expect(reasons('macros')).toHaveLength(1);
+    expect(reasons('omit')).toEqual([expect.stringContaining('embedded in an encrypted workbook')]);
+  }, 60_000);
 
   it('any other is refused as locked', async () => {
     expect(await refusal(encrypted('secret'), { model: READS_WORKBOOKS })).toMatchObject({

@@ -5,6 +5,7 @@ import type { References } from './operands.js';
 
 /** A formula that is only this token points to the cell where a shared or array formula starts. */
 const POINTER = 0x01;
+const DATA_TABLE = 0x02;
 
 interface FormulaCell extends Cell {
   isCalculated: boolean;
@@ -43,7 +44,8 @@ export class FormulaCells {
   private set({ row, column, isCalculated }: FormulaCell, formula: ParsedFormula, origin?: Cell, array?: Range): void {
     const text = decodeFormula(formula, this.references, origin);
     if (text) this.sheet.setFormula(row, column, text, isCalculated, array);
-    else this.sheet.omit('formulas that cannot be decoded');
+    else
+      this.sheet.omit(formula.tokens[0] === DATA_TABLE ? 'formulas of data tables' : 'formulas that cannot be decoded');
     if (!text && !isCalculated) this.sheet.set(row, column, NOT_CALCULATED);
   }
 }

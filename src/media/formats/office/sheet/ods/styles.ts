@@ -1,10 +1,12 @@
 import { childOf, childrenOf, textOf, type XmlElement } from '../../../markup/xml-tree.js';
-import type { Font } from '../cell-styles.js';
+import { isColoured } from '../../word/legibility.js';
+import { type Font, isWhite } from '../cell-styles.js';
 import { addPrintSections, field } from '../print-header.js';
 import type { Sheet } from '../sheet.js';
 
 interface Style extends Font {
   hidden?: boolean;
+  hasBackdrop?: boolean;
   masterPage?: string;
 }
 
@@ -65,7 +67,12 @@ function styleOf(element: XmlElement): Style {
   const hidden =
     childOf(element, 'table-properties')?.attributes.display === 'false' ||
     childOf(element, 'table-cell-properties')?.attributes['cell-protect'] === 'hidden-and-protected';
+  const fill = childOf(element, 'table-cell-properties')?.attributes['background-color'];
   return {
+    ...(text.color && { white: isWhite(text.color) }),
+    ...(fill && { hasBackdrop: isColoured(fill) }),
+    // A conditional format.
+    ...(childOf(element, 'map') && { hasBackdrop: true }),
     ...(name && { name }),
     ...(line && { strike: line !== 'none' }),
     ...(position && { raised: /^(super|[1-9])/.test(position), lowered: /^(sub|-)/.test(position) }),

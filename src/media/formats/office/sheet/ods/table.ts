@@ -83,7 +83,7 @@ export class TableReader {
     const style = this.source.styles.get(styleName);
     const runs = runsIn(cell, this.source.styles, style);
     const hidden = style.hidden || cell.name === 'covered-table-cell';
-    if (plainText(runs).trim()) return textToMarkdown(runs, style, hidden);
+    if (plainText(runs).trim()) return textToMarkdown(runs, style, hidden, !style.hasBackdrop);
     const [value, showsNothing] = [storedValue(cell), childOf(cell, 'p') !== undefined];
     return showsNothing && value === '0' ? '' : textToMarkdown(value, style, hidden || showsNothing);
   }

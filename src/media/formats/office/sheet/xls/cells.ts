@@ -17,7 +17,6 @@ const KINDS = new Map(
     formula: [0x006, 0x206, 0x406],
     formulaText: [0x007, 0x207],
     array: [0x021, 0x221],
-    dataTable: [0x036, 0x037, 0x236],
     packedNumbers: [0x0bd, 0x27e],
     richLabel: [0x0d6],
     sharedLabel: [0x0fd],
@@ -49,7 +48,6 @@ export class CellReader {
     const text = (): string => fields.string(type < 0x100 && version === 2 ? 1 : 2);
     if (!kind) return;
     if (kind === 'formulaText') this.set(this.lastFormula, text());
-    else if (kind === 'dataTable') this.sheet.omit('formulas of data tables');
     else if (kind === 'sharedFormula') this.formulas.addGroup(readParsedFormula(fields.skip(8)));
     else if (kind === 'array') {
       const range = fields.range(2, 1);

@@ -5,7 +5,7 @@ import { decode, MAC_ROMAN, WESTERN } from '../../legacy/text/code-pages.js';
 import { binaryFont, type Dialect, type Fields } from '../binary/fields.js';
 import type { ParsedFormula } from '../binary/formula.js';
 import type { Book, References } from '../binary/operands.js';
-import { CellStyles, type CellText } from '../cell-styles.js';
+import { CellStyles, type CellText, isWhite, WHITE_INDEXES } from '../cell-styles.js';
 import { records } from './records.js';
 
 /** What the sheets of a workbook share. */
@@ -29,6 +29,7 @@ const RECORD = {
   font: 0x31,
   codePage: 0x42,
   sheet: 0x85,
+  palette: 0x92,
   style: 0xe0,
   drawings: 0xeb,
   strings: 0xfc,
@@ -41,6 +42,7 @@ const RECORD = {
 const CODE_PAGES: Record<number, number> = { 32768: MAC_ROMAN, 32769: WESTERN };
 /** They stand where another workbook has the length of its path. */
 const [OWN_BOOK, ADD_IN] = [0x0401, 0x3a01];
+const SOLID = 1;
 const BUILT_IN_NAME = 0x20;
 /** No font has this number. */
 const SKIPPED_FONT = 4;
@@ -64,10 +66,14 @@ export function readGlobals(book: Buffer, version: number): Globals {
     } else if (type === RECORD.font || type === RECORD.oldFont) {
       const name = fields.skip(version === 2 ? 4 : version < 5 ? 6 : 14).string(1);
       if (styles.fonts.length === SKIPPED_FONT) styles.fonts.push({});
-      styles.fonts.push(binaryFont(name, fields.data.readUInt16LE(2), version < 5 ? 0 : fields.data.readUInt16LE(8)));
+      const font = binaryFont(name, fields.data.readUInt16LE(2), version < 5 ? 0 : fields.data.readUInt16LE(8));
+      styles.fonts.push({ ...font, white: version >= 5 && isWhiteIndex(fields.data.readUInt16LE(4)) });
     } else if (type === RECORD.style || type === RECORD.excel3Style || type === RECORD.excel4Style) {
       const [font, format] = [fields.integer(version < 5 ? 1 : 2), fields.integer(version < 5 ? 1 : 2)];
-      styles.add(format, font);
+      styles.add(format, font, version === 8 && hasWhiteFill(fields.data));
+    } else if (type === RECORD.palette) {
+      // It follows the fonts, and may give the place of white to another colour.
+      if (!isWhite(fields.data.toString('hex', 6, 9))) for (const font of styles.fonts) font.white = false;
     } else if (type === RECORD.sheet) {
       const [start, hidden, name] = [fields.integer(4), (fields.integer(2) & 3) !== 0, fields.string(1)];
       globals.sheets.push({ start, hidden, name });
@@ -88,6 +94,13 @@ export function readGlobals(book: Buffer, version: number): Globals {
   if (version === 2) for (let byte = 0; byte < 256; byte++) styles.add(byte & 0x3f, byte >> 6);
   own.names = globals.names.map(({ name }) => name);
   return { ...globals, pictures: storedPictures(recordAt(Buffer.concat(drawings), 0), Buffer.alloc(0)) };
+}
+
+const isWhiteIndex = (index: number): boolean => WHITE_INDEXES.includes(index);
+
+function hasWhiteFill(style: Buffer): boolean {
+  const pattern = (style[17] ?? 0) >> 2;
+  return pattern === 0 || (pattern === SOLID && isWhiteIndex((style[18] ?? 0) & 0x7f));
 }
 
 function readName(fields: Fields): Globals['names'][number] {

@@ -30,7 +30,7 @@ export function readXls(input: Buffer, workbook: Workbook): void {
   const starts = new Set<number>();
   for (const { name, hidden, start } of sheets.length > 0 ? sheets : [{ name: 'Sheet1', hidden: false, start: 0 }]) {
     const sheet = workbook.addSheet(name, hidden);
-    if (sheet && !starts.has(start)) readWorksheet(records(book, start, references.dialect), sheet, globals);
+    if (sheet && !starts.has(start)) readWorksheet(() => records(book, start, references.dialect), sheet, globals);
     starts.add(start);
   }
 }

@@ -19,11 +19,14 @@ const RECORD = {
   linkTip: 0x800,
   moreHeaders: 0x89c,
 };
+/** A background picture, conditional formats and a table. */
+const BACKDROPS = [0xe9, 0x1b0, 0x872];
 const HIDDEN_ROW = 0x20;
 
-export function readWorksheet(records: Iterable<BiffRecord>, sheet: Sheet, globals: Globals): void {
+export function readWorksheet(records: () => Iterable<BiffRecord>, sheet: Sheet, globals: Globals): void {
+  globals.styles.findBackdrop(() => Array.from(records(), ({ type }) => type).some((type) => BACKDROPS.includes(type)));
   const [objects, cells] = [new ObjectReader(sheet, globals), new CellReader(sheet, globals)];
-  for (const record of records) {
+  for (const record of records()) {
     if (objects.read(record)) continue;
     // A chart sheet repeats the values that it draws in records like those of cells.
     if (!objects.isChartSheet) cells.read(record);

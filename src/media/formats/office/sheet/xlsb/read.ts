@@ -2,7 +2,7 @@ import type { Archive } from '../../convert/archive.js';
 import { binaryFont } from '../binary/fields.js';
 import { decodeFormula, type ParsedFormula, readParsedFormula } from '../binary/formula.js';
 import type { Book, References } from '../binary/operands.js';
-import { CellStyles, type CellText, type Font, textToMarkdown } from '../cell-styles.js';
+import { CellStyles, type CellText, type Font, isWhite, textToMarkdown } from '../cell-styles.js';
 import type { Workbook } from '../workbook.js';
 import { type Note, WorkbookPackage } from '../xlsx/package.js';
 import { records, XLSB } from './records.js';
@@ -32,6 +32,8 @@ const RECORD = {
   noteText: 637,
   addIn: 667,
 };
+
+const NO_FILL = 0;
 
 export function readXlsb(archive: Archive, main: string, workbook: Workbook): void {
   const parts = new WorkbookPackage(archive, main, workbook);
@@ -97,9 +99,11 @@ function readStyles(part: Buffer | undefined): CellStyles {
   for (const [type, fields] of records(part)) {
     if (type === RECORD.format) styles.formats.patterns.set(fields.integer(2), fields.string());
     else if (type === RECORD.font) {
-      styles.fonts.push(binaryFont(fields.skip(21).string(), fields.data.readUInt16LE(2), fields.data.readUInt16LE(6)));
+      const font = binaryFont(fields.skip(21).string(), fields.data.readUInt16LE(2), fields.data.readUInt16LE(6));
+      styles.fonts.push({ ...font, white: isWhite(fields.data.toString('hex', 16, 19)) });
     } else if (type === RECORD.cellStyles) isForCells = true;
-    else if (type === RECORD.style && isForCells) styles.add(fields.skip(2).integer(2), fields.integer(2));
+    else if (type === RECORD.style && isForCells)
+      styles.add(fields.skip(2).integer(2), fields.integer(2), fields.integer(2) === NO_FILL);
   }
   return styles;
 }

@@ -35,9 +35,14 @@ const RECORD = {
 };
 /** The cell records from `blank` to `sharedText` have a short form, for the next column, with a type this much higher. */
 const SHORT_FORM = 11;
+/** Conditional formats, a background picture and a table. */
+const BACKDROPS = [461, 562, 661];
 const HIDDEN_ROW = 0x10;
 
 export function readWorksheet(part: Buffer, sheet: Sheet, context: SheetContext, references: References): void {
+  context.styles.findBackdrop(() =>
+    Array.from(records(part), ([type]) => type).some((type) => BACKDROPS.includes(type)),
+  );
   const formulas = new FormulaCells(sheet, references);
   let [row, column] = [0, -1];
   let filter: Range | undefined;

@@ -1,4 +1,4 @@
-import { childOf, childrenOf, descendantsOf, parseXml, textOf } from '../../../markup/xml-tree.js';
+import { childOf, childrenOf, descendantsOf, parseXml, textOf, type XmlElement } from '../../../markup/xml-tree.js';
 import type { Archive } from '../../convert/archive.js';
 import { isOn } from '../../drawing/text.js';
 import { parseRange } from '../address.js';
@@ -6,7 +6,7 @@ import { CellStyles, type CellText, textToMarkdown } from '../cell-styles.js';
 import { streamXml } from '../stream-xml.js';
 import type { Workbook } from '../workbook.js';
 import { type Note, WorkbookPackage } from './package.js';
-import { fontOf, richText, unescaped } from './rich-text.js';
+import { fontOf, isWhiteColour, richText, unescaped } from './rich-text.js';
 import { readWorksheet } from './worksheet.js';
 
 export function readXlsx(archive: Archive, main: string, workbook: Workbook): void {
@@ -17,7 +17,8 @@ export function readXlsx(archive: Archive, main: string, workbook: Workbook): vo
   const strings: CellText[] = [];
   streamXml(parts.related('sharedStrings')[0], {
     containers: new Set(),
-    element: (item) => item.name === 'si' && strings.push(richText(item)),
+    // The beta of Excel 2007 has the longer name.
+    element: (item) => (item.name === 'si' || item.name === 'sstItem') && strings.push(richText(item)),
   });
   const calculatesOnLoad = isOn(childOf(root, 'calcPr')?.attributes.fullCalcOnLoad);
   const entries = descendantsOf(root, 'sheet').map(({ attributes }) => attributes);
@@ -49,10 +50,22 @@ function readStyles(xml: Buffer | undefined): CellStyles {
   for (const { attributes } of listed('numFmts', 'numFmt')) {
     styles.formats.patterns.set(Number(attributes.numFmtId), attributes.formatCode ?? '');
   }
+  const whiteFills = listed('fills', 'fill').map(isWhiteFill);
   for (const { attributes } of listed('cellXfs', 'xf')) {
-    styles.add(Number(attributes.numFmtId ?? 0), Number(attributes.fontId ?? 0));
+    styles.add(
+      Number(attributes.numFmtId ?? 0),
+      Number(attributes.fontId ?? 0),
+      whiteFills[Number(attributes.fillId ?? 0)],
+    );
   }
   return styles;
+}
+
+function isWhiteFill(fill: XmlElement): boolean {
+  const pattern = childOf(fill, 'patternFill');
+  if (!pattern) return !childOf(fill, 'gradientFill');
+  const { patternType = 'none' } = pattern.attributes;
+  return patternType === 'none' || (patternType === 'solid' && isWhiteColour(childOf(pattern, 'fgColor')));
 }
 
 function readNotes(xml: Buffer): Note[] {

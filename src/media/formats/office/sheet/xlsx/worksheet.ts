@@ -12,7 +12,10 @@ import { richText, unescaped } from './rich-text.js';
 
 const CONTAINERS = new Set(['sheetData', 'cols', 'mergeCells', 'hyperlinks', 'headerFooter', 'dataValidations']);
 
+const BACKDROPS = ['conditionalFormatting ', 'tablePart ', 'picture r:id'];
+
 export function readWorksheet(xml: Buffer, sheet: Sheet, context: SheetContext): Controls {
+  context.styles.findBackdrop(() => BACKDROPS.some((name) => xml.includes(name)));
   const rows = new RowReader(sheet, context);
   const controls: Controls = new Map();
   streamXml(xml, {
