@@ -63,6 +63,11 @@ const EPOCH_MS = Date.UTC(2001, 0, 1);
 export const blocks = (texts: string[]): string => texts.filter((text) => text.trim()).join('\n\n');
 export const comment = (text: string, author?: string): string =>
   text.trim() && `[${byAuthor('comment', author)}: ${text.trim()}]`;
+/** What the masters show on the slides is given once, at the end. Their pictures are decoration. */
+export function masterText(text: string): string {
+  const words = text.replace(/\[Picture \d+\]/g, '').trim();
+  return words && blocks(['# Text from master slides', words]);
+}
 export const footnote = (text: string): string => `[footnote: ${text.trim()}]`;
 /** The applications show 15 digits, and the rest is the noise of binary fractions. */
 export const numberText = (value: number): string => String(Number(value.toPrecision(15)));

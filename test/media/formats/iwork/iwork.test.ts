@@ -117,6 +117,29 @@ test('Keynote follows the order of the show, marks a skipped slide, and picks sl
   expect((await read(file, { pages: '2' })).text).toMatch(/<file>\n# Slide 2.*slide 2 of 2/s);
 });
 
+test("the text that a master shows is given once, without its placeholders' samples", async () => {
+  const drawables = [7, 8, 10].map((id): [number, Buffer] => [7, ref(id)]);
+  const current = await iwork([
+    [1, 1, [[2, ref(2)]]],
+    [2, 2, [[3, message([2, ref(3)])]]],
+    [3, 4, [[2, ref(5)]]],
+    [5, 5, [[17, ref(6)]]],
+    [6, 5, [...drawables, [28, message([1, 'Text'], [2, ref(10)])]]],
+    storage(7, 'Confidential'),
+    [8, 7, [], [9]],
+    storage(9, 'Title Text'),
+    storage(10, 'Type a quote here'),
+  ]);
+  const masters =
+    '<master-slide ID="a"><title-placeholder><p>Title Text</p></title-placeholder><page><p>Confidential</p></page></master-slide><master-slide ID="b"><page><p>Unused</p></page></master-slide>';
+  const older = await zipOf({
+    'index.apxl': `<presentation><theme-list>${masters}</theme-list><slide-list><slide><master-ref IDREF="a"/></slide></slide-list></presentation>`,
+  });
+  for (const file of [current, older]) {
+    expect((await read(file)).text).toContain('# Slide 1\n\n# Text from master slides\n\nConfidential\n<');
+  }
+});
+
 test('a gzipped index is read', async () => {
   const xml = '<document><text-storage><text-body><p>Old <x>words</x></p></text-body></text-storage></document>';
   const file = await zipOf({ 'A.pages/index.xml.gz': gzipSync(xml), 'A.pages/buildVersionHistory.plist': 'x' });

@@ -1,7 +1,8 @@
 import type { PageSelection } from '../../../../core/page-selection.js';
 import { corrupt } from '../../reader.js';
-import { blocks, type Findings } from '../content.js';
+import { blocks, Findings, masterText } from '../content.js';
 import type { Application } from '../facts.js';
+import type { Message } from './message.js';
 import type { ObjectStore } from './objects.js';
 import { TYPE, Walker } from './walker.js';
 
@@ -9,6 +10,7 @@ const DOCUMENT_ID = 1;
 /** Each application numbers its own kinds of object, so the same number can mean two things. */
 const PAGES = { document: 10000, theme: 10001 };
 const NUMBERS = { sheet: 2, theme: 12009 };
+const PLACEHOLDERS = [7, 12];
 const KEYNOTE = { show: 2, slideNode: 4, slide: 5, masterSlide: 6, theme: 10 };
 /** The history of a shared document, and the state of its window. */
 const NOT_CONTENT = /(OperationStorage|ViewState)[^/]*$/;
@@ -43,15 +45,26 @@ function readNumbers(store: ObjectStore, findings: Findings, pages?: PageSelecti
 }
 
 function readKeynote(store: ObjectStore, findings: Findings, pages?: PageSelection): string {
-  const walker = new Walker(store, findings, [store.typeOf(DOCUMENT_ID) as number, ...Object.values(KEYNOTE)]);
+  const boundaries = [store.typeOf(DOCUMENT_ID) as number, ...Object.values(KEYNOTE)];
+  const walker = new Walker(store, findings, boundaries);
+  const masters = new Set<number>();
   const slides = findings.pick(slideNodesOf(store), pages, 'slide').map(([node, number]) => {
     const id = store.get(node).reference(2);
     const slide = store.get(id);
+    masters.add(slide.reference(17));
     const notes = walker.describe(slide.reference(27));
     const body = walker.describeAll([slide.reference(5), slide.reference(6)].concat(slide.references(7)));
     return findings.slide(number, Boolean(store.get(node).number(4)), blocks([body, walker.describeRest(id)]), notes);
   });
-  return blocks(slides);
+  const onMasters = new Walker(store, new Findings(), [...boundaries, ...PLACEHOLDERS]);
+  const shown = [...masters].flatMap((id) => shownBy(store.get(id)));
+  return blocks([...slides, masterText(onMasters.describeAll(shown))]);
+}
+
+/** A master's drawables, without those that are tagged as samples for a slide to replace. */
+function shownBy(master: Message): number[] {
+  const samples = new Set(master.children(28).map((entry) => entry.reference(2)));
+  return master.references(7).filter((id) => !samples.has(id));
 }
 
 /** In the order of the show. Earlier versions have a root above the slides, and an indented slide under another. */

@@ -1,7 +1,7 @@
 import type { PageSelection } from '../../../../core/page-selection.js';
 import { type Run, runsToMarkdown } from '../../markup/runs.js';
 import { childOf, childrenOf, descendantsOf, textOf, type XmlElement, type XmlNode } from '../../markup/xml-tree.js';
-import { blocks, chartText, comment, type Findings, footnote, MOVIES, numberText } from '../content.js';
+import { blocks, chartText, comment, Findings, footnote, MOVIES, masterText, numberText } from '../content.js';
 import { tabularText } from './table.js';
 
 /** Styles, templates and the state of the window. They hold sample text that the document does not show. */
@@ -14,11 +14,17 @@ export function readIworkXml(root: XmlElement, pages: PageSelection | undefined,
   const reader = new XmlReader(root, findings);
   const [slides, sheets] = [childOf(root, 'slide-list'), childOf(root, 'workspace-array')];
   if (slides) {
-    const texts = findings.pick(childrenOf(slides, 'slide'), pages, 'slide').map(([slide, number]) => {
+    const picked = findings.pick(childrenOf(slides, 'slide'), pages, 'slide');
+    const texts = picked.map(([slide, number]) => {
       const notes = reader.describeAll(childrenOf(slide, 'notes'));
       return findings.slide(number, slide.attributes.hidden === 'true', reader.describe(slide), notes);
     });
-    return blocks(texts);
+    const used = new Set(picked.map(([slide]) => childOf(slide, 'master-ref')?.attributes.IDREF));
+    // Placeholders lie outside a master's page.
+    const shown = descendantsOf(root, 'master-slide')
+      .filter(({ attributes }) => used.has(attributes.ID))
+      .flatMap((master) => childrenOf(master, 'page'));
+    return blocks([...texts, masterText(new XmlReader(root, new Findings()).describeAll(shown))]);
   }
   if (sheets) {
     const picked = findings.pick(childrenOf(sheets, 'workspace'), pages, 'sheet');
