@@ -5,6 +5,7 @@ import type { Payload } from '../../../core/payload.js';
 import { MB } from '../../../core/units.js';
 import type { Converted } from '../../run/piece.js';
 import { corrupt } from '../reader.js';
+import { checkRowGroup } from './parquet-checks.js';
 import { cellOf, PARSERS, typeOf, withoutLossyTypes } from './parquet-values.js';
 import { Table } from './table.js';
 import { type DataRecipe, describeTables, MAX_CELLS } from './tables.js';
@@ -50,6 +51,7 @@ async function readGroups(file: AsyncBuffer, metadata: FileMetaData, table: Tabl
     );
     const wanted = Math.ceil(rows * share);
     if (wanted > 0) {
+      await checkRowGroup(file, metadata.schema, group);
       let values: unknown[][] = [];
       await parquetRead({
         file,
