@@ -103,7 +103,7 @@ function readStyles(part: Buffer | undefined): CellStyles {
       styles.fonts.push({ ...font, white: isWhite(fields.data.toString('hex', 16, 19)) });
     } else if (type === RECORD.cellStyles) isForCells = true;
     else if (type === RECORD.style && isForCells)
-      styles.add(fields.skip(2).integer(2), fields.integer(2), fields.integer(2) === NO_FILL);
+      styles.add(fields.skip(2).integer(2), fields.integer(2), fields.left >= 2 && fields.integer(2) === NO_FILL);
   }
   return styles;
 }
