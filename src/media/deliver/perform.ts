@@ -118,7 +118,7 @@ async function putPicturesIntoWords(
     wordless++;
     return { ...result, pieces: [{ type: 'text', text: WORDLESS_NOTE, isNote: true }] };
   });
-  if (wordless > 0 && wordless === pictures && inspected.facts.kind === 'image') {
+  if (wordless > 0 && wordless === pictures && isOnlyPictures(fitted, inspected)) {
     throw taskContext.refuse(inspected, NO_WORDS);
   }
   fitted.pieces = results.flatMap((result) => result.pieces);
@@ -126,4 +126,15 @@ async function putPicturesIntoWords(
   if (wordless === 0) return;
   const reason = `the model takes no images, and OCR read no words in ${wordless} of the pictures (${pictures})`;
   addSteps(fitted, [{ action: 'omit', reason }]);
+}
+
+/** An image, or a PDF that gave no text and holds nothing beside its pages. */
+function isOnlyPictures({ pieces, steps }: FittedAttachment, { facts, unpacked }: InspectedFile): boolean {
+  if (facts.kind === 'image') return true;
+  return (
+    facts.mime === 'application/pdf' &&
+    !unpacked &&
+    !steps.some(({ action }) => action === 'extract-text') &&
+    pieces.every((piece) => piece.type === 'text' || kindOfMime(piece.mime) === 'image')
+  );
 }

@@ -6,6 +6,7 @@ import { findOcrEngine } from '../../../../src/media/run/ocr-engine.js';
 import { png } from '../../../support/fixtures.js';
 import { docx } from '../../../support/office-fixtures.js';
 import { TEXT_ONLY, useReading } from '../../../support/reading.js';
+import { build, type Draw, write } from '../pdf/pages.js';
 
 const model = TEXT_ONLY;
 const LINES = ['Please pay the invoice today', 'before the shop closes'];
@@ -80,6 +81,18 @@ describe('with either engine', () => {
     const { text, reasons } = await read(file, { model });
     expect(text).toMatch(/See below.*Please pay the invoice.*OCR read no words in it/s);
     expect(reasons('omit')).toEqual([expect.stringContaining('no words in 1 of the pictures (2)')]);
+  });
+
+  test('refuses a scanned PDF with no words, unless it has text or a file as well', async () => {
+    const scan: Draw = async (page) => page.drawImage(await page.doc.embedPng(await png()), page.getSize());
+    expect((await refusal(await build(scan), { model })).message).toContain('OCR found no words');
+    const withText = await build(scan, (page) => write(page, 'Second page', 72, 700));
+    expect((await read(withText, { model })).text).toContain('Second page');
+    const withFile = await build(async (page) => {
+      await scan(page);
+      await page.doc.attach(Buffer.from('Attached words'), 'a.txt');
+    });
+    expect((await read(withFile, { model })).text).toContain('Attached words');
   });
 
   test('reads the first 50 pages of a TIFF, and names the rest', async () => {

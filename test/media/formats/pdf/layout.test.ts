@@ -53,6 +53,11 @@ describe('a table in a PDF', () => {
     expect(text).toContain(rowsOf(LEDGER));
   });
 
+  it('keeps a first debit apart from the credits below it when there is no header', async () => {
+    const cells = CELLS.filter(({ row }) => row === 1 || row === 2);
+    expect(await textOf((page) => drawLedger(page, cells))).toContain(rowsOf(LEDGER.slice(1, 3)));
+  });
+
   it('has only a header and one row', async () => {
     const cells = CELLS.filter(({ row }) => row < 2);
     expect(await textOf((page) => drawLedger(page, cells))).toContain(rowsOf(LEDGER.slice(0, 2)));
