@@ -53,9 +53,10 @@ describe('a table in a PDF', () => {
     expect(text).toContain(rowsOf(LEDGER));
   });
 
-  it('keeps a first debit apart from the credits below it when there is no header', async () => {
-    const cells = CELLS.filter(({ row }) => row === 1 || row === 2);
-    expect(await textOf((page) => drawLedger(page, cells))).toContain(rowsOf(LEDGER.slice(1, 3)));
+  it.each(['50.00', '50'])('keeps a first debit of %s apart from a credit when there is no header', async (amount) => {
+    const rows = LEDGER.slice(1, 3).map((texts) => texts.map((text) => text.replace('50.00', amount)));
+    const cells = rows.flatMap((texts, row) => texts.map((text, column) => ({ text, row: row + 1, column })));
+    expect(await textOf((page) => drawLedger(page, cells))).toContain(rowsOf(rows));
   });
 
   it('has only a header and one row', async () => {

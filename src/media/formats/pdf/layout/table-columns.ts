@@ -46,13 +46,15 @@ export function columnsUnder(phrase: Phrase, columns: Column[]): [start: number,
   return [start, end];
 }
 
-/** Such as 50.00 or 1,200. A year or a date is not one, and may be a heading. */
-const isFormattedNumber = (phrase: Phrase): boolean =>
-  isFigure(phrase) && /\d[.,]\d/.test(phrase.text) && !/[.,]\d{4}|\.\d\d?\./.test(phrase.text);
+/** Such as 50, 50.00 or 1,200. A year, a date or a lone digit is not one, and may be a heading. */
+const isValue = (phrase: Phrase): boolean =>
+  isFigure(phrase) &&
+  /\d[.,]\d|^\D?(?!(19|20)\d\d$)\d{2,}$/.test(phrase.text) &&
+  !/[.,]\d{4}|\.\d\d?\./.test(phrase.text);
 
 /** The lines before the first figure, or else the first line. A table carried on from the page before may have none. */
 export function countHeaderLines(lines: Line[]): number {
-  if (lines[0]?.phrases.slice(1).some(isFormattedNumber)) return 0;
+  if (lines[0]?.phrases.slice(1).some(isValue)) return 0;
   const firstFigure = lines.findIndex(({ phrases }) => phrases.some(isFigure));
   return firstFigure > 0 && firstFigure <= 4 ? firstFigure : 1;
 }
