@@ -12,7 +12,9 @@ export function placeholder(
 ): FittedAttachment {
   const name = attachment.filename ? ` ${quoteName(shownName(attachment.filename))}` : '';
   const [what, action] = inspected?.member ? ['file', 'omit'] : ['attachment', 'placeholder'];
-  const text = `[The ${what}${name} could not be included here (${error.code.replaceAll('_', ' ')}).]`;
+  // The caller may never have seen a member, so the model should be able to say what it was.
+  const type = inspected?.member ? `: ${inspected.facts.mime}` : '';
+  const text = `[The ${what}${name} could not be included here (${error.code.replaceAll('_', ' ')}${type}).]`;
   const steps = [{ action, reason: error.message }];
   return { attachment, inspected, pieces: [{ type: 'text', text }], steps, hints: {}, isPlaceholder: true };
 }

@@ -7,6 +7,6 @@ export interface TableRecipe {
 }
 
 export interface UnpackRecipe {
-  facts: Pick<TextFacts, 'encoding' | 'isFetchedPage'>;
+  facts: Pick<TextFacts, 'mime' | 'encoding' | 'isFetchedPage'>;
   limits: UnpackLimits;
 }

@@ -34,3 +34,16 @@ test('without conversion the text goes as it is written', async () => {
   const { text } = await read(`![](${url()})`, { headers: { 'x-modalgate-convert': 'off' } });
   expect(text).toContain(url());
 });
+
+test('source code keeps a small data URL', async () => {
+  const source = 'const blank = "data:image/gif;base64,R0lGODlhAQABAIAAAAAAAP///yH5BAEAAAAALAAAAAABAAEAAAIBRAA7";';
+  const { text, images } = await read(source, { filename: 'blank.js' });
+  expect(text).toContain(source);
+  expect(images).toHaveLength(0);
+});
+
+test('the model is told the type of a file that it cannot be given', async () => {
+  const program = Buffer.concat([Buffer.from('\x7fELF\x02\x01\x01'), Buffer.alloc(2000)]);
+  const { text } = await read(`data:application/octet-stream;base64,${program.toString('base64')}`);
+  expect(text).toContain('could not be included here (unsupported media: application/x-elf)');
+});

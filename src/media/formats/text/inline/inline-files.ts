@@ -14,11 +14,18 @@ const PAGE_RESOURCE = /font|woff|css|script|wasm/;
 export class InlineFiles {
   private readonly names = new Map<string, string>();
 
-  constructor(private readonly members: MemberList) {}
+  constructor(
+    private readonly members: MemberList,
+    private readonly minDigits = MIN_DIGITS,
+  ) {}
 
   /** The text with `show(name)` in place of each URL. */
   replaceIn(text: string, show = (name: string): string => name): string {
-    return replaceDataUrls(text, (type, base64) => show(this.take(type, Buffer.from(base64, 'base64'))));
+    return replaceDataUrls(
+      text,
+      (type, base64) => show(this.take(type, Buffer.from(base64, 'base64'))),
+      this.minDigits,
+    );
   }
 
   /** Gives the file's name. */
@@ -35,13 +42,17 @@ export class InlineFiles {
   }
 }
 
-export function replaceDataUrls(text: string, replace: (type: string, base64: string) => string): string {
+export function replaceDataUrls(
+  text: string,
+  replace: (type: string, base64: string) => string,
+  minDigits = MIN_DIGITS,
+): string {
   let result = '';
   let done = 0;
   for (const { 0: start, 1: type = 'text/plain', index } of text.matchAll(DATA_URL)) {
     if (index < done) continue;
     const { base64, end } = readBase64(text, index + start.length, /["'(]/.test(text.charAt(index - 1)));
-    if (base64.length < MIN_DIGITS || text.startsWith('...', end) || text[end] === '…') continue;
+    if (base64.length < minDigits || text.startsWith('...', end) || text[end] === '…') continue;
     result += text.slice(done, index) + replace(type.toLowerCase(), base64);
     done = end;
   }

@@ -15,7 +15,6 @@ const SHAPE_SHARE = 0.3;
 const SAMPLE_HEAD_SHARE = 0.8;
 /** Parsed, it takes several times as much in a converter process. */
 const MAX_JSON_LENGTH = 32e6;
-const MARKDOWN_TYPES = new Set(['text/markdown', 'text/html']);
 
 const JSON_SHAPE = childConverter<typeof jsonShape>({
   name: 'jsonShape',
@@ -27,13 +26,18 @@ type Convert = (conversion: Conversion, input: Payload) => Promise<Converted>;
 
 /** Brings the text that a file has become down to about `tokens`, keeping what says most about its kind. */
 export async function shorten(text: string, facts: Facts, tokens: number, convert: Convert): Promise<Shortened> {
-  if (facts.kind !== 'text' || MARKDOWN_TYPES.has(facts.mime)) return leadingPagesAndOutline(text, tokens);
+  if (isDocument(text, facts)) return leadingPagesAndOutline(text, tokens);
   const wholeShape = await shapeOf(text, convert);
   if (!wholeShape) return headAndTail(text, tokens);
   const shape = headOf(wholeShape, tokens * SHAPE_SHARE);
   // The sample is the file's own text, since parsing and writing it again would round long numbers.
   const sample = headAndTail(text, tokens - countTokens(shape), SAMPLE_HEAD_SHARE);
   return { ...sample, after: `${sample.after.trimEnd()}\n${shape}${shape === wholeShape ? '' : '\n[It has more.]'}` };
+}
+
+/** HTML is one once it has become Markdown. While it starts with a tag, it is source code. */
+function isDocument(text: string, { kind, mime }: Facts): boolean {
+  return kind !== 'text' || mime === 'text/markdown' || (mime === 'text/html' && !/^\s*</.test(text));
 }
 
 async function shapeOf(text: string, convert: Convert): Promise<string | undefined> {
