@@ -26,13 +26,16 @@ export function parsePageSelection(text: string): PageSelection | undefined {
   return merged;
 }
 
+/** What is wrong with a selection that starts a range past the end of the file, if it does. */
+export function missingPage(selection: PageSelection | undefined, count: number, unit = 'page'): string | undefined {
+  const missing = selection?.find(([first]) => first > count);
+  return missing && `pages asks for ${unit} ${missing[0]}, and the file has ${count}`;
+}
+
 /** The numbers picked in a file of `count` pages: all, without a selection. A range may end past the last, but not start there. */
 export function selectedPages(selection: PageSelection | undefined, count: number, unit = 'page'): number[] {
-  const missing = selection?.find(([first]) => first > count);
-  if (missing) {
-    const message = `pages asks for ${unit} ${missing[0]}, and the file has ${count}. Count from 1 to ${count}.`;
-    throw new GatewayError('invalid_request', message);
-  }
+  const missing = missingPage(selection, count, unit);
+  if (missing) throw new GatewayError('invalid_request', `${missing}. Count from 1 to ${count}.`);
   return (selection ?? [[1, count]]).flatMap(([first, last]) =>
     Array.from({ length: Math.min(last, count) - first + 1 }, (_, index) => first + index),
   );

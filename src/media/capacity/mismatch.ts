@@ -6,7 +6,7 @@ import { formatBytes } from '../../core/units.js';
 
 /** Why a model does not take a file as it is. `reason` reads on from "because". */
 export interface Mismatch {
-  code: 'unsupported_media' | 'media_too_large';
+  code: 'unsupported_media' | 'media_too_large' | 'invalid_request';
   reason: string;
 }
 

@@ -1,3 +1,4 @@
+import type { GatewayError } from '../../core/errors.js';
 import type { Attachment, MediaPolicy } from '../../core/media.js';
 import type { InspectedFile } from '../inspect/inspected-file.js';
 import { isUndeliverable } from '../inspect/undeliverable.js';
@@ -68,7 +69,7 @@ export class FittedFiles {
     } catch (error) {
       if (!(error instanceof FileFailure)) throw error;
       const { file, cause } = error;
-      if (file.isPlaceholder) throw cause;
+      if (file.isPlaceholder) throw cause.at(file.attachment.param);
       this.fail(attachments[copies.flat().indexOf(file)] as Attachment, cause, file.inspected);
       return this.fitTogether(turns, fit);
     }
@@ -84,8 +85,8 @@ export class FittedFiles {
 export class FileFailure extends Error {
   constructor(
     readonly file: FittedAttachment,
-    cause: unknown,
+    override readonly cause: GatewayError,
   ) {
-    super('A file failed.', { cause });
+    super('A file failed.');
   }
 }

@@ -1,3 +1,4 @@
+import { missingPage } from '../../core/page-selection.js';
 import { base64Length } from '../../core/payload.js';
 import { tooLarge, unsupported } from '../capacity/mismatch.js';
 import type { PlanContext } from '../capacity/plan-context.js';
@@ -12,17 +13,33 @@ const NO_PAGES: PartPlan = {
   wayOut: 'Leave `pages` out, or send the file as a PDF.',
 };
 
+/** Each takes seconds, and a small archive can hold a thousand. */
+const MAX_RECOGNISED_MEMBERS = 50;
+const NO_MORE_OCR: PartPlan = {
+  refusal: tooLarge(`OCR reads ${MAX_RECOGNISED_MEMBERS} pictures from a request's containers`),
+  wayOut: 'Use a vision model, or send fewer at a time.',
+};
+
 /** Decides the least change that makes each part fit. Pure: serving, explaining and the docs all rest on it. */
-export function plan(files: readonly Pick<InspectedFile, 'facts' | 'attachment'>[], given: PlanContext): PartPlan[] {
+export function plan(
+  files: readonly Pick<InspectedFile, 'facts' | 'attachment' | 'member'>[],
+  given: PlanContext,
+): PartPlan[] {
   const context = { ...given, profile: withUploadLimits(given.profile, given.uploads) };
   let reservedBytes = context.textBytes;
   for (const { facts } of files) {
     if (!isLink(facts)) reservedBytes += base64Length(formatOf(facts.mime).reservedBytes?.(facts) ?? 0);
   }
   const capacity = new RequestCapacity(context, reservedBytes);
-  const plans = files.map(({ facts, attachment: { hints, pages } }): PartPlan => {
+  let recognised = 0;
+  const plans = files.map(({ facts, attachment: { hints, pages }, member }): PartPlan => {
     if (pages && (isLink(facts) || !formatOf(facts.mime).selectsPages?.(facts))) return NO_PAGES;
     if (isLink(facts)) return planLink(facts, capacity, context);
+    const missing = facts.pages && missingPage(pages, facts.pages);
+    if (missing)
+      return { refusal: { code: 'invalid_request', reason: missing }, wayOut: `Count from 1 to ${facts.pages}.` };
+    if (member && capacity.usesOcr && facts.kind === 'image' && ++recognised > MAX_RECOGNISED_MEMBERS)
+      return NO_MORE_OCR;
     const format = formatOf(facts.mime);
     const excess = format.exceeds?.(facts, context.limits);
     if (excess) return { refusal: tooLarge(excess), wayOut: 'Send a smaller file, or raise media.limits.' };

@@ -10,6 +10,8 @@ const ROOMS = [0.5, 0.25, 0.1];
 const FULL = 0.75;
 /** A smaller piece of a file says nothing. */
 const MIN_SHARE = 300;
+/** Of more files than can share the room, at least this many get a part. */
+const FILES_SERVED = 20;
 
 export interface ContextUse {
   contextTokens: number;
@@ -41,13 +43,13 @@ export function planTextCaps(turns: readonly number[][], use: ContextUse): numbe
   return caps;
 }
 
-/** Small files stay whole and large ones get equal shares. Among too many for that, the first are served. */
+/** Small files stay whole and large ones get equal shares. Among too many for that, the first are served well. */
 function shared(sizes: number[], room: number): number[] {
   const share = fairShare(sizes, room);
   if (share >= Math.min(MIN_SHARE, room / 2)) return sizes.map((size) => Math.min(size, share));
   let left = room;
   return sizes.map((size) => {
-    const cap = Math.min(size, MIN_SHARE);
+    const cap = Math.min(size, Math.max(MIN_SHARE, Math.floor(room / FILES_SERVED)));
     if (cap > left) return 0;
     left -= cap;
     return cap;

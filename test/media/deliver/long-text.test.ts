@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { writeArchive } from '../../../src/media/formats/office/convert/archive.js';
 import { countTokens } from '../../../src/media/formats/text/shorten/count-tokens.js';
 import { headAndTail } from '../../../src/media/formats/text/shorten/head-and-tail.js';
 import { planTextCaps } from '../../../src/media/plan/request-text.js';
@@ -121,6 +122,16 @@ test('files share the room, and a small one stays whole', async () => {
   const text = await sent([file('a.log', log(50_000, 'a')), file('note.txt', PROSE), file('b.log', log(20_000, 'b'))]);
   expect(fileIn(text, 'note.txt')).toBe(PROSE);
   expect(fileIn(text, 'a.log').length / fileIn(text, 'b.log').length).toBeCloseTo(1, 0);
+  expect(countTokens(text)).toBeLessThan(CONTEXT * 0.6);
+});
+
+test('of too many files to share the room, the first arrive whole and the rest are counted', async () => {
+  const members = Array.from({ length: 600 }, (_, n) => [`${n}.txt`, Buffer.from(`${n} ${PROSE.repeat(30)}`)] as const);
+  const { text, reasons } = await read(writeArchive(new Map(members)), { model, filename: 'notes.zip' });
+  const sentCount = text.split('<file name="notes.zip/').length - 1;
+  expect(fileIn(text, 'notes.zip/50.txt')).toBe(`50 ${PROSE.repeat(30)}`);
+  expect(text).toContain(`[Left out: ${600 - sentCount} of the files inside this one`);
+  expect(reasons('omit').at(-1)).toMatch(/^"599.txt": left out/);
   expect(countTokens(text)).toBeLessThan(CONTEXT * 0.6);
 });
 

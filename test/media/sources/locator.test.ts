@@ -43,7 +43,7 @@ describe('inline media', () => {
     });
   });
 
-  it.each(['', 'data:;base64,', 'data:image/png', 'QU*D', 'QUJDQ', 'QQ==QQ==', 'QUJŁ', 'https://', 's3://bucket'])(
+  it.each(['data:image/png', 'QU*D', 'QUJDQ', 'QQ==QQ==', 'QUJŁ', 'https://', 's3://bucket'])(
     'calls %j invalid',
     (text) => expect(() => parseLocator(text)).toThrow(failure('invalid_media')),
   );

@@ -4,6 +4,8 @@ import { codePoint } from 'dingbat-to-unicode';
 const SYMBOL_PAGE = 0xf000;
 /** What codes 0x80 to 0x9F become when they are decoded as Windows-1252. */
 const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';
+/** Symbol has no sign here. Only a Mac shows one: its maker's logo, which is not in Unicode. */
+const SYMBOL_GAP = 0xf0;
 const ZAPF = 'Zapf Dingbats';
 
 const FONTS = new Map([
@@ -43,6 +45,7 @@ export function mapSymbolText(text: string, fontName: string | undefined): strin
   if (!font) return text;
   return text.replace(/[^\0- ]/gu, (character) => {
     const code = codeOf(character);
+    if (font === 'Symbol' && code === SYMBOL_GAP) return '';
     const sign = font === ZAPF ? zapfSign(code) : codePoint(font, code)?.string;
     return sign === undefined ? character : (FAMILIAR.get(sign) ?? sign);
   });

@@ -13,4 +13,6 @@ export interface OfficeFacts extends Facts {
   encoding?: string;
   hasEmbeddedFiles?: boolean;
   hasMacros?: boolean;
+  /** A provider would show the model a 0, or nothing, for their results. */
+  hasUncalculatedFormulas?: boolean;
 }

@@ -11,13 +11,14 @@ import { COMPOUND_FILE_SIGNATURE, inspectCompoundFile } from './inspect/compound
 import { inspectZip, ZIP_SIGNATURE } from './inspect/zip.js';
 import { OFFICE_TO_MARKDOWN, planOffice } from './plan.js';
 import { WORKBOOK_DETECTORS } from './sheet/detectors.js';
+import { withUncalculated } from './sheet/uncalculated.js';
 import { OFFICE_TYPES } from './types.js';
 
 /** Where their pages break depends on the program that lays them out. */
 const WITHOUT_PAGES = new Set(['docx', 'doc', 'odt', 'rtf', 'epub']);
 
 const DETECTORS: Detector<OfficeFacts>[] = [
-  bySignature('Office or ZIP', (head) => startsWith(head, ZIP_SIGNATURE), inspectZip),
+  withUncalculated(bySignature('Office or ZIP', (head) => startsWith(head, ZIP_SIGNATURE), inspectZip)),
   bySignature('Office', (head) => startsWith(head, COMPOUND_FILE_SIGNATURE), inspectCompoundFile),
   {
     evidence: 'marker',

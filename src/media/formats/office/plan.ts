@@ -10,6 +10,7 @@ import type { OfficeFacts } from './facts.js';
 import type { officeToMarkdown } from './to-markdown.js';
 
 const MAX_PICTURES = 20;
+const UNCALCULATED = 'it has formulas that were never calculated';
 
 export const OFFICE_TO_MARKDOWN = childConverter<typeof officeToMarkdown>({
   name: 'officeToMarkdown',
@@ -20,7 +21,8 @@ export const OFFICE_TO_MARKDOWN = childConverter<typeof officeToMarkdown>({
 export function planOffice(file: FileToPlan<OfficeFacts>, capacity: RequestCapacity, context: PlanContext): PartPlan {
   const { facts, hints } = file;
   const { profile, policy } = context;
-  const need = facts.needsConversion ?? (file.pages && 'pages picks a part of it');
+  const wouldMislead = facts.hasUncalculatedFormulas && policy.convert === 'auto';
+  const need = facts.needsConversion ?? (wouldMislead ? UNCALCULATED : file.pages && 'pages picks a part of it');
   const mismatch =
     mismatchOf(file, 'document', profile) ?? (need ? unsupported(need) : capacity.overflow('document', facts.bytes));
   if (!mismatch) {
@@ -46,7 +48,10 @@ export function planOffice(file: FileToPlan<OfficeFacts>, capacity: RequestCapac
 }
 
 /** What the caller should know of a file that goes as it is. */
-function caveatsOf({ pictures, hasEmbeddedFiles, hasMacros }: OfficeFacts, { policy }: PlanContext): Step[] {
+function caveatsOf(
+  { pictures, hasEmbeddedFiles, hasMacros, hasUncalculatedFormulas }: OfficeFacts,
+  { policy }: PlanContext,
+): Step[] {
   const steps: Step[] = [];
   const mayNotShow = (what: string): Step => ({
     action: 'note',
@@ -54,6 +59,7 @@ function caveatsOf({ pictures, hasEmbeddedFiles, hasMacros }: OfficeFacts, { pol
   });
   if (pictures) steps.push(mayNotShow(`its pictures (${pictures})`));
   if (hasEmbeddedFiles && policy.convert !== 'auto') steps.push(mayNotShow('the files that are embedded in it'));
+  if (hasUncalculatedFormulas) steps.push({ action: 'note', reason: `${UNCALCULATED}, which the model may see as 0` });
   if (hasMacros) steps.push({ action: 'macros', reason: 'the file holds macros, which go to the provider with it' });
   return steps;
 }

@@ -356,6 +356,18 @@ describe('size', () => {
   });
 });
 
+it.each([1, 30_000])('an xlsx with %d more rows and a formula never calculated is not passed on', async (count) => {
+  const ending = (cell: string) =>
+    xlsx([{ rows: `${'<row><c><v>1234567890123</v></c></row>'.repeat(count)}<row>${cell}</row>` }], {
+      settings: '<calcPr fullCalcOnLoad="1"/>',
+    });
+  const [file, model] = [ending('<c><f>A1*2</f><v>0</v></c>'), READS_WORKBOOKS];
+  expect((await read(file, { model })).text).toContain('=A1*2 [not calculated]');
+  expect((await read(ending('<c><v>0</v></c>'), { model })).media).toHaveLength(1);
+  const { media, reasons } = await read(file, { model, headers: { 'x-modalgate-convert': 'off' } });
+  expect([media.length, reasons('note')]).toEqual([1, [expect.stringContaining('never calculated')]]);
+});
+
 describe('white text', () => {
   const styles =
     '<styleSheet><fonts><font><color theme="0"/></font></fonts><fills><fill><patternFill/></fill><fill><patternFill patternType="solid"><fgColor rgb="FF000080"/></patternFill></fill></fills><cellXfs><xf/><xf fillId="1"/></cellXfs></styleSheet>';
