@@ -25,6 +25,8 @@ test('a body with too many values is refused', async () => {
 test('a stored text cannot be named until it fills the memory', async () => {
   const file = await toFile(Buffer.alloc(2 ** 21, 'word '), 'long.txt');
   const { id } = await providers.gateway.openai.files.create({ file, purpose: 'user_data' });
-  const { error } = await (await asking(Array(100).fill({ type: 'file', file: { file_id: id } }))).json();
-  expect(error).toMatchObject({ code: 'media_too_large', param: 'messages[0].content[32]' });
+  const response = await asking(Array(100).fill({ type: 'file', file: { file_id: id } }));
+  expect(response.status).toBe(200);
+  expect(response.headers.get('x-modalgate-media')).toContain('omit');
+  expect(providers.mockOf(model).last.raw.length).toBeLessThan(2 ** 22);
 });

@@ -48,7 +48,7 @@ async function start({ usd = 10, storedBytes = 1e9 } = {}) {
 const read = async (id: string) => (await gateway.openai.files.content(id)).text();
 const hasBeenIndexed = () => expect.poll(() => keysIn(dir, /^expiry-backfill\//), PATIENT).toHaveLength(1);
 
-test('files, an unfinished upload, a conversion and a copy at a provider all carry over', async () => {
+test('files, an unfinished upload and a copy at a provider carry over, and a conversion is made again', async () => {
   const { files, uploads, chat } = await start();
   expect((await files.list()).data.map(({ id }) => id)).toEqual([ids.scan, ids.report, ids.expiring, ids.notes]);
   expect(await read(ids.notes)).toBe('Notes.');
@@ -59,7 +59,7 @@ test('files, an unfinished upload, a conversion and a copy at a provider all car
 
   const content = [{ type: 'file' as const, file: { file_id: ids.scan } }];
   await chat.completions.create({ model: CLAUDE, messages: [{ role: 'user', content }] });
-  await expect.poll(() => JSON.stringify(gateway.logs), PATIENT).toContain('"cache":"hit"');
+  await expect.poll(() => JSON.stringify(gateway.logs), PATIENT).toContain('"cache":"miss"');
 
   expect(anthropic.files.size).toBe(1);
   await files.delete(ids.report);

@@ -62,6 +62,7 @@ export async function startProbeGateway(given: Config, dir: string): Promise<Pro
       onError: 'reject',
       transcriber: undefined,
       describer: undefined,
+      ocr: 'off',
       uploadThresholdBytes: UPLOAD_THRESHOLD_BYTES,
     },
   };

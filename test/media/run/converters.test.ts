@@ -12,7 +12,7 @@ import { conversion } from '../../../src/media/run/converter.js';
 import { Converters } from '../../../src/media/run/converters.js';
 import { workContext } from '../../support/work-context.js';
 
-// Replicas of two releases share one store during an upgrade, and a result that is missed is paid for again.
+// A result that is missed is paid for again, so a key must change only on purpose.
 test.each([
   ['convertImage', 'false', image.CONVERT_IMAGE],
   ['describe', '"a/describer"', image.DESCRIBE],
@@ -24,19 +24,22 @@ test.each([
   ['convertVideo', 'false', recording.CONVERT_VIDEO],
   ['extractFrames', 'false', recording.EXTRACT_FRAMES],
   ['transcribe', '["a/transcriber",false]', recording.TRANSCRIBE],
-])('a stored result of %s is found where earlier releases put it', async (name, setting, converter) => {
-  const { media } = readConfigText('', {});
-  const entry = { meta: { steps: [], pieces: [{ type: 'text' }] }, blobs: [Buffer.from('Stored.')] };
-  const stored = { get: vi.fn(async () => entry) };
-  const converters = new Converters(media, { stored }, converterSizes(media.converters), new ChildMemory());
-  onTestFinished(() => converters.close());
-  const secondModels = { describer: { id: 'a/describer' }, transcriber: { id: 'a/transcriber' } };
+])(
+  'a stored result of %s is filed under version 2, so that none of version 1 is served',
+  async (name, setting, converter) => {
+    const { media } = readConfigText('', {});
+    const entry = { meta: { steps: [], pieces: [{ type: 'text' }] }, blobs: [Buffer.from('Stored.')] };
+    const stored = { get: vi.fn(async () => entry) };
+    const converters = new Converters(media, { stored }, converterSizes(media.converters), new ChildMemory());
+    onTestFinished(() => converters.close());
+    const secondModels = { describer: { id: 'a/describer' }, transcriber: { id: 'a/transcriber' } };
 
-  const request = { conversion: conversion(converter, { a: 1 }), input: new BytesPayload(Buffer.from('file')) };
-  const { pieces } = await converters.convert(request, { ...workContext(), secondModels });
+    const request = { conversion: conversion(converter, { a: 1 }), input: new BytesPayload(Buffer.from('file')) };
+    const { pieces } = await converters.convert(request, { ...workContext(), secondModels });
 
-  const file = hash('sha256', 'file');
-  const digest = hash('sha256', `[1,"${file}",{"do":"${name}","recipe":{"a":1}},${setting}]`);
-  expect(stored.get.mock.calls[0]?.[1]).toBe(`${file}/${digest}`);
-  expect(pieces).toEqual([{ type: 'text', text: 'Stored.' }]);
-});
+    const file = hash('sha256', 'file');
+    const digest = hash('sha256', `[2,"${file}",{"do":"${name}","recipe":{"a":1}},${setting}]`);
+    expect(stored.get.mock.calls[0]?.[1]).toBe(`${file}/${digest}`);
+    expect(pieces).toEqual([{ type: 'text', text: 'Stored.' }]);
+  },
+);
