@@ -62,6 +62,7 @@ export interface FittedRequest {
 export class MediaSession {
   /** By message. */
   private readonly turns: Attachment[][];
+  private readonly isToolResult: boolean[];
   private readonly attachments: Attachment[];
   /** For what is made for one model, and dropped when the next is tried. */
   private readonly memory: ReusableLease;
@@ -76,7 +77,9 @@ export class MediaSession {
     const { limits, converters, runInChild } = context;
     this.unpacker = new Unpacker({ limits, runInChild, convert: meteredConverter(converters, context) });
     const isAttachment = (part: { type: string }): part is Attachment => part.type === 'attachment';
-    this.turns = request.messages.map(({ parts }) => [...parts].filter(isAttachment)).filter((turn) => turn.length > 0);
+    const messages = request.messages.filter(({ parts }) => parts.some(isAttachment));
+    this.turns = messages.map(({ parts }) => [...parts].filter(isAttachment));
+    this.isToolResult = messages.map(({ role }) => role === 'tool');
     this.attachments = this.turns.flat();
     if (this.attachments.length > MAX_PARTS) {
       const message = `The request has ${this.attachments.length} media parts, and the limit is ${MAX_PARTS}. Send fewer.`;
@@ -137,8 +140,11 @@ export class MediaSession {
       if (fitted) results.set(attachment, fitted);
     });
     await results.fitTogether(this.turns, async (turns) => {
+      // Text gets the context that the pictures leave, and the pictures get the bytes that the text leaves.
+      const images = new RequestImageFitter(turns, this.isToolResult, context, taskContext, runInChild);
+      await images.fitNumber(prompt);
       await new RequestTextFitter(turns, context, taskContext).fit(prompt);
-      await new RequestImageFitter(turns, context, taskContext, runInChild).fit();
+      await images.fitSizes();
     });
 
     const previews = withPreviews ? new Previews(taskContext, runInChild) : undefined;

@@ -14,3 +14,5 @@ export function fairShare(sizes: readonly number[], total: number): number {
 export function roundedDown(bytes: number): number {
   return bytes < 1 ? 0 : Math.floor(2 ** (Math.floor(Math.log2(bytes) * 8) / 8));
 }
+
+export const sumOf = (numbers: readonly number[]): number => numbers.reduce((sum, each) => sum + each, 0);

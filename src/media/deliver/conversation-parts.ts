@@ -106,6 +106,7 @@ function withoutClosingTags(fitted: FittedAttachment): { pieces: OutgoingPiece[]
 function framed({ pieces, attachment: { filename }, inspected, isPlaceholder }: FittedAttachment): OutgoingPiece[] {
   const [first] = pieces;
   if (!first || isPlaceholder) return pieces;
+  if (!inspected?.member && pieces.every((piece) => piece.type === 'file' || piece.isNote)) return pieces;
   // A PDF or a recording may be followed by the rest of itself as text. What follows a picture is only about it.
   const mayBeContinued = first.type === 'file' && kindOfMime(first.mime) !== 'image';
   // A member is framed whatever it is, since nothing else gives its path.

@@ -3,8 +3,8 @@ import { BytesPayload, base64Length, type Payload } from '../../core/payload.js'
 import type { InspectedFile } from '../inspect/inspected-file.js';
 import type { FilePiece, Piece, TextPiece } from '../run/piece.js';
 
-/** The JSON around one piece. */
-const PIECE_OVERHEAD_BYTES = 256;
+/** The JSON around one piece, and a note on its size. */
+const PIECE_OVERHEAD_BYTES = 512;
 
 export interface OutgoingFile extends Omit<FilePiece, 'bytes'> {
   delivery: Delivery;

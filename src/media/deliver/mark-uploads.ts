@@ -1,5 +1,6 @@
 import type { ModelProfile } from '../../catalog/profile.js';
 import { base64Length } from '../../core/payload.js';
+import { roundedDown } from '../capacity/shares.js';
 import { planUploads, type UploadRules } from '../capacity/uploads.js';
 import { addSteps, encodedBytesOf, type FittedAttachment, inlineBytes } from './fitted-attachment.js';
 
@@ -22,7 +23,13 @@ export function markUploads(
   );
   const used = attachments.reduce((sum, fitted) => sum + encodedBytesOf(fitted), textBytes);
   const room = files.reduce((sum, { bytes }) => sum + base64Length(bytes), profile.delivery.maxRequestBytes - used);
-  const reasons = planUploads(files, room, profile, rules);
+  // The room shrinks a little with the text of each turn, which must not send an earlier file another way.
+  const reasons = planUploads(
+    files,
+    used > profile.delivery.maxRequestBytes ? roundedDown(room) : room,
+    profile,
+    rules,
+  );
   files.forEach(({ fitted, piece, payload }, index) => {
     const reason = reasons[index];
     if (!reason) return;

@@ -1,4 +1,4 @@
-import { fairShare } from '../capacity/shares.js';
+import { fairShare, sumOf } from '../capacity/shares.js';
 
 // The limit on all the text that a request's files become. It is planned once they are converted and can be counted.
 
@@ -55,5 +55,3 @@ function shared(sizes: number[], room: number): number[] {
     return cap;
   });
 }
-
-const sumOf = (numbers: readonly number[]): number => numbers.reduce((sum, each) => sum + each, 0);

@@ -6,6 +6,13 @@ export interface TextPiece {
   text: string;
 }
 
+export interface Region {
+  left: number;
+  top: number;
+  width: number;
+  height: number;
+}
+
 export interface FilePiece {
   type: 'file';
   mime: string;
@@ -13,6 +20,8 @@ export interface FilePiece {
   /** Always set for an image. */
   width?: number;
   height?: number;
+  /** For a slice: the part of the caller's picture that it shows, in that picture's pixels. */
+  region?: Region;
   /** Always set for a PDF. */
   pages?: number;
   /** Set for audio and video. */

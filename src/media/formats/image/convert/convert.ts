@@ -34,7 +34,7 @@ export async function convertSource(source: Source, recipe: ImageRecipe): Promis
       const fitted = await fit(picture, limits, PHOTO_TYPES.has(facts.mime) ? 'photo' : 'graphic');
       outcomes.push({ ...fitted, from: { width: picture.width, height: picture.height } });
       if (view.label) pieces.push({ type: 'text', text: view.label });
-      pieces.push(fitted.piece);
+      pieces.push({ ...fitted.piece, region: view.region });
     }
     if (note) pieces.push({ type: 'text', text: note });
     const remarks = [...(source.remarks ?? []), ...(facts.animated ? [FIRST_FRAME] : [])];

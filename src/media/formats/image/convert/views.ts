@@ -2,12 +2,13 @@ import type { Step } from '../../../../core/media.js';
 import { fitSize, longSide } from '../../../capacity/image-size.js';
 import { type Size, scaled } from '../../../capacity/image-tokens.js';
 import type { ImageLimits, PictureBudget } from '../../../capacity/picture-budget.js';
+import type { Region } from '../../../run/piece.js';
 import { drawGrid, layOut, sizeIn } from './grid.js';
 import { draw, fromPixels, type Picture } from './pixels.js';
 
 /** The images that a file becomes. Each is made when its turn comes, so that only one is in memory. */
 export interface Views {
-  views: { label?: string; picture(): Promise<Picture> }[];
+  views: { label?: string; region?: Region; picture(): Promise<Picture> }[];
   steps: Step[];
   /** For the model, about what is left out. */
   note?: string;
@@ -32,11 +33,19 @@ export async function slicesOf(picture: Picture, count: number, limits: ImageLim
   const scale = Math.min(1, longSide(fitSize(sliceOf(picture), limits)) / longSide(sliceOf(picture)));
   const whole = await draw(picture, scaled(picture, scale));
   const slice = sliceOf(whole);
+  const across = (pixels: number): number => Math.round((pixels * picture.width) / whole.width);
+  const down = (pixels: number): number => Math.round((pixels * picture.height) / whole.height);
   const views = Array.from({ length: count }, (_, index) => {
     const offset = (spare: number): number => Math.round((spare * index) / (count - 1));
     const region = { ...slice, left: offset(whole.width - slice.width), top: offset(whole.height - slice.height) };
     return {
       label: `[Slice ${index + 1} of ${count}, ${tall ? 'top to bottom' : 'left to right'}]`,
+      region: {
+        left: across(region.left),
+        top: down(region.top),
+        width: across(slice.width),
+        height: down(slice.height),
+      },
       picture: async () => ({ ...slice, open: async () => fromPixels(whole).extract(region) }),
     };
   });
