@@ -4,6 +4,7 @@ import { isObject } from '../core/json.js';
 import { processMemoryBytes } from '../core/process-memory.js';
 import { KB, MB } from '../core/units.js';
 import { converterSettingsSchema } from './converter-settings.js';
+import { headerValueSchema, hostHeadersSchema } from './fetch-settings.js';
 import { providerSettingsSchema } from './provider-settings.js';
 import { redisSettingsSchema } from './redis-settings.js';
 
@@ -118,6 +119,8 @@ const fetch = z.strictObject({
   maxTotalBytes: positive.default(256 * MB),
   timeoutSeconds: positive.default(30),
   maxRedirects: z.int().nonnegative().default(5),
+  userAgent: headerValueSchema.optional(),
+  headers: z.array(hostHeadersSchema).default([]),
   s3: z.strictObject(s3Connection).optional(),
   gcs: z
     .strictObject({ endpoint: z.url().optional(), accessToken: text.optional(), credentialsFile: text.optional() })

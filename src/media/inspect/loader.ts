@@ -19,7 +19,7 @@ import type { UrlFetcher } from '../sources/url-fetcher.js';
 import { claimedType, STAND_IN_TYPES } from './claimed-type.js';
 import { inspect } from './inspect.js';
 import type { InspectedFile, LinkFacts } from './inspected-file.js';
-import { refuseMislabelled } from './mislabelled.js';
+import { refuseMislabelled, refusePageForFile } from './mislabelled.js';
 
 export interface Sources {
   urls: UrlFetcher;
@@ -104,6 +104,7 @@ export class Loader {
       return link('bucket', locator.uri, claimedType({ ...attachment, filename: locator.key }));
     }
     if (locator.type !== 'url' || this.context.policy.urls !== 'forward') return undefined;
+    if (this.sources.urls.needsGateway(locator.url, this.context.tenant)) return undefined;
     const { protocol, pathname } = new URL(locator.url);
     if (url.httpsOnly && protocol !== 'https:') return undefined;
     const standIn = !url.needsType && attachment.declaredKind ? STAND_IN_TYPES[attachment.declaredKind] : undefined;
@@ -150,6 +151,7 @@ export class Loader {
     const facts = await (locator.type === 'file'
       ? this.context.remember(file.payload, labels, find)
       : find(runInChild));
+    if (locator.type === 'url') refusePageForFile(facts, attachment, locator.url);
     refuseMislabelled(facts, labels);
     const declared = canonicalType(labels.declaredType);
     if (declared && declared !== facts.mime && facts.kind !== 'text') {

@@ -1,21 +1,24 @@
-import { STATUS_CODES } from 'node:http';
 import { type Readable, Transform, Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { createBrotliDecompress, createUnzip } from 'node:zlib';
 import type { Dispatcher } from 'undici';
 import { untilAborted } from '../../core/concurrency.js';
 import { GatewayError } from '../../core/errors.js';
 import { CollectedBytes } from './collected-bytes.js';
-import { failureName, mediaTypeOf, tooLarge } from './fetched.js';
+import { mediaTypeOf, tooLarge } from './fetched.js';
 import type { ResponseHeaders } from './freshness.js';
 import type { HostGuard } from './host-guard.js';
+import { failedDownload, OriginError, refusedBy } from './origin-error.js';
 import type { Proxies } from './proxies.js';
-import { basicAuthorization, filenameOf, redirectTarget, requestTarget } from './url-text.js';
+import { type HeadersFor, RedirectChain } from './redirect-chain.js';
+import { filenameOf, requestTarget } from './url-text.js';
 
 export interface DownloadLimits {
   maxBytes: number;
   timeoutSeconds: number;
   maxRedirects: number;
+  userAgent?: string;
 }
 
 export interface DownloadOptions {
@@ -24,6 +27,8 @@ export interface DownloadOptions {
   onBytes(bytes: number): void;
   /** The headers that ask whether a cached copy of this URL, which may lie behind a redirect, is still good. */
   conditionsFor(url: string): Record<string, string> | undefined;
+  headersFor: HeadersFor;
+  mayRetry: boolean;
 }
 
 export interface Download {
@@ -35,19 +40,11 @@ export interface Download {
   body?: Buffer;
 }
 
-/** The origin did not give the file. */
-export class OriginError extends GatewayError {
-  constructor(
-    problem: string,
-    /** Absent when no complete answer came. */
-    readonly originStatus?: number,
-  ) {
-    super('media_fetch_failed', `The URL could not be fetched: ${problem}. Check the URL, or send the file inline.`);
-  }
-}
-
-const REQUEST_HEADERS = { 'user-agent': 'modalgate (media fetcher)', accept: '*/*', 'accept-encoding': 'identity' };
+const USER_AGENT = 'modalgate (media fetcher)';
+const REQUEST_HEADERS = { accept: '*/*', 'accept-encoding': 'identity' };
 const REDIRECTS = new Set([301, 302, 303, 307, 308]);
+/** Before each further try, unless the host asks for longer. */
+const RETRY_WAITS_MS = [200, 800];
 const MAX_ENCODINGS = 2;
 const DECODERS = new Map<string, () => Transform>([
   ['gzip', createUnzip],
@@ -56,7 +53,7 @@ const DECODERS = new Map<string, () => Transform>([
   ['br', createBrotliDecompress],
 ]);
 
-/** One GET, bounded in time, bytes and redirects, with the guard at every hop. */
+/** One GET, tried again after a passing fault, bounded in time, bytes and redirects, with the guard at every hop. */
 export class Downloader {
   private readonly dispatcher: Dispatcher;
 
@@ -72,15 +69,27 @@ export class Downloader {
     const { timeoutSeconds } = this.limits;
     const { host } = new URL(url);
     const deadline = new AbortController();
-    const expire = (): void => deadline.abort(new OriginError(`${host} did not send it within ${timeoutSeconds} s`));
+    const endsAt = performance.now() + timeoutSeconds * 1000;
+    let passingFault: OriginError | undefined;
+    const expire = (): void =>
+      deadline.abort(passingFault ?? new OriginError(`${host} did not send it within ${timeoutSeconds} s`));
     const timer = setTimeout(expire, timeoutSeconds * 1000);
     const signal = AbortSignal.any([options.signal, deadline.signal]);
     try {
-      return await untilAborted(this.follow(url, { ...options, signal }), signal);
+      for (let attempt = 0; ; attempt++) {
+        try {
+          return await untilAborted(this.follow(url, { ...options, signal }), signal);
+        } catch (error) {
+          const fault = error instanceof GatewayError ? error : failedDownload(host, error);
+          if (!(fault instanceof OriginError && fault.isWorthRetrying && options.mayRetry)) throw fault;
+          const waitMs = Math.max(RETRY_WAITS_MS[attempt] ?? Number.POSITIVE_INFINITY, fault.retryAfterMs ?? 0);
+          if (performance.now() + waitMs >= endsAt) throw fault;
+          passingFault = fault;
+          await sleep(waitMs, undefined, { signal });
+        }
+      }
     } catch (error) {
-      if (signal.aborted) throw signal.reason;
-      if (error instanceof GatewayError) throw error;
-      throw new OriginError(`the download from ${host} failed (${failureName(error)})`);
+      throw signal.aborted ? signal.reason : error;
     } finally {
       clearTimeout(timer);
     }
@@ -92,49 +101,44 @@ export class Downloader {
 
   private async follow(start: string, options: DownloadOptions): Promise<Download> {
     const redirects: Download['redirects'] = [];
-    let text = start;
-    let url = this.guard.check(text);
-    let authorization = basicAuthorization(url);
+    const chain = new RedirectChain(start, this.guard, options.headersFor);
+    const { userAgent = USER_AGENT, maxRedirects } = this.limits;
     for (;;) {
+      const { text, url } = chain;
       const conditions = options.conditionsFor(text);
       const response = await this.dispatcher.request({
         method: 'GET',
         origin: url.origin,
         path: requestTarget(text),
-        headers: { ...REQUEST_HEADERS, ...conditions, authorization },
+        headers: { ...REQUEST_HEADERS, 'user-agent': userAgent, ...chain.headers, ...conditions },
         signal: options.signal,
       });
       const status = response.statusCode;
+      const fault = { originStatus: status };
       const headers = joinRepeated(response.headers);
       try {
         const answer = { finalUrl: text, headers, redirects };
         if (status === 304 && conditions) return answer;
         if (status === 200 || status === 203) {
+          if (isSignInPage(chain, headers)) {
+            throw new OriginError(
+              `${url.host} gave a page in place of the shared file, so it may not be shared with anyone who has the link`,
+              fault,
+            );
+          }
           const body = await this.readBody(response.body, headers, options);
-          if (body.length === 0) throw new OriginError(`${url.host} answered ${status} with an empty body`, status);
+          if (body.length === 0) throw new OriginError(`${url.host} answered ${status} with an empty body`, fault);
           return { ...answer, body, filename: filenameOf(url, headers['content-disposition']) };
         }
-        if (!REDIRECTS.has(status) || !headers.location) throw refusal(url, status, headers);
-        if (redirects.push({ status, headers }) > this.limits.maxRedirects) {
-          throw new OriginError(`it redirects more than ${this.limits.maxRedirects} times`, status);
+        if (!REDIRECTS.has(status) || !headers.location) throw refusedBy(url, status, headers);
+        if (redirects.push({ status, headers }) > maxRedirects) {
+          throw new OriginError(`it redirects more than ${maxRedirects} times`, fault);
         }
-        text = redirectTarget(headers.location, url);
-        const next = this.checkRedirect(text, url);
-        authorization = next.origin === url.origin ? (basicAuthorization(next) ?? authorization) : undefined;
-        url = next;
+        chain.follow(headers.location, response.headers['set-cookie']);
       } finally {
         // Dropping an unread body raises an abort error, which is of no interest.
         response.body.on('error', () => {}).destroy();
       }
-    }
-  }
-
-  private checkRedirect(text: string, from: URL): URL {
-    try {
-      return this.guard.check(text);
-    } catch (error) {
-      const reason = (error as GatewayError).message;
-      throw new GatewayError('media_url_blocked', `${from.host} redirected to a URL that is refused. ${reason}`);
     }
   }
 
@@ -145,7 +149,8 @@ export class Downloader {
     // Like browsers, pass over names that are no compression: buckets often serve `Content-Encoding: utf-8`.
     const encodings = (headers['content-encoding'] ?? '').toLowerCase().split(',').reverse();
     const decoders = encodings.flatMap((name) => DECODERS.get(name.trim()) ?? []);
-    if (decoders.length > MAX_ENCODINGS) throw new OriginError(`it is compressed ${decoders.length} times over`, 200);
+    if (decoders.length > MAX_ENCODINGS)
+      throw new OriginError(`it is compressed ${decoders.length} times over`, { originStatus: 200 });
 
     const collected = new CollectedBytes();
     const collect = new Writable({
@@ -180,10 +185,10 @@ function bounded(maxBytes: number, onBytes?: (bytes: number) => void): Transform
   });
 }
 
-function refusal(url: URL, status: number, headers: ResponseHeaders): OriginError {
-  const type = mediaTypeOf(headers['content-type']);
-  const answer = [status, STATUS_CODES[status], type && `(${type})`].filter(Boolean).join(' ');
-  return new OriginError(`${url.host} answered ${answer}`, status);
+/** Where a share link needs a login, its host answers with a page to sign in on. */
+function isSignInPage({ isShareLink, url }: RedirectChain, headers: ResponseHeaders): boolean {
+  const isPage = mediaTypeOf(headers['content-type']) === 'text/html' && !headers['content-disposition'];
+  return isShareLink && isPage && !/\.html?$/i.test(url.pathname);
 }
 
 function joinRepeated(headers: Dispatcher.ResponseData['headers']): ResponseHeaders {

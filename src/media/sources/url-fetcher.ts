@@ -1,15 +1,19 @@
 import { createHash } from 'node:crypto';
+import type { HostHeaders } from '../../config/fetch-settings.js';
 import { BytesPayload } from '../../core/payload.js';
 import type { BlobCache } from '../../storage/expiring/blob-cache.js';
-import { type Download, Downloader, type DownloadLimits, OriginError } from './download.js';
+import { type Download, Downloader, type DownloadLimits } from './download.js';
 import { type FetchContext, type Fetched, mediaTypeOf } from './fetched.js';
 import { cacheHeadersOf, forbidsStoring, freshForMs, type ResponseHeaders } from './freshness.js';
 import { HostGuard, type ResolveHost } from './host-guard.js';
+import { OriginError } from './origin-error.js';
 import type { Proxies } from './proxies.js';
+import { downloadFormOf } from './share-links.js';
 import { SharedDownload } from './shared-download.js';
 
 export interface UrlFetcherSettings extends DownloadLimits {
   allowHosts: readonly string[];
+  headers?: readonly HostHeaders[];
   proxies?: Proxies;
 }
 
@@ -44,7 +48,7 @@ export class UrlFetcher {
   private readonly running = new Map<string, SharedDownload<FetchedUrl>>();
 
   constructor(
-    settings: UrlFetcherSettings,
+    private readonly settings: UrlFetcherSettings,
     private readonly cache: BlobCache,
     resolveHost?: ResolveHost,
   ) {
@@ -55,6 +59,11 @@ export class UrlFetcher {
   /** The checks that need no connection. */
   check(url: string): void {
     this.guard.check(url);
+  }
+
+  /** Whether only the gateway would get the file: from a share link, or a host that it has headers for. */
+  needsGateway(url: string, tenant: string): boolean {
+    return downloadFormOf(url) !== undefined || this.headersFor(new URL(url), tenant) !== undefined;
   }
 
   async fetch(url: string, context: FetchContext & { tenant: string }): Promise<FetchedUrl> {
@@ -73,6 +82,12 @@ export class UrlFetcher {
 
   close(): Promise<void> {
     return this.downloader.close();
+  }
+
+  private headersFor({ origin }: URL, tenant: string): Record<string, string> | undefined {
+    const applies = ({ host, tenants }: HostHeaders): boolean =>
+      host === origin && (tenants.includes(tenant) || tenants.includes('*'));
+    return this.settings.headers?.find(applies)?.send;
   }
 
   private async load(
@@ -95,7 +110,14 @@ export class UrlFetcher {
     };
     let download: Download;
     try {
-      download = await this.downloader.get(url, { signal, onBytes, conditionsFor: (hop) => conditionsOf(cached, hop) });
+      download = await this.downloader.get(url, {
+        signal,
+        onBytes,
+        conditionsFor: (hop) => conditionsOf(cached, hop),
+        headersFor: (hop) => this.headersFor(hop, tenant),
+        // The copy will do in the meantime.
+        mayRetry: !cached,
+      });
     } catch (error) {
       if (!cached || !(error instanceof OriginError)) throw error;
       if (excusesStaleCopy(url, error.originStatus)) return { ...resultOf(cached, 'hit'), stale: true };
