@@ -13,6 +13,8 @@ export interface OfficeFacts extends Facts {
   encoding?: string;
   hasEmbeddedFiles?: boolean;
   hasMacros?: boolean;
+  /** By a quick search of a docx. Converting finds more. */
+  hasHiddenText?: boolean;
   /** A provider would show the model a 0, or nothing, for their results. */
   hasUncalculatedFormulas?: boolean;
 }

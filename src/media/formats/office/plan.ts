@@ -49,7 +49,7 @@ export function planOffice(file: FileToPlan<OfficeFacts>, capacity: RequestCapac
 
 /** What the caller should know of a file that goes as it is. */
 function caveatsOf(
-  { pictures, hasEmbeddedFiles, hasMacros, hasUncalculatedFormulas }: OfficeFacts,
+  { pictures, hasEmbeddedFiles, hasHiddenText, hasMacros, hasUncalculatedFormulas }: OfficeFacts,
   { policy }: PlanContext,
 ): Step[] {
   const steps: Step[] = [];
@@ -60,6 +60,8 @@ function caveatsOf(
   if (pictures) steps.push(mayNotShow(`its pictures (${pictures})`));
   if (hasEmbeddedFiles && policy.convert !== 'auto') steps.push(mayNotShow('the files that are embedded in it'));
   if (hasUncalculatedFormulas) steps.push({ action: 'note', reason: `${UNCALCULATED}, which the model may see as 0` });
+  if (hasHiddenText)
+    steps.push({ action: 'hidden', reason: 'the file holds hidden text, which goes to the provider unmarked' });
   if (hasMacros) steps.push({ action: 'macros', reason: 'the file holds macros, which go to the provider with it' });
   return steps;
 }

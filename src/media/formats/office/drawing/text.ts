@@ -7,6 +7,8 @@ import { childOf, childrenOf, descendantsOf, textOf, type XmlElement } from '../
 /** Gives the address that a `hlinkClick` element leads to. */
 export type LinkResolver = (link: XmlElement | undefined) => string | undefined;
 
+export type FillTest = (fill: XmlElement | undefined) => boolean;
+
 const PROPERTIES = new Set(['pPr', 'rPr', 'endParaRPr']);
 /** In hundredths of a point. */
 const MAX_ILLEGIBLE_SIZE = 200;
@@ -15,14 +17,14 @@ const SYMBOL_CODES = /[\uf020-\uf0ff]+/g;
 export const isOn = (value: string | undefined): boolean => value === '1' || value === 'true';
 
 /** The runs of a DrawingML paragraph. */
-export function runsOf(paragraph: XmlElement, linkOf?: LinkResolver): Run[] {
+export function runsOf(paragraph: XmlElement, linkOf?: LinkResolver, isInvisible?: FillTest): Run[] {
   return childrenOf(paragraph).flatMap((child): Run[] => {
     if (PROPERTIES.has(child.name)) return [];
     if (child.name === 'br') return [{ text: '\n' }];
-    if (child.name === 'r' || child.name === 'fld') return [runOf(child, linkOf)];
+    if (child.name === 'r' || child.name === 'fld') return [runOf(child, linkOf, isInvisible)];
     if (child.name === 'oMath' || child.name === 'oMathPara') return [{ text: equationToText(child), markdown: true }];
-    if (child.name === 'AlternateContent') return runsOf(chosenContent(child), linkOf);
-    return childrenOf(child).length > 0 ? runsOf(child, linkOf) : [{ text: textOf(child) }];
+    if (child.name === 'AlternateContent') return runsOf(chosenContent(child), linkOf, isInvisible);
+    return childrenOf(child).length > 0 ? runsOf(child, linkOf, isInvisible) : [{ text: textOf(child) }];
   });
 }
 
@@ -33,13 +35,18 @@ export function chosenContent(alternatives: XmlElement): XmlElement {
   return ways.find(hasContent) ?? ways.at(-1) ?? { ...alternatives, children: [] };
 }
 
-function runOf(run: XmlElement, linkOf?: LinkResolver): Run {
+function runOf(run: XmlElement, linkOf?: LinkResolver, isInvisible?: FillTest): Run {
   const properties = childOf(run, 'rPr');
   const { b, i, sz, strike = 'noStrike', baseline = '0' } = properties?.attributes ?? {};
   const font = (script: string): string | undefined => childOf(properties, script)?.attributes.typeface;
   const stored = childrenOf(run, 't').map(textOf).join('').replaceAll('_x000B_', '\n');
   // The symbol font draws only the codes of the private use area.
   const text = stored.replace(SYMBOL_CODES, (codes) => mapSymbolText(codes, font('sym')));
+  // A link has the theme's colour, and an outline or a shadow shows letters of any colour.
+  const isSetOff =
+    childOf(properties, 'hlinkClick') ??
+    childOf(properties, 'ln', 'solidFill') ??
+    childrenOf(childOf(properties, 'effectLst'))[0];
   return {
     text: text === stored ? mapSymbolText(text, font('latin')) : text,
     bold: isOn(b),
@@ -47,7 +54,7 @@ function runOf(run: XmlElement, linkOf?: LinkResolver): Run {
     strike: strike !== 'noStrike',
     raised: Number.parseFloat(baseline) > 0,
     lowered: Number.parseFloat(baseline) < 0,
-    hidden: Number(sz) <= MAX_ILLEGIBLE_SIZE,
+    hidden: Number(sz) <= MAX_ILLEGIBLE_SIZE || (!isSetOff && isInvisible?.(childOf(properties, 'solidFill'))),
     link: linkOf?.(childOf(properties, 'hlinkClick')),
   };
 }

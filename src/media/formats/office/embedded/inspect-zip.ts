@@ -3,8 +3,9 @@ import type { Reader } from '../../reader.js';
 import type { OfficeFacts } from '../facts.js';
 import { type Entry, isPicture, readDirectory, unpack } from '../inspect/zip.js';
 import { EMBEDDING_TYPES } from '../inventory/inventory.js';
+import { hasHiddenRuns } from '../word/docx/hidden-text.js';
 
-export type Extras = Pick<OfficeFacts, 'hasEmbeddedFiles' | 'hasMacros'>;
+export type Extras = Pick<OfficeFacts, 'hasEmbeddedFiles' | 'hasMacros' | 'hasHiddenText'>;
 
 export const MANIFEST = 'META-INF/manifest.xml';
 /** The types that an OpenDocument manifest gives to whole files, as opposed to charts and formulas. */
@@ -16,11 +17,15 @@ const ORDINARY_PART = /(\.(xml|rels|vml|odttf|fntdata)|\/|printerSettings\d*\.bi
 const CONTENT_RELATIONSHIPS = /^(?!.*\/charts\/).*\.rels$/;
 const MAX_INDEX_BYTES = MB;
 
-/** Whether an OOXML or OpenDocument file holds macros or other files, by its directory and its indexes. */
+/** Whether an OOXML or OpenDocument file holds macros, other files or hidden text. */
 export async function zipExtras(reader: Reader): Promise<Extras> {
   const entries = await readDirectory(reader);
   const hasMacros = entries.some(({ name }) => MACROS.test(name));
-  return { ...(hasMacros && { hasMacros }), ...((await embedsFiles(reader, entries)) && { hasEmbeddedFiles: true }) };
+  return {
+    ...(hasMacros && { hasMacros }),
+    ...((await embedsFiles(reader, entries)) && { hasEmbeddedFiles: true }),
+    ...((await hasHiddenRuns(reader, entries)) && { hasHiddenText: true }),
+  };
 }
 
 async function embedsFiles(reader: Reader, entries: Entry[]): Promise<boolean> {

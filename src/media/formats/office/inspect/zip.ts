@@ -27,6 +27,11 @@ const OOXML_MAIN_PARTS: [RegExp, string][] = [
   [/^xl\/workbook\d*\.bin$/i, 'xlsb'],
   [/^ppt\/presentation\d*\.xml$/i, 'pptx'],
 ];
+/** A main part may have any name, and is then known by its content type. */
+const MAIN_PART_TYPES: [RegExp, string][] = [
+  [/(wordprocessingml|ms-word)\.[\w.]{1,40}\.main\+xml/, 'docx'],
+  [/(presentationml|ms-powerpoint)\.[\w.]{1,40}\.main\+xml/, 'pptx'],
+];
 /** The names that a document's first entry has. */
 const DOCUMENT_ENTRY = /^(\[Content_Types\]|_rels\/|docProps\/|mimetype|word\/|xl\/|ppt\/)/;
 const PICTURE = /\.(png|jpe?g|jfif|gif|bmp|tiff?|webp|svg|emf|wmf)$/i;
@@ -45,7 +50,9 @@ export async function inspectZip(reader: Reader): Promise<OfficeFacts | undefine
       reader,
       entries.find((entry) => entry.name === name),
     );
-  const ooxml = OOXML_MAIN_PARTS.find(([part]) => entries.some(({ name }) => part.test(name)));
+  const usual = OOXML_MAIN_PARTS.find(([part]) => entries.some(({ name }) => part.test(name)));
+  const types = usual ? '' : await textOf('[Content_Types].xml').catch(() => '');
+  const ooxml = usual ?? MAIN_PART_TYPES.find(([type]) => type.test(types));
   const mime = ooxml ? typeIn(OFFICE_TYPES, ooxml[1]) : STATED_TYPE.exec(await textOf('mimetype'))?.[0];
   if (!mime) return undefined;
   const locked =
@@ -59,6 +66,7 @@ export async function inspectZip(reader: Reader): Promise<OfficeFacts | undefine
     bytes: reader.size,
     unzippedBytes: unzippedSize(entries),
     ...(pictures > 0 && { pictures }),
+    ...(ooxml && !usual && { needsConversion: 'its main part has an unusual name' }),
   };
 }
 

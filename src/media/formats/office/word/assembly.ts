@@ -14,6 +14,8 @@ const MAX_GROWTH = 8;
 const MIN_ALLOWANCE = 16 * MB;
 const MAX_CHAINED_REFERENCES = 8;
 
+export const DAMAGED_PARTS = 'damaged parts';
+
 export const embeddedFile = (part: string): string => `[Embedded file: ${posix.basename(part)}]`;
 
 /** What is gathered while a document is read, apart from its body: pictures, notes, page margins and losses. */
@@ -74,7 +76,7 @@ export class Assembly {
       return read();
     } catch (error) {
       if (error instanceof GatewayError) throw error;
-      this.omit(`damaged parts that hold ${what}`);
+      this.omit(`${DAMAGED_PARTS} that hold ${what}`);
       return undefined;
     }
   }

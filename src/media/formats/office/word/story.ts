@@ -27,6 +27,8 @@ export const NOTE_NUMERALS = { footnote: 'decimal', endnote: 'lowerRoman' };
 
 /** One flow of text, such as the body, a cell, a note or a text box, written as Markdown blocks. */
 export class Story {
+  /** The open paragraph holds a drop cap, which is stored apart from the rest of its word. */
+  hasDropCap = false;
   private readonly blocks: string[] = [];
   private runs: Run[] = [];
   /** The boxes and charts that are anchored in the open paragraph, and will follow it. */
@@ -89,6 +91,7 @@ export class Story {
     if (label && isGone) runs.unshift({ text: `${label} `, change });
     const text = words.length > 0 || this.runs.some((run) => run.change) ? runsToMarkdown(runs).trimEnd() : '';
     this.runs = [];
+    this.hasDropCap = false;
     this.assembly.spend(label.length);
     // A number is content even when it stands alone, as in the first column of a table.
     if (text || (label && label !== BULLET && !change && !marks.hidden)) {

@@ -144,8 +144,8 @@ test('elements that are not known keep their text in its place', async () => {
   expect(text).toContain('Wrapped\n\nBare\n\n# Slide 2');
 });
 
-test('a damaged slide is reported, and the others arrive', async () => {
-  const { text, reasons } = await read(pptx(['<p:sp>', shape('Two')]));
+test('a missing slide is reported, and the others arrive', async () => {
+  const { text, reasons } = await read(pptx(['', shape('Two')], {}, { s0: ['slide', 'slides/gone.xml'] }));
   expect(text).toContain('# Slide 1\n\n[This slide is damaged or missing.]\n\n# Slide 2\n\nTwo');
   expect(reasons('omit')).toEqual(['damaged parts that hold slides are not included: 1']);
 });

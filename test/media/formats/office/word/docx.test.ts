@@ -235,8 +235,8 @@ describe('what lies outside the body', () => {
 
   it('reads the body when another part is damaged, and says so', async () => {
     const { text, reasons } = await read(docx(paragraph('Body'), { comments: '<w:comment' }));
-    expect(unwrapped(text)).toBe('Body\n\n[Damaged parts that hold comments are not included: 1.]');
-    expect(reasons('omit')).toEqual(['damaged parts that hold comments are not included: 1']);
+    expect(unwrapped(text)).toMatch(/^\[The file is damaged.*\]\n\nBody/);
+    expect(reasons('omit')).toEqual([expect.stringContaining('damaged')]);
   });
 });
 

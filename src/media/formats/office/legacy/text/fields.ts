@@ -1,5 +1,6 @@
 import { oneLine } from '../../../markup/one-line.js';
 import { symbol } from '../../word/docx/characters.js';
+import { linkOf, switchValue, wordsOf } from '../../word/field-instructions.js';
 import { checkBox, isRemoval, type Marks, NOT_FILLED_IN } from '../../word/story.js';
 
 export interface FormField {
@@ -29,9 +30,6 @@ const [CHECK_BOX, DROP_DOWN] = [1, 2];
 /** These display nothing, or only a count of pages. */
 const UNDISPLAYED =
   /^(XE|TC|TA|RD|SET|ASK|ADVANCE|ADDIN|PRIVATE|PAGE|NUMPAGES|SECTIONPAGES|PAGEREF|SEQ|SHAPE|EMBED|TOC)?$/;
-
-const switchValue = (words: string[], name: string): string | undefined =>
-  words.includes(name) ? words[words.indexOf(name) + 1] : undefined;
 
 /** The fields that are open. Each is an instruction and then a stored result, and either may hold other fields. */
 export class Fields {
@@ -66,7 +64,7 @@ export class Fields {
   separate(): void {
     const [field, outer] = [this.open.at(-1), this.open.at(-2)];
     if (!field || field.words) return;
-    const words = Array.from(field.instruction.matchAll(/"([^"]*)"?|[^\s"]+/g), ([word, quoted]) => quoted ?? word);
+    const words = wordsOf(field.instruction);
     if (words[0]?.toUpperCase() === 'SYMBOL')
       field.replacement = symbol(Math.trunc(Number(words[1])), switchValue(words, '\\f')) || undefined;
     field.words = words;
@@ -89,14 +87,6 @@ export class Fields {
     if (!this.isInInstruction) return;
     for (const { instruction, words } of this.open.splice(0)) if (!words) this.write(instruction, {});
   }
-}
-
-function linkOf(words: string[]): string | undefined {
-  if (words[0]?.toUpperCase() !== 'HYPERLINK') return undefined;
-  const address = words.find(
-    (word, at) => at > 0 && !/^\\[a-z*]$/.test(word) && !/^\\[lot*]$/.test(words[at - 1] ?? ''),
-  );
-  return address && [address.replaceAll('\\\\', '\\'), switchValue(words, '\\l')].filter(Boolean).join('#');
 }
 
 /** What Word draws for a field whose result is not in the file. */

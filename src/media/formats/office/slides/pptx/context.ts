@@ -1,5 +1,6 @@
 import type { XmlElement } from '../../../markup/xml-tree.js';
 import type { Relationship } from '../../convert/relationships.js';
+import type { FillTest } from '../../drawing/text.js';
 import type { Assembly } from '../../word/assembly.js';
 import type { Box } from '../reading-order.js';
 import type { Template } from './template.js';
@@ -13,6 +14,8 @@ export interface Context {
   /** The slide's area, unless the shapes have coordinates of their own, as in a group. */
   area?: Box;
   hidden?: boolean;
+  /** Only on a slide that is white all over. */
+  isWhite?: FillTest;
   /** The comments that are not yet placed, by the id of the shape that they are about. */
   comments?: Map<string | undefined, string[]>;
   /** Collects the text of footers. */

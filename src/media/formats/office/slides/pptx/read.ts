@@ -5,10 +5,12 @@ import { corrupt } from '../../../reader.js';
 import type { Archive } from '../../convert/archive.js';
 import type { Content } from '../../convert/content.js';
 import { type Relationship, relationshipsOf, targetsOf } from '../../convert/relationships.js';
+import type { FillTest } from '../../drawing/text.js';
 import { mainPartOf } from '../../inventory/package-parts.js';
 import { Assembly } from '../../word/assembly.js';
 import { deckContent, type Slide } from '../deck.js';
 import { boxOf } from '../reading-order.js';
+import { hasBackdrop, whiteTestOf } from './backdrop.js';
 import { readAuthors, readComments } from './comments.js';
 import type { Context } from './context.js';
 import { readPicture } from './graphics.js';
@@ -33,6 +35,7 @@ export function readPptx(archive: Archive, pages: PageSelection | undefined): Co
   const authors = readAuthors(deck);
   const sections = sectionStarts(presentation);
   const templates = new Map<string, Template | undefined>();
+  const whiteTests = new Map<Template, FillTest | undefined>();
 
   /** Many slides share one layout, and it is read once. */
   function templateOf(relationships: Map<string, Relationship> | undefined, type: string): Template | undefined {
@@ -43,6 +46,17 @@ export function readPptx(archive: Archive, pages: PageSelection | undefined): Co
         assembly.optional('layouts', () => new Template(archive, part)),
       );
     return templates.get(part ?? '');
+  }
+
+  /** Only for a layout that is white all over, with its master. */
+  function whiteTestFor(layout: Template, master: Template): FillTest | undefined {
+    if (!whiteTests.has(master)) {
+      const test = assembly.optional('themes', () => whiteTestOf(archive, master));
+      whiteTests.set(master, test && !hasBackdrop(master.root, test) ? test : undefined);
+    }
+    const test = whiteTests.get(master);
+    if (!whiteTests.has(layout)) whiteTests.set(layout, test && !hasBackdrop(layout.root, test) ? test : undefined);
+    return whiteTests.get(layout);
   }
 
   function open(part: string): [root: XmlElement, relationships: Map<string, Relationship>] {
@@ -64,8 +78,10 @@ export function readPptx(archive: Archive, pages: PageSelection | undefined): Co
     const master = templateOf(layout?.relationships, 'slideMaster');
     const context = { ...deck, relationships, templates: [layout, master].filter((each) => each !== undefined) };
     const comments = readComments(context, authors);
+    const test = layout && master && whiteTestFor(layout, master);
+    const isWhite = test && !hasBackdrop(root, test) ? test : undefined;
     const footers: string[] = [];
-    const shapes = readShapes(treeOf(root), { ...context, comments, footers });
+    const shapes = readShapes(treeOf(root), { ...context, comments, footers, isWhite });
     const background = descendantsOf(childOf(root, 'cSld', 'bg'), 'blip');
     const shown = isOff(root.attributes.showMasterSp)
       ? []

@@ -30,7 +30,7 @@ export function readText(body: XmlElement | undefined, context: Context, options
   const levels: (ListLevel | undefined)[] = [];
   const counter = new ListCounter();
   for (const paragraph of descendantsOf(body, 'p')) {
-    const runs = runsOf(paragraph, (link) => addressOf(link, context) ?? options.link);
+    const runs = runsOf(paragraph, (link) => addressOf(link, context) ?? options.link, context.isWhite);
     if (!runs.some(({ text }) => text.trim())) continue;
     for (const run of runs)
       story.text(run.text, { ...run, bold: run.bold && !options.isTitle, hidden: run.hidden || context.hidden });

@@ -1,5 +1,6 @@
 import { oneLine } from '../../../markup/one-line.js';
 import { childOf, childrenOf, valueAt, type XmlElement } from '../../../markup/xml-tree.js';
+import { linkOf, switchValue, wordsOf } from '../field-instructions.js';
 import { checkBox, type Marks, NOT_FILLED_IN, type Story } from '../story.js';
 import { symbol } from './characters.js';
 import { integerOf, switchOf } from './values.js';
@@ -19,11 +20,6 @@ interface Field {
 /** These display nothing, or only a count of pages. */
 const UNDISPLAYED =
   /^(XE|TC|TA|RD|SET|ASK|ADVANCE|ADDIN|PRIVATE|PAGE|NUMPAGES|SECTIONPAGES|PAGEREF|SEQ|IF|INCLUDEPICTURE|SHAPE|EMBED|TOC)?$/;
-
-const wordsOf = (instruction: string): string[] =>
-  Array.from(instruction.matchAll(/"([^"]*)"|[^\s"]+/g), ([word, quoted]) => quoted ?? word);
-const switchValue = (words: string[], name: string): string | undefined =>
-  words.includes(name) ? words[words.indexOf(name) + 1] : undefined;
 
 /** The fields that are open in a story. They nest, and may span paragraphs. */
 export class Fields {
@@ -81,15 +77,6 @@ export class Fields {
       if (!isSeparated && instruction.trim()) this.story.markdown(`[field: ${oneLine(instruction)}]`);
     }
   }
-}
-
-function linkOf(words: string[]): string | undefined {
-  if (words[0]?.toUpperCase() !== 'HYPERLINK') return undefined;
-  const address = words.find(
-    (word, at) => at > 0 && !/^\\[a-z*]$/.test(word) && !/^\\[lot*]$/.test(words[at - 1] ?? ''),
-  );
-  const place = switchValue(words, '\\l');
-  return address && `${address.replaceAll('\\\\', '\\')}${place ? `#${place}` : ''}`;
 }
 
 /** What Word draws for a field whose result is not in the file. */

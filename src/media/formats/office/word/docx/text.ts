@@ -78,8 +78,10 @@ function readParagraph(paragraph: XmlElement, context: Context): void {
   const counts = !marks.hidden && !isRemoval(marks.change ?? context.marks.change);
   const isSectionBreak = childOf(properties, 'sectPr') && !childOf(paragraph, 'r');
   const item = isSectionBreak ? {} : numbering.next(format, valueAt(properties, 'pStyle'), counts);
-  story.endParagraph();
+  if (!story.hasDropCap) story.endParagraph();
   readNodes(paragraph.children, { ...context, format });
+  story.hasDropCap = ['drop', 'margin'].includes(childOf(properties, 'framePr')?.attributes.dropCap ?? '');
+  if (story.hasDropCap) return;
   const { outline = BODY_TEXT_OUTLINE } = format;
   story.endParagraph({
     ...item,
