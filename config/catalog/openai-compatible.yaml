@@ -5,7 +5,8 @@
 rules:
   - match: "*"
     input: [text, image]
-    image: { types: [jpg, png, webp], details: [low, high] }
+    # llama.cpp drops the alpha channel, which shows noise (bug reports, 2026).
+    image: { types: [jpg, png, webp], details: [low, high], transparency: false }
     audio: { types: [wav, mp3] }
     video: { types: [mp4] }
     document: { types: [pdf] }

@@ -51,6 +51,8 @@ const image = z.strictObject({
   maxPixels: limit,
   minSide: z.number().default(1),
   minPixels: z.number().default(1),
+  /** Whether transparent parts are shown on a backdrop, rather than as whatever colour is stored under them. */
+  transparency: flag(true),
   /** Whether a file with several frames is accepted. Models read only the first. */
   animated: flag(false),
   /** With more than `count` images in the request, every one must fit `maxSide`. */

@@ -140,11 +140,16 @@ export class MediaPipeline {
   }
 
   private inspectorFor(context: WorkContext): ChildRunner {
-    return (task, input, options) => {
+    const runInChild: ChildRunner = (task, input, options) => {
       const run = (shared: WorkContext) => this.inspectors.run(task, input, options, shared);
       // Looking up the answer means hashing the whole file, which costs more than a task that reads a few ranges.
       return task.readsByRanges ? run(context) : this.remember(context, input, [task.name, options], run);
     };
+    runInChild.askFfmpeg = (input, file, ask) =>
+      this.remember(context, input, ['ffmpeg', file], (shared) =>
+        this.converters.ffmpeg.open(input, file, shared, ({ workspace }) => ask(workspace)),
+      );
+    return runInChild;
   }
 
   /** Finds something out about a file once. `question` is the data that the answer depends on, besides the bytes. */

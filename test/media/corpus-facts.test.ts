@@ -1,14 +1,17 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { sharedPath } from '../support/optional.js';
+import { hasProgram, sharedPath } from '../support/optional.js';
 import { CLAUDE, TEXT_ONLY, useReading } from '../support/reading.js';
 
 const FACTS = sharedPath('corpus-more/facts.json');
 const facts: Record<string, { phrases?: string[]; pictures?: number }> = existsSync(FACTS)
   ? JSON.parse(readFileSync(FACTS, 'utf8'))
   : {};
-const NOT_DOCUMENTS = /\.(dng|jxl|jp2|psd|avif|dcm|wv|mkv|mp4)$/;
-const files = Object.entries(facts).filter(([name]) => !NOT_DOCUMENTS.test(name));
+const NEEDS_FFMPEG = /\.(dng|jxl|jp2|psd|avif|mkv|mp4)$/;
+// Sound alone has no phrases or pictures, and is tested with the recordings.
+const files = Object.entries(facts).filter(
+  ([name]) => !name.endsWith('.wv') && (hasProgram('ffmpeg') || !NEEDS_FFMPEG.test(name)),
+);
 
 const { read } = useReading();
 const bytesOf = (name: string) => readFileSync(sharedPath(`corpus-more/${name}`));

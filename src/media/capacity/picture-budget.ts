@@ -11,6 +11,8 @@ export interface ImageLimits {
   maxPixels: number;
   minSide: number;
   minPixels: number;
+  /** Whether transparent parts must be blended on a backdrop. */
+  isOpaque?: boolean;
   /** Tells the size past which the model gains nothing. */
   tokens: ImageTokenRule;
 }
@@ -36,5 +38,14 @@ export const OCR_LIMITS: ImageLimits = {
 
 export function imageLimits(profile: ModelProfile, detail?: Detail): ImageLimits {
   const { types, maxBytes, maxSide, maxPixels, minSide, minPixels } = profile.image;
-  return { types, maxBytes, maxSide, maxPixels, minSide, minPixels, tokens: tokenRuleFor(profile, detail) };
+  return {
+    types,
+    maxBytes,
+    maxSide,
+    maxPixels,
+    minSide,
+    minPixels,
+    tokens: tokenRuleFor(profile, detail),
+    ...(!profile.image.transparency && { isOpaque: true }),
+  };
 }

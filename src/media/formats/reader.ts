@@ -12,8 +12,11 @@ export function corrupt(format: string, problem: string): GatewayError {
   return new GatewayError('invalid_media', `The ${format} file is corrupt: ${problem}. Export it again.`);
 }
 
+/** Whatever a lenient decoder makes of such a file, a part of it is missing. */
+export class TruncatedFile extends GatewayError {}
+
 export function truncated(format: string): GatewayError {
-  return new GatewayError('invalid_media', `The ${format} file is truncated: it ends too early. Send the whole file.`);
+  return new TruncatedFile('invalid_media', `The ${format} file is truncated: it ends too early. Send the whole file.`);
 }
 
 export function hasText(bytes: Buffer, offset: number, text: string): boolean {

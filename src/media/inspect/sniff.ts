@@ -2,12 +2,8 @@ import { GatewayError } from '../../core/errors.js';
 import type { Payload } from '../../core/payload.js';
 import type { Facts } from '../formats/facts.js';
 import type { Labels } from '../formats/labels.js';
-import type { ChildRunner } from '../run/child-task.js';
+import { noChildTasks } from '../run/child-task.js';
 import { detect } from './inspect.js';
-
-const noChildTasks: ChildRunner = ({ name }) => {
-  throw new Error(`The detector that runs ${name} needs a sniff method.`);
-};
 
 /** The type of a file that is only being stored: no document is opened, and a broken file is no error. */
 export async function sniffType(payload: Payload, labels: Labels): Promise<string> {

@@ -1,4 +1,5 @@
 import type { Payload } from '../../core/payload.js';
+import type { Workspace } from './ffmpeg/workspace.js';
 
 /** A function that runs in a converter process. It is given the file's bytes, or a `Payload` if it reads by ranges. */
 export type TaskFunction = (input: never, options: never) => Promise<unknown>;
@@ -22,8 +23,14 @@ export type TaskOptions<Run extends TaskFunction> =
   Parameters<Run> extends [Buffer | Payload, infer Options] ? Options : Record<string, never>;
 export type TaskResult<Run extends TaskFunction> = Awaited<ReturnType<Run>>;
 
-export type ChildRunner = <Run extends TaskFunction>(
-  task: ChildTask<Run>,
-  input: Payload,
-  options: TaskOptions<Run>,
-) => Promise<TaskResult<Run>>;
+/** What a detector may have done outside the gateway's process. */
+export interface ChildRunner {
+  <Run extends TaskFunction>(task: ChildTask<Run>, input: Payload, options: TaskOptions<Run>): Promise<TaskResult<Run>>;
+  /** Puts the file before ffmpeg under the name `file`. The answer is plain data, and is remembered by that name. */
+  askFfmpeg?<Answer>(input: Payload, file: string, ask: (workspace: Workspace) => Promise<Answer>): Promise<Answer>;
+}
+
+/** For reading only a file's headers. */
+export const noChildTasks: ChildRunner = ({ name }) => {
+  throw new Error(`The detector that runs ${name} needs a sniff method.`);
+};

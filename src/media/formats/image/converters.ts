@@ -3,15 +3,18 @@ import { type Converter, childConverter } from '../../run/converter.js';
 import type { Describer } from '../../run/second-models.js';
 import type { contactSheet } from './convert/contact-sheet.js';
 import type { convertImage } from './convert/convert.js';
+import { withFfmpegBehind } from './ffmpeg/last-resort.js';
 import type { recognise } from './ocr/recognise.js';
 
 const TOKENS_PER_DESCRIPTION = 400;
 
-export const CONVERT_IMAGE = childConverter<typeof convertImage>({
-  name: 'convertImage',
-  module: new URL('./convert/convert.js', import.meta.url),
-  produces: 'JPEG or PNG',
-});
+export const CONVERT_IMAGE = withFfmpegBehind(
+  childConverter<typeof convertImage>({
+    name: 'convertImage',
+    module: new URL('./convert/convert.js', import.meta.url),
+    produces: 'JPEG or PNG',
+  }),
+);
 
 export const CONTACT_SHEET = childConverter<typeof contactSheet>({
   name: 'contactSheet',

@@ -17,6 +17,12 @@ export interface ImageFacts extends Facts {
   unusualSamples: boolean;
   /** Whether it carries EXIF, XMP, IPTC, comments or text, or further pictures that may. A colour profile is none. */
   metadata: boolean;
+  /** For a picture with alpha that has been looked at: whether any of it is transparent, and whether it would vanish on white. */
+  transparency?: 'none' | 'some' | 'pale';
+  /** The transfer function of a picture in high dynamic range. */
+  hdr?: 'pq' | 'hlg';
+  /** Our own reader refused it, and ffmpeg did not. */
+  isIrregular?: boolean;
   /** For an SVG, the encoding of its text. */
   encoding?: string;
 }
@@ -40,5 +46,9 @@ export function imageFacts(file: Pick<Reader, 'size' | 'format'>, mime: string, 
     alpha: traits.alpha ?? false,
     unusualSamples: traits.unusualSamples ?? false,
     metadata: traits.metadata ?? false,
+    ...(traits.hdr && { hdr: traits.hdr }),
   };
 }
+
+/** By its number in ITU-T H.273. */
+export const hdrOf = (transfer: number): ImageFacts['hdr'] => (({ 16: 'pq', 18: 'hlg' }) as const)[transfer as 16 | 18];

@@ -6,7 +6,7 @@ import type { PlanContext } from '../../capacity/plan-context.js';
 import type { RequestCapacity } from '../../capacity/request-capacity.js';
 import { type Converter, conversion } from '../../run/converter.js';
 import type { FileToPlan } from '../format.js';
-import { forbidden, PASS, type PartPlan, type Refusal, type Rewrite, type Task } from '../part-plan.js';
+import { forbidden, PASS, type PartPlan, type Refusal, type Rewrite } from '../part-plan.js';
 import { asText } from '../text/plan.js';
 import type { ImageFacts } from './facts.js';
 import type { ImageRecipe } from './recipes.js';
@@ -18,10 +18,14 @@ const LEGIBLE_SCALE = 0.75;
 const MAX_SLICES = 16;
 const MAX_PAGES = 100;
 
-const FIRST_FRAME: Task = {
-  do: 'note',
-  step: { action: 'first-frame', reason: 'the model reads only the first frame of an animation' },
-  text: '[The image is an animation, and only its first frame is shown.]',
+/** Of an animation, unless the caller sets `fps`. */
+const FRAMES = { low: 4, usual: 12 };
+
+const FIRST_FRAME: PartPlan = {
+  tasks: [
+    { do: 'pass' },
+    { do: 'note', step: { action: 'first-frame', reason: 'the model reads only the first frame of an animation' } },
+  ],
 };
 
 const WAY_TO_SEE = 'Use a vision model, or set media.describer to have one describe it.';
@@ -49,16 +53,26 @@ export function planImage(
   }
 
   const mismatch = mismatchOf(file, 'image', viewer) ?? imageMismatch(facts, viewer.image);
-  if (policy.convert === 'off') return mismatch ? forbidden(mismatch, context) : PASS;
+  if (policy.convert === 'off') return mismatch ? forbidden(mismatch, context) : facts.animated ? FIRST_FRAME : PASS;
+
+  const changesKind = viewer !== context.profile;
+  if (facts.animated) {
+    const { fps, detail } = hints;
+    const pictures = capacity.pictures(
+      fps ? MAX_PAGES : FRAMES[detail === 'low' ? 'low' : 'usual'],
+      detail,
+    ) as PictureBudget;
+    const tasks = [conversion(converter, { facts, pictures, slices: 1, fps })];
+    return { tasks, why: 'a model reads only the first frame of an animation', hints: { detail }, changesKind };
+  }
 
   const slices = hints.detail === 'low' || facts.pages > 1 ? 1 : slicesFor(facts, imageLimits(viewer, hints.detail));
   const pictures = capacity.pictures(Math.max(slices, Math.min(facts.pages, MAX_PAGES)), hints.detail) as PictureBudget;
   const strips = policy.stripMetadata && facts.metadata;
-  const why = mismatch?.reason ?? reasonToRedraw(facts, slices, strips);
-  const changesKind = viewer !== context.profile;
+  const why = mismatch?.reason ?? reasonForBackdrop(facts, viewer) ?? reasonToRedraw(facts, slices, strips);
   if (why) return { tasks: [conversion(converter, { facts, pictures, slices })], why, changesKind };
   return {
-    tasks: [strips ? withoutMetadata(facts) : { do: 'pass' }, ...(facts.animated ? [FIRST_FRAME] : [])],
+    tasks: [strips ? withoutMetadata(facts) : { do: 'pass' }],
     changesKind,
   };
 }
@@ -86,10 +100,16 @@ function withoutMetadata(facts: ImageFacts): Rewrite {
   };
 }
 
+function reasonForBackdrop({ transparency }: ImageFacts, { image }: ModelProfile): string | undefined {
+  if (transparency === 'pale') return 'what it shows would vanish on white';
+  return transparency === 'some' && !image.transparency ? 'the model does not read transparency' : undefined;
+}
+
 /** Why to encode an image again although the provider would accept it. */
 function reasonToRedraw(facts: ImageFacts, slices: number, strips: boolean): string | undefined {
   if (facts.orientation !== 1) return 'models ignore the orientation tag';
-  if (facts.unusualSamples) return 'models expect 8-bit RGB';
+  if (facts.isIrregular) return 'it breaks the rules of its format';
+  if (facts.unusualSamples || facts.hdr) return 'models expect 8-bit RGB';
   if (facts.pages > 1) return 'the model would read only one of its pictures';
   if (slices > 1) return 'its text would be too small to read in one piece';
   return strips && !STRIPPABLE_TYPES.includes(facts.mime) ? 'its metadata cannot be removed in place' : undefined;
@@ -109,9 +129,10 @@ function planOcr(converter: Converter<ImageRecipe>, facts: ImageFacts, capacity:
   const { types, maxBytes, maxSide, maxPixels } = OCR_LIMITS;
   const fits =
     types.includes(facts.mime) && facts.bytes <= maxBytes && longSide(facts) <= maxSide && area(facts) <= maxPixels;
-  if (fits && facts.pages === 1 && !facts.animated) return { ...PASS, changesKind: true };
+  if (fits && facts.pages === 1 && !facts.animated && !facts.isIrregular && facts.transparency !== 'pale')
+    return { ...PASS, changesKind: true };
   const slices = facts.pages > 1 ? 1 : slicesFor(facts, OCR_LIMITS);
-  const pictures = capacity.pictures(Math.max(slices, facts.pages)) as PictureBudget;
+  const pictures = capacity.pictures(Math.max(slices, facts.animated ? FRAMES.low : facts.pages)) as PictureBudget;
   return { tasks: [conversion(converter, { facts, pictures, slices })], why: 'it is read by OCR', changesKind: true };
 }
 

@@ -7,6 +7,8 @@ export interface ImageRecipe {
   pictures: PictureBudget;
   /** How many overlapping slices to cut along its long side. */
   slices: number;
+  /** For an animation: the frames a second that the caller asked for. */
+  fps?: number;
 }
 
 /** Several images, laid end to end in the input, become the numbered cells of one. */

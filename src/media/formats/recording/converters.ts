@@ -1,11 +1,13 @@
 import type { Converter } from '../../run/converter.js';
+import { withoutFfmpeg } from '../../run/ffmpeg/process.js';
 import type { Transcriber } from '../../run/transcriber.js';
 import { convertAudio } from './convert/audio.js';
 import { extractFrames } from './convert/frames.js';
+import { readOtherTracks } from './convert/other-tracks.js';
 import { convertVideo } from './convert/video.js';
 import type { AudioRecipe, FramesRecipe, TranscriptRecipe, VideoRecipe } from './recipes.js';
 import { clipSeconds } from './tokens.js';
-import { transcribeRecording } from './transcribe/transcribe.js';
+import { transcribeChannels, transcribeRecording } from './transcribe/transcribe.js';
 import { transcriptPieces } from './transcribe/transcript-text.js';
 
 const TOKENS_PER_SPOKEN_SECOND = 4;
@@ -25,7 +27,27 @@ export const CONVERT_VIDEO: Converter<VideoRecipe> = {
 export const EXTRACT_FRAMES: Converter<FramesRecipe> = {
   name: 'extractFrames',
   produces: 'frames',
-  run: (input, recipe, { ffmpeg }, context) => extractFrames(input, recipe, ffmpeg, context),
+  run: (input, recipe, tools, context) => extractFrames(input, recipe, tools, context),
+};
+
+/** For where the tracks are not opened. */
+export const UNOPENED_TRACKS = {
+  step: { action: 'omit', reason: 'any subtitles, and further tracks of picture or sound, may not reach the model' },
+  text: '[Any subtitles and further tracks of the recording are not included.]',
+};
+
+export const READ_OTHER_TRACKS: Converter<TranscriptRecipe> = {
+  name: 'readOtherTracks',
+  produces: 'subtitles',
+  async run(input, recipe, { ffmpeg }, context) {
+    const { step, text } = UNOPENED_TRACKS;
+    return (
+      (await readOtherTracks(input, recipe, ffmpeg, context).catch(withoutFfmpeg)) ?? {
+        pieces: [{ type: 'text', text }],
+        steps: [step],
+      }
+    );
+  },
 };
 
 export const TRANSCRIBE: Converter<TranscriptRecipe> = {
@@ -38,7 +60,8 @@ export const TRANSCRIBE: Converter<TranscriptRecipe> = {
   }),
   async run(input, recipe, { ffmpeg, secondModels, settings }, context) {
     const transcriber = secondModels.transcriber as Transcriber;
-    const transcript = await transcribeRecording(input, { ...recipe, options: {} }, transcriber, ffmpeg, context);
+    const work = [input, { ...recipe, options: {} }, transcriber, ffmpeg, context] as const;
+    const transcript = (await transcribeChannels(...work).catch(withoutFfmpeg)) ?? (await transcribeRecording(...work));
     return transcriptPieces(transcript, { mask: settings.maskTranscripts });
   },
 };

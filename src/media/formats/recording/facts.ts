@@ -1,6 +1,12 @@
 import type { Facts } from '../facts.js';
 
-export interface AudioFacts extends Facts {
+interface TrackFacts extends Facts {
+  /** Whether its index lists more than one picture and one soundtrack: subtitles, another language, another camera. */
+  hasOtherTracks?: boolean;
+  hasSubtitles?: boolean;
+}
+
+export interface AudioFacts extends TrackFacts {
   kind: 'audio';
   /** Absent when the container does not tell. */
   seconds?: number;
@@ -9,7 +15,7 @@ export interface AudioFacts extends Facts {
   channels?: number;
 }
 
-export interface VideoFacts extends Facts {
+export interface VideoFacts extends TrackFacts {
   kind: 'video';
   seconds?: number;
   codec?: string;

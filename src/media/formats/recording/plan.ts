@@ -7,7 +7,14 @@ import type { RequestCapacity } from '../../capacity/request-capacity.js';
 import { conversion } from '../../run/converter.js';
 import type { FileToPlan } from '../format.js';
 import { forbidden, type PartPlan, type Task, type Work } from '../part-plan.js';
-import { CONVERT_AUDIO, CONVERT_VIDEO, EXTRACT_FRAMES, TRANSCRIBE } from './converters.js';
+import {
+  CONVERT_AUDIO,
+  CONVERT_VIDEO,
+  EXTRACT_FRAMES,
+  READ_OTHER_TRACKS,
+  TRANSCRIBE,
+  UNOPENED_TRACKS,
+} from './converters.js';
 import type { RecordingFacts, VideoFacts } from './facts.js';
 import type { Clip } from './recipes.js';
 import { clipSeconds } from './tokens.js';
@@ -17,8 +24,9 @@ const RATES = {
   audio: { least: 2 * KB, most: 200 * KB },
   video: { least: 20 * KB, most: 2048 * KB },
 };
-/** Unless the caller sets `fps`. */
-const DEFAULT_FRAMES = 20;
+/** Unless the caller sets `fps`: spread through footage, and for the distinct pictures of a video that mostly stands still. */
+const [SPREAD_FRAMES, SCENE_FRAMES] = [20, 60];
+const LISTS_ITS_TRACKS = new Set(['video/mp4', 'video/quicktime', 'video/3gpp', 'video/webm', 'video/x-matroska']);
 const MAX_FRAMES = 300;
 const TRANSCRIBER_ADVICE = 'set media.transcriber to have it transcribed';
 
@@ -30,7 +38,17 @@ export function planRecording(
   context: PlanContext,
 ): PartPlan {
   const { facts } = file;
-  return facts.kind === 'video' ? planVideo({ ...file, facts }, capacity, context) : planAudio(file, capacity, context);
+  const plan =
+    facts.kind === 'video' ? planVideo({ ...file, facts }, capacity, context) : planAudio(file, capacity, context);
+  if (!('tasks' in plan)) return plan;
+  // The index of such a container is not read, so its tracks are looked at only if ffmpeg has to open it anyway.
+  const mayHaveOthers = facts.kind === 'video' && !LISTS_ITS_TRACKS.has(facts.mime) && plan.tasks[0]?.do !== 'pass';
+  if (!facts.hasOtherTracks && !mayHaveOthers) return plan;
+  const others: Task =
+    context.policy.convert === 'auto'
+      ? conversion(READ_OTHER_TRACKS, { facts, clip: clipOf(file.hints) })
+      : { do: 'note', step: UNOPENED_TRACKS.step };
+  return { ...plan, tasks: [...plan.tasks, others] };
 }
 
 function planAudio(file: FileToPlan<RecordingFacts>, capacity: RequestCapacity, context: PlanContext): PartPlan {
@@ -55,19 +73,26 @@ function planVideo(file: FileToPlan<VideoFacts>, capacity: RequestCapacity, cont
   if (context.policy.convert !== 'auto') return forbidden(kept, context);
 
   const fps = hints.fps ?? 1;
-  const wanted = Math.min(Math.ceil(clipSeconds(facts.seconds, hints) * fps), hints.fps ? MAX_FRAMES : DEFAULT_FRAMES);
+  const wanted = Math.min(Math.ceil(clipSeconds(facts.seconds, hints) * fps), hints.fps ? MAX_FRAMES : SCENE_FRAMES);
   // Frames are not read by OCR: the few words in them would pass for the whole video.
   const pictures = capacity.viewer && capacity.pictures(wanted, hints.detail);
   const sound = planSoundtrack(file, capacity, context);
-  if (!pictures && sound.every((task) => task.do === 'note')) {
+  if (!pictures && !facts.hasSubtitles && sound.every((task) => task.do === 'note')) {
     const wayOut = `Use a model that sees, set media.describer to have its frames described, or ${TRANSCRIBER_ADVICE}.`;
     return { refusal: unsupported('the model takes neither video nor images'), wayOut };
   }
   const sight: Task = pictures
-    ? conversion(EXTRACT_FRAMES, { facts, clip: clipOf(hints), fps, pictures })
+    ? conversion(EXTRACT_FRAMES, {
+        facts,
+        clip: clipOf(hints),
+        fps,
+        pictures,
+        detail: hints.detail,
+        ...(hints.fps ? { isRateAsked: true } : { spread: SPREAD_FRAMES }),
+      })
     : omission(
         'the picture is left out, since the model cannot see',
-        '[This is a video, and only its sound is included.]',
+        '[This is a video, and its picture is not included.]',
       );
   return { tasks: [sight, ...sound], why: kept.reason, hints: { detail: hints.detail }, changesKind: true };
 }

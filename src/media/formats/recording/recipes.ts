@@ -1,3 +1,4 @@
+import type { Detail } from '../../../core/media.js';
 import type { PictureBudget } from '../../capacity/picture-budget.js';
 import type { RecordingFacts, VideoFacts } from './facts.js';
 
@@ -27,6 +28,11 @@ export interface FramesRecipe {
   clip: Clip;
   /** Frames a second, lowered when the budget cannot hold that many. */
   fps: number;
+  /** Whether the caller set `fps`. Then repeats are kept, as long as there is room. */
+  isRateAsked?: boolean;
+  /** How many frames to spread through footage that never stands still. The whole budget, when absent. */
+  spread?: number;
+  detail?: Detail;
   pictures: PictureBudget;
 }
 

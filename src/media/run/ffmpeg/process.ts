@@ -38,7 +38,13 @@ const HAS_OWN_SESSION = process.platform !== 'win32';
 /** A shell or the dynamic loader ends with these when it cannot run a program. */
 const NOT_RUN_CODES = [126, 127];
 const NOT_INSTALLED =
-  'Converting this recording needs ffmpeg, which the gateway cannot start. Install it on the gateway\'s host ("apt install ffmpeg" or "brew install ffmpeg"), or send the recording in a form that the model takes.';
+  'Converting this file needs ffmpeg, which the gateway cannot start. Install it on the gateway\'s host ("apt install ffmpeg" or "brew install ffmpeg"), or send the file in a form that the model takes.';
+
+/** For work that can do without: `.catch(withoutFfmpeg)` gives undefined where it is not installed. */
+export function withoutFfmpeg(error: unknown): undefined {
+  if (error instanceof GatewayError && error.message === NOT_INSTALLED) return undefined;
+  throw error;
+}
 
 /** Runs ffmpeg, and settles only when the process has gone. A run that is not `ok` failed because of the file. */
 export async function runProcess(args: string[], launch: Launch): Promise<Exit> {
@@ -81,7 +87,7 @@ async function runOnce(args: string[], launch: Launch): Promise<Ending> {
   const abort = (): void => stop(signal.reason);
   const measured = (residentBytes: number): void => {
     if (residentBytes <= maxMemoryBytes) return;
-    const message = `Converting the recording takes more than the ${formatBytes(maxMemoryBytes)} of memory allowed. Send one of a lower resolution.`;
+    const message = `Converting the file takes more than the ${formatBytes(maxMemoryBytes)} of memory allowed. Send one of a lower resolution.`;
     stop(new GatewayError('media_too_large', message));
   };
   const watched: WatchedChild = { pid, tenant, isBusy: true, stop, measured };

@@ -5,7 +5,10 @@ import { throwFolderFault } from '../../../storage/temporary/temporary-folder.js
 import { type Exit, type Launch, runProcess } from './process.js';
 
 /** No playlist or concat formats: those name other files. */
-const FORMATS = 'mov,matroska,wav,ogg,flac,mp3,aac,mpegts,mpeg,mpegvideo,avi,asf,flv,aiff,amr,amrnb,amrwb,caf,s16le';
+const FORMATS = [
+  'mov,matroska,wav,ogg,flac,mp3,aac,mpegts,mpeg,mpegvideo,avi,asf,flv,aiff,amr,amrnb,amrwb,caf,s16le,mulaw,alaw',
+  'wv,ape,tta,au,w64,ac3,eac3,dsf,mpc,mpc8,voc,mxf,rm,ivf',
+].join();
 /** Fixed, because an encoder's output depends on it. */
 const THREADS = 2;
 const MAX_FRAME_PIXELS = 8192 * 8192;
@@ -25,6 +28,14 @@ export const inputArgs = (file: string, options: string[] = []): string[] =>
   args`-protocol_whitelist file -format_whitelist ${FORMATS} -threads ${THREADS} ${options} -i ${file}`;
 
 export const pictureGuard = args`-max_pixels ${MAX_FRAME_PIXELS}`;
+
+/** Not for TIFF, whose decoder would take any tag that it does not know for damage. */
+const STRICT = args`-err_detect explode`;
+
+/** Opens a picture with the one demuxer that is named, and fails at any damage rather than give a part of it. */
+export const pictureInputArgs = (file: string, demuxer: string, options: string[] = []): string[] =>
+  args`-xerror -protocol_whitelist file -format_whitelist ${demuxer} -f ${demuxer} -threads ${THREADS} ${pictureGuard}
+    ${demuxer === 'tiff_pipe' ? [] : STRICT} ${options} -i ${file}`;
 
 /** Without tags, dates or version strings, so that the same input gives the same bytes. */
 export const outputArgs = (file: string, options: string[]): string[] =>

@@ -17,6 +17,7 @@ import { inspectLargeTracks } from '../../../../src/media/formats/recording/insp
 import type { Clip } from '../../../../src/media/formats/recording/recipes.js';
 import { Ffmpeg, type FfmpegOptions } from '../../../../src/media/run/ffmpeg/ffmpeg.js';
 import type { Converted } from '../../../../src/media/run/piece.js';
+import { ConverterPool } from '../../../../src/media/run/pool/pool.js';
 import { ffmpeg as make, mp4, wav } from '../../../support/fixtures.js';
 import { hasProgram, hasShared, sharedPath } from '../../../support/optional.js';
 import { workContext } from '../../../support/work-context.js';
@@ -33,6 +34,15 @@ const tool = (options: Partial<FfmpegOptions> = {}) =>
     maxSeconds: 7200,
     ...options,
   });
+const pool = new ConverterPool({
+  concurrency: 1,
+  maxQueued: 8,
+  queueMs: 60_000,
+  timeoutMs: 60_000,
+  maxMemoryBytes: 1024 * MB,
+  maxIdle: 1,
+});
+afterAll(() => pool.close());
 const limits: ImageLimits = {
   types: ['image/jpeg'],
   maxBytes: MB,
@@ -78,7 +88,12 @@ async function video(bytes: Buffer, { maxBytes = Infinity, clip = {} as Clip, us
 
 async function frames(bytes: Buffer, { fps = 1, maxCount = 20, clip = {} as Clip } = {}) {
   const facts = (await factsOf(bytes)) as VideoFacts;
-  return extractFrames(new BytesPayload(bytes), { facts, clip, fps, pictures: { limits, maxCount } }, tool(), context);
+  return extractFrames(
+    new BytesPayload(bytes),
+    { facts, clip, fps, pictures: { limits, maxCount } },
+    { ffmpeg: tool(), pool },
+    context,
+  );
 }
 
 let folder: string;

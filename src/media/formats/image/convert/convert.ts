@@ -5,20 +5,30 @@ import type { ImageLimits } from '../../../capacity/picture-budget.js';
 import type { Converted, Piece } from '../../../run/piece.js';
 import type { ImageFacts } from '../facts.js';
 import type { ImageRecipe } from '../recipes.js';
+import { framesOf } from './animation.js';
 import { type Fitted, fit } from './fit-picture.js';
-import { openImage } from './open.js';
+import { openEncoded, openImage } from './open.js';
 import type { Picture } from './pixels.js';
 import type { Source } from './source.js';
+import { toneMapped } from './tones.js';
 import { dimensions, pagesOf, slicesOf, type Views } from './views.js';
 
 /** These are lossy already, so PNG would cost many bytes and preserve nothing. */
-const PHOTO_TYPES = new Set(['image/jpeg', 'image/heic', 'image/avif']);
+const PHOTO_TYPES = new Set(['image/jpeg', 'image/heic', 'image/avif', 'image/x-camera-raw']);
 
 type Outcome = Fitted & { from: Size };
 
 /** Runs in a converter process. */
 export async function convertImage(input: Buffer, recipe: ImageRecipe): Promise<Converted> {
-  return convertSource(await openImage(input, recipe.facts), recipe);
+  const frames = recipe.facts.animated ? await framesOf(input, recipe) : undefined;
+  return convertSource(frames ? { pictures: [], frames } : await openImage(input, recipe.facts), recipe);
+}
+
+/** Runs in a converter process. `input` is the PNG, or for an animation the GIF, that ffmpeg has made of the file. */
+export async function convertDecoded(input: Buffer, recipe: ImageRecipe): Promise<Converted> {
+  const frames = await framesOf(input, recipe);
+  if (frames) return convertSource({ pictures: [], frames }, recipe);
+  return convertSource(await openEncoded(input, { ...recipe.facts, mime: 'image/png', pages: 1 }), recipe);
 }
 
 /** Fits the pictures of an opened file to the recipe, and closes it. A format with its own decoder ends in this. */
@@ -26,18 +36,19 @@ export async function convertSource(source: Source, recipe: ImageRecipe): Promis
   const { facts } = recipe;
   const { limits } = recipe.pictures;
   try {
-    const { views, steps, note } = await viewsOf(source.pictures, recipe);
+    const { views, steps, note } = source.frames ?? (await viewsOf(source.pictures, recipe));
     const pieces: Piece[] = [];
     const outcomes: Outcome[] = [];
     for (const view of views) {
-      const picture = await view.picture();
+      const decoded = await view.picture();
+      const picture = facts.hdr ? toneMapped(decoded, facts.hdr) : decoded;
       const fitted = await fit(picture, limits, PHOTO_TYPES.has(facts.mime) ? 'photo' : 'graphic');
       outcomes.push({ ...fitted, from: { width: picture.width, height: picture.height } });
       if (view.label) pieces.push({ type: 'text', text: view.label });
       pieces.push({ ...fitted.piece, region: view.region });
     }
     if (note) pieces.push({ type: 'text', text: note });
-    const remarks = [...(source.remarks ?? []), ...(facts.animated ? [FIRST_FRAME] : [])];
+    const remarks = [...(source.remarks ?? []), ...(facts.animated && !source.frames ? [FIRST_FRAME] : [])];
     return {
       pieces: [...pieces, ...remarks.map(({ text }): Piece => ({ type: 'text', text }))],
       steps: [...changes(facts, outcomes, limits), ...steps, ...remarks.map(({ step }) => step)],
@@ -67,6 +78,7 @@ function changes(facts: ImageFacts, outcomes: Outcome[], limits: ImageLimits): S
   const drawn = facts.mime === 'image/svg+xml';
 
   if (drawn) add('convert', `${facts.mime} drawn as ${types}`);
+  else if (facts.hdr) add('convert', `${facts.mime} in HDR tone-mapped to 8-bit sRGB ${types}`);
   else if (facts.unusualSamples) add('convert', `${facts.mime} in CMYK or over 8 bits to 8-bit sRGB ${types}`);
   else if (types !== facts.mime) add('convert', `${facts.mime} to ${types}`);
   if (facts.orientation !== 1) add('rotate', `turned upright from EXIF orientation ${facts.orientation}`);
@@ -78,6 +90,8 @@ function changes(facts: ImageFacts, outcomes: Outcome[], limits: ImageLimits): S
     add('compress', `to ${formatBytes(largest)}, for a limit of ${formatBytes(limits.maxBytes)}`);
   }
   if (steps.length === 0 && outcomes.length === 1) add('convert', `encoded again as ${types}`);
+  if (outcomes.every(({ isBlack }) => isBlack))
+    add('note', 'it comes out wholly black or transparent; if it is not, export it as JPEG or PNG');
   if (facts.metadata) add('strip-metadata', 'EXIF, GPS, XMP, comments and embedded extras removed');
   return steps;
 }

@@ -26,6 +26,8 @@ export interface Fitted {
   flattened?: Backdrop;
   /** Quality or size was given up to meet `maxBytes`. */
   compressed: boolean;
+  /** Nothing at all shows in it. */
+  isBlack: boolean;
 }
 
 interface Encoded {
@@ -55,12 +57,13 @@ export async function fit(picture: Picture, limits: ImageLimits, look: Look): Pr
   const drawn = await drawPadded(picture, fitSize(picture, limits));
   const backdrop = hasTransparency(drawn) ? backdropFor(drawn) : undefined;
   // A provider may blend on white too, so white artwork gets its backdrop whatever the format.
-  const transparent = backdrop === 'white';
-  const pixels = backdrop === 'grey' ? await toPixels(fromPixels(drawn).flatten({ background: backdrop })) : drawn;
+  const transparent = backdrop === 'white' && !limits.isOpaque;
+  const pixels = backdrop && !transparent ? await toPixels(fromPixels(drawn).flatten({ background: backdrop })) : drawn;
   const fitted = (file: Encoded, { width, height }: Size, compressed: boolean): Fitted => ({
     piece: { type: 'file', ...file, width, height },
     flattened: transparent && file.mime !== JPEG ? undefined : backdrop,
     compressed,
+    isBlack: pixels.data.every((value, at) => value === 0 || (pixels.channels === 4 && at % 4 === 3)),
   });
   const encode = (mime: string, quality: number, size: Size = pixels): Promise<Encoded> => {
     const image = fromPixels(pixels).resize(size.width, size.height, { fit: 'fill' });
@@ -70,7 +73,7 @@ export async function fit(picture: Picture, limits: ImageLimits, look: Look): Pr
 
   const compact = compactType(limits);
   const exact =
-    (look === 'graphic' || transparent) && limits.types.includes(PNG) ? await encode(PNG, QUALITY) : undefined;
+    (look === 'graphic' || backdrop === 'white') && limits.types.includes(PNG) ? await encode(PNG, QUALITY) : undefined;
   if (exact && fits(exact) && exact.bytes.length <= PLAIN_PNG_BYTES) return fitted(exact, pixels, false);
   const usual = await encode(compact, QUALITY);
   if (exact && fits(exact) && exact.bytes.length <= usual.bytes.length * PLAIN_PNG_TO_JPEG) {

@@ -2,6 +2,7 @@ import sharp from 'sharp';
 import type { ImageFacts } from '../facts.js';
 import { decoding, encodedPicture, type Picture } from './pixels.js';
 import type { Source } from './source.js';
+import { stretched } from './tones.js';
 
 export function openImage(input: Buffer, facts: ImageFacts): Promise<Source> {
   return decoding(async () => {
@@ -14,9 +15,28 @@ export function openImage(input: Buffer, facts: ImageFacts): Promise<Source> {
       case 'image/svg+xml':
         return (await import('./svg.js')).openSvg(input, facts);
       default:
-        return { pictures: await pagesOf(input, facts) };
+        return openEncoded(input, facts);
     }
   });
+}
+
+/** For a file that sharp reads. */
+export async function openEncoded(input: Buffer, facts: ImageFacts): Promise<Source> {
+  const pictures = await pagesOf(input, facts);
+  if (!facts.unusualSamples || facts.hdr || facts.mime === 'image/avif') return { pictures };
+  const first = await stretched(input, pictures[0] as Picture, 0);
+  if (!first) return { pictures };
+  const all = pictures.map(
+    (picture, page): Picture => ({
+      ...picture,
+      open: async (size) => (page === 0 ? first : ((await stretched(input, picture, page)) ?? picture)).open(size),
+    }),
+  );
+  const reason = 'its samples fill little of their range, so its contrast is stretched';
+  return {
+    pictures: all,
+    remarks: [{ text: "[The image's contrast is stretched.]", step: { action: 'convert', reason } }],
+  };
 }
 
 async function pagesOf(input: Buffer, facts: ImageFacts): Promise<Picture[]> {

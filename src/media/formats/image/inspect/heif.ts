@@ -1,6 +1,6 @@
 import { MB } from '../../../../core/units.js';
 import { corrupt, hasText, type Reader, truncated } from '../../reader.js';
-import { type ImageFacts, type ImageTraits, imageFacts } from '../facts.js';
+import { hdrOf, type ImageFacts, type ImageTraits, imageFacts } from '../facts.js';
 
 interface Box {
   type: string;
@@ -47,6 +47,7 @@ export async function inspectHeif(reader: Reader): Promise<ImageFacts> {
   const isAvif = brands.includes('avif') || brands.includes('avis');
   return imageFacts(reader, isAvif ? 'image/avif' : 'image/heic', {
     ...traitsOf(properties.get(primary) ?? []),
+    hdr: hdrOf(transferOf(properties, primary)),
     pages: Math.max(pictures.length, 1),
     animated: brands.includes('avis') || brands.includes('msf1'),
     alpha: [...properties.values()].flat().some(isAlphaPlane),
@@ -57,17 +58,29 @@ export async function inspectHeif(reader: Reader): Promise<ImageFacts> {
 /** The top-level pictures, in the order in which the decoder lists them. */
 export async function heifPictures(reader: Reader): Promise<HeifPicture[]> {
   const { primary, properties, pictures } = await readContents(reader);
-  const colours = (boxes: Box[]): Buffer[] => boxes.filter(({ type }) => type === 'colr').map(({ body }) => body);
   return pictures.map(({ id }) => {
-    const own = colours(properties.get(id) ?? []);
-    // A picture made of tiles may leave it to them to say what its colours are.
-    const stated = own.length > 0 || id !== primary ? own : colours([...properties.values()].flat()).slice(0, 1);
+    const stated = coloursOf(properties, id, id === primary);
     return {
       primary: id === primary,
       profile: stated.find((body) => hasText(body, 0, 'prof') || hasText(body, 0, 'rICC'))?.subarray(4),
       primaries: stated.find((body) => hasText(body, 0, 'nclx'))?.readUInt16BE(4),
     };
   });
+}
+
+/** A picture made of tiles may leave it to them to say what its colours are. */
+function coloursOf(properties: Contents['properties'], id: number, isPrimary: boolean): Buffer[] {
+  const colours = (boxes: Box[]): Buffer[] => boxes.filter(({ type }) => type === 'colr').map(({ body }) => body);
+  const own = colours(properties.get(id) ?? []);
+  return own.length > 0 || !isPrimary ? own : colours([...properties.values()].flat()).slice(0, 1);
+}
+
+function transferOf(properties: Contents['properties'], primary: number): number {
+  return (
+    coloursOf(properties, primary, true)
+      .find((body) => hasText(body, 0, 'nclx'))
+      ?.readUInt16BE(6) ?? 0
+  );
 }
 
 async function readContents(reader: Reader): Promise<Contents> {

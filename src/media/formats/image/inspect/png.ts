@@ -1,5 +1,5 @@
 import { corrupt, type Reader, truncated } from '../../reader.js';
-import { type ImageFacts, type ImageTraits, imageFacts } from '../facts.js';
+import { hdrOf, type ImageFacts, type ImageTraits, imageFacts } from '../facts.js';
 import { exifOrientation } from './exif.js';
 
 export interface PngChunk {
@@ -57,6 +57,7 @@ export async function inspectPng(reader: Reader): Promise<ImageFacts> {
       traits.unusualSamples = header.readUInt8(8) > 8;
       traits.alpha = (header.readUInt8(9) & ALPHA_BIT) !== 0;
     } else if (type === 'IDAT') hasPixels = true;
+    else if (type === 'cICP') traits.hdr = hdrOf((await reader.exactly(start + 8, 4)).readUInt8(1));
     else if (type === 'tRNS') traits.alpha = true;
     else if (type === 'acTL') traits.animated = (await reader.exactly(start + 8, 4)).readUInt32BE(0) > 1;
     else if (type === 'eXIf') traits.orientation ??= await exifOrientation(reader, start + 8, end - 4);

@@ -26,8 +26,8 @@ export interface Tracks {
 }
 
 /** Raw samples have no header to say what they are. */
-export const rawArgs = (sampleRate: number, channels: number): string[] =>
-  args`-f s16le -ar ${sampleRate} -ac ${channels}`;
+export const rawArgs = (sampleRate: number, channels: number, format = 's16le'): string[] =>
+  args`-f ${format} -ar ${sampleRate} -ac ${channels}`;
 
 /** The tracks of `file`: from the facts where they tell enough, and otherwise from ffmpeg. */
 export async function tracksOf(workspace: Workspace, file: string, facts: RecordingFacts): Promise<Tracks> {
@@ -38,9 +38,7 @@ export async function tracksOf(workspace: Workspace, file: string, facts: Record
     }
   }
   const log = await workspace.describe(inputArgs(file));
-  const streams = log.split(/^ {2,4}Stream #0:/m).slice(1);
-  const sound = preferred(streams, 'Audio', soundTrack);
-  const picture = facts.kind === 'video' ? preferred(streams, 'Video', pictureTrack) : undefined;
+  const { sound, picture } = mainTracks(log, facts.kind === 'video');
   if (!sound && !picture) throw undecodable();
   const maps = [sound, picture].flatMap((track) => (track ? ['-map', `0:${track.stream}`] : []));
   const seconds =
@@ -50,7 +48,21 @@ export async function tracksOf(workspace: Workspace, file: string, facts: Record
   return { seconds, sound, picture };
 }
 
-function statedSeconds(log: string): number | undefined {
+/** Each stream's part of what ffmpeg says of a file. */
+export const streamsIn = (log: string): { line: string; details: string }[] =>
+  log
+    .split(/^ {2,4}Stream #0:/m)
+    .slice(1)
+    .map((details) => ({ details, line: (details.split('\n', 1)[0] as string).slice(0, 500) }));
+
+export function mainTracks(log: string, withPicture: boolean): Omit<Tracks, 'seconds'> {
+  return {
+    sound: preferred(log, 'Audio', soundTrack),
+    picture: withPicture ? preferred(log, 'Video', pictureTrack) : undefined,
+  };
+}
+
+export function statedSeconds(log: string): number | undefined {
   const clock = /^ {2}Duration: (\d+):(\d+):([\d.]+)/m.exec(log);
   if (!clock || log.includes('Estimating duration from bitrate')) return undefined;
   return clock.slice(1).reduce((total, part) => total * 60 + Number(part), 0) || undefined;
@@ -58,12 +70,11 @@ function statedSeconds(log: string): number | undefined {
 
 /** The default stream of a kind, or else the first. Cover art is none. */
 function preferred<Track>(
-  streams: string[],
+  log: string,
   kind: string,
   parse: (line: string, details: string) => Track | undefined,
 ): Track | undefined {
-  return streams
-    .map((details) => ({ details, line: (details.split('\n', 1)[0] as string).slice(0, 500) }))
+  return streamsIn(log)
     .filter(({ line }) => line.includes(`: ${kind}: `) && !/\(attached pic\)|: none\b/.test(line))
     .sort((a, b) => Number(b.line.includes('(default)')) - Number(a.line.includes('(default)')))
     .map(({ line, details }) => parse(line, details))

@@ -7,6 +7,12 @@ import type { RecordingFacts } from '../facts.js';
 import { RECORDING_TYPES } from '../types.js';
 import { rawArgs, type Tracks, tracksOf } from './probe.js';
 
+const RAW_FORMATS: Readonly<Record<string, string>> = {
+  'audio/pcm': 's16le',
+  'audio/pcmu': 'mulaw',
+  'audio/pcma': 'alaw',
+};
+
 /** A recording on disk, with the right to run ffmpeg on it. */
 export interface Recording extends Tracks, FfmpegTurn {
   mime: string;
@@ -28,7 +34,8 @@ export async function withRecording<Result>(
     const tracks = await tracksOf(turn.workspace, file, facts);
     ffmpeg.refuseIfTooLong(tracks.seconds);
     const { sound } = tracks;
-    const raw = facts.mime === 'audio/pcm' && sound ? rawArgs(sound.sampleRate, sound.channels) : [];
+    const format = RAW_FORMATS[facts.mime];
+    const raw = format && sound ? rawArgs(sound.sampleRate, sound.channels, format) : [];
     const opening = (options: string[] = []): string[] => inputArgs(file, [...raw, ...options]);
     return work({ ...tracks, ...turn, mime: facts.mime, input: opening });
   });

@@ -7,8 +7,8 @@ export interface Container {
   /** Its type when it holds only sound, and when it holds a moving picture. */
   audio: string;
   video?: string;
-  /** Whether its tracks are read, and if so whether a file with none to read is corrupt or of a rare codec. */
-  tracks?: 'required' | 'optional';
+  /** Whether its tracks are read, and if so whether a file with none to read is corrupt or of a rare codec, or only ffmpeg reads them. */
+  tracks?: 'required' | 'optional' | 'ffmpeg';
   /** It is known to hold no sound. */
   silent?: boolean;
 }
@@ -23,6 +23,23 @@ const both = (name: string, video: string, tracks?: Container['tracks'], audio =
   video,
   tracks,
 });
+
+const rare = (name: string, audio: string): Container => ({ name, audio, tracks: 'ffmpeg' });
+const RARE: [signature: string, Container][] = [
+  ['wvpk', rare('WavPack', 'audio/x-wavpack')],
+  ['MAC ', rare("Monkey's Audio", 'audio/x-ape')],
+  ['TTA1', rare('TTA', 'audio/x-tta')],
+  ['.snd', rare('AU', 'audio/x-au')],
+  ['riff.\x91', rare('Wave64', 'audio/x-w64')],
+  ['DSD ', rare('DSF', 'audio/x-dsf')],
+  ['MPCK', rare('Musepack', 'audio/x-musepack')],
+  ['MP+', rare('Musepack', 'audio/x-musepack')],
+  ['Creative Voice File', rare('VOC', 'audio/x-voc')],
+  ['\x0b\x77', rare('AC-3', 'audio/ac3')],
+  ['\x06\x0e\x2b\x34\x02\x05\x01\x01', both('MXF', 'video/mxf', 'ffmpeg', 'audio/mxf')],
+  ['.RMF', both('RealMedia', 'video/x-realmedia', 'ffmpeg', 'audio/x-realmedia')],
+  ['DKIF', both('IVF', 'video/x-ivf', 'ffmpeg')],
+];
 
 const holding = ({ picture, sound }: Listed, container: Container): Container =>
   picture ? { ...container, silent: !sound } : { name: container.name, audio: container.audio };
@@ -88,13 +105,15 @@ async function boxedContainer(reader: Reader, head: Buffer): Promise<Container |
 /** Streams with no container. A frame header is short enough to occur by chance, so it has to be valid. */
 function bareAudio(head: Buffer): Container | undefined {
   if (hasText(head, 0, 'fLaC')) return { name: 'FLAC', audio: 'audio/flac', tracks: 'required' };
+  const known = RARE.find(([signature]) => hasText(head, 0, signature));
+  if (known) return known[1];
   const [sync = 0, mode = 0, rates = 0] = head;
   if (sync !== 0xff) return undefined;
   if ((mode & 0xf6) === 0xf0) return { name: 'AAC', audio: 'audio/aac', tracks: 'required' };
   const layer = (mode >> 1) & 3;
   if (mode < 0xe0 || (mode & 0x18) === 0x08 || rates >= 0xf0 || (rates & 0x0c) === 0x0c) return undefined;
   if (layer === 1) return MP3;
-  return layer === 2 ? { name: 'MP2', audio: 'audio/mpeg', tracks: 'optional' } : undefined;
+  return layer === 2 ? rare('MP2', 'audio/mp2') : undefined;
 }
 
 /** All that can be said when the tracks are not read. */

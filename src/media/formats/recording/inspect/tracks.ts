@@ -18,9 +18,10 @@ import {
 } from 'mediabunny';
 import { BytesPayload, type Payload } from '../../../../core/payload.js';
 import { MB } from '../../../../core/units.js';
-import { corrupt } from '../../reader.js';
+import { corrupt, Reader } from '../../reader.js';
 import type { RecordingFacts } from '../facts.js';
 import type { Container } from './containers.js';
+import { countListedTracks } from './track-count.js';
 
 /** No playlist formats: those name other files. */
 const FORMATS = [MP4, QTFF, WEBM, MATROSKA, WAVE, OGG, FLAC, MP3, ADTS, MPEG_TS];
@@ -59,7 +60,10 @@ export async function inspectLargeTracks(payload: Payload, container: Container)
   if (!facts && budget >= 0 && container.tracks === 'required') {
     throw corrupt(container.name, 'no audio or video track can be read in it, so it may be truncated');
   }
-  return facts;
+  if (!facts || !container.video) return facts;
+  const main = facts.kind === 'video' && facts.sound ? 2 : 1;
+  const { all, subtitles } = await countListedTracks(new Reader(payload, container.name));
+  return all > main ? { ...facts, hasOtherTracks: true, hasSubtitles: subtitles > 0 } : facts;
 }
 
 async function describe(input: Input, container: Container, bytes: number): Promise<RecordingFacts | undefined> {

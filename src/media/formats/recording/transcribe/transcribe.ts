@@ -16,6 +16,7 @@ import { wrapAsWav } from '../convert/wav.js';
 import { type Recording, withRecording } from '../convert/with-recording.js';
 import type { RecordingFacts } from '../facts.js';
 import type { Clip } from '../recipes.js';
+import { hasSeparateChannels } from './channels.js';
 import { BYTES_PER_SECOND, cutAtPauses, SAMPLE_RATE } from './cuts.js';
 
 export interface TranscriptionRequest {
@@ -60,6 +61,27 @@ export async function transcribeRecording(
   });
 }
 
+/** A transcript for each side of a call that was recorded with one on each channel. Undefined for any other recording. */
+export async function transcribeChannels(
+  input: Payload,
+  { facts, clip, options }: TranscriptionRequest,
+  transcriber: Transcriber,
+  ffmpeg: Ffmpeg,
+  context: WorkContext,
+): Promise<Transcript[] | undefined> {
+  if (facts.kind === 'audio' ? (facts.channels ?? 2) !== 2 : !facts.sound) return undefined;
+  return withRecording(ffmpeg, input, facts, context, async (recording) => {
+    if (!(await hasSeparateChannels(recording, clip))) return undefined;
+    const sides: Excerpt[][] = [];
+    for (const channel of [0, 1])
+      sides.push(await cutUp(recording, clip, transcriber, ffmpeg, context.memory, channel));
+    recording.release();
+    const transcripts: Transcript[] = [];
+    for (const excerpts of sides) transcripts.push(await transcribeAll(excerpts, options, transcriber, context.signal));
+    return transcripts;
+  });
+}
+
 async function withoutFfmpeg(
   input: Payload,
   { facts, clip }: TranscriptionRequest,
@@ -83,6 +105,8 @@ async function cutUp(
   { id, limits }: Transcriber,
   ffmpeg: Ffmpeg,
   memory: MemoryLease,
+  /** Without one, all are mixed. */
+  channel?: number,
 ): Promise<Excerpt[]> {
   const { sound, workspace } = recording;
   const span = spanOf(clip, recording.seconds);
@@ -95,7 +119,8 @@ async function cutUp(
   }
   // Gaps in the soundtrack are filled with silence, so that a sample's place is its time.
   const raw = rawArgs(SAMPLE_RATE, 1);
-  const decode = args`-map ${`0:${sound.stream}`} -af aresample=async=1:first_pts=0
+  const filters = `${channel === undefined ? '' : `pan=mono|c0=c${channel},`}aresample=async=1:first_pts=0`;
+  const decode = args`-map ${`0:${sound.stream}`} -af ${filters}
     ${lengthArgs(span, ffmpeg.options.maxSeconds)} ${raw}`;
   await workspace.run([...recording.input(seekArgs(span.start)), ...outputArgs(SAMPLES, decode)]);
   const total = (await workspace.size(SAMPLES)) / BYTES_PER_SECOND;
@@ -107,7 +132,7 @@ async function cutUp(
   let largest = 0;
   const cuts = await cutAtPauses(workspace.path(SAMPLES), total, maxSeconds).catch(throwFolderFault);
   for (const { start, seconds } of cuts) {
-    const file = `piece-${excerpts.length}`;
+    const file = `piece-${channel ?? 0}-${excerpts.length}`;
     const source = inputArgs(SAMPLES, args`${raw} ${seekArgs(start)} -t ${seconds}`);
     await workspace.run([...source, ...outputArgs(file, encoding.options)]);
     largest = Math.max(largest, await workspace.size(file));

@@ -4,12 +4,20 @@ import { formatClock } from '../../../../core/units.js';
 import type { Converted } from '../../../run/piece.js';
 import { maskTexts } from './mask.js';
 
-/** A transcript as a model that cannot hear reads it. */
-export function transcriptPieces({ segments, seconds }: Transcript, { mask }: { mask: boolean }): Converted {
+const CHANNEL_LABELS = ['Left channel: ', 'Right channel: '];
+
+/** A transcript as a model that cannot hear reads it. Two are those of the left and the right channel. */
+export function transcriptPieces(transcripts: Transcript | Transcript[], { mask }: { mask: boolean }): Converted {
+  const sides = [transcripts].flat();
+  const seconds = Math.max(...sides.map((side) => side.seconds));
+  const segments = sides.flatMap((side, index) =>
+    side.segments.map((segment) => ({ ...segment, label: sides.length > 1 ? CHANNEL_LABELS[index] : '' })),
+  );
+  if (sides.length > 1) segments.sort((a, b) => a.start - b.start);
   const spoken = segments.map(({ text }) => text.replace(/\s+/g, ' ').trim());
   const { texts, count } = mask ? maskTexts(spoken) : { texts: spoken, count: 0 };
-  const lines = segments.flatMap(({ start }, index) =>
-    texts[index] ? [`[${formatClock(start)}] ${texts[index]}`] : [],
+  const lines = segments.flatMap(({ start, label }, index) =>
+    texts[index] ? [`[${formatClock(start)}] ${label}${texts[index]}`] : [],
   );
   const audio = `${formatClock(Math.ceil(seconds))} of audio`;
   if (lines.length === 0) {
@@ -19,7 +27,9 @@ export function transcriptPieces({ segments, seconds }: Transcript, { mask }: { 
       steps: [{ action: 'transcribe', reason: `no ${finding}` }],
     };
   }
-  const steps: Step[] = [{ action: 'transcribe', reason: `${audio} is sent as a transcript` }];
+  const steps: Step[] = [
+    { action: 'transcribe', reason: `${audio} is sent as a transcript${sides.length > 1 ? ' of each channel' : ''}` },
+  ];
   if (count > 0)
     steps.push({ action: 'mask', reason: `e-mail addresses, phone numbers or card numbers hidden: ${count}` });
   const hidden = count > 0 ? ' Contact details and card numbers are hidden.' : '';

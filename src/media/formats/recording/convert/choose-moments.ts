@@ -1,0 +1,26 @@
+import { findScenes, longestScenes, splitThumbnails, spreadOver } from '../../scenes/scenes.js';
+
+export interface SampledVideo {
+  thumbnailBytes: number;
+  /** The most distinct pictures to keep, and how many to spread through footage that has none. */
+  most: number;
+  spread: number;
+}
+
+/** Samples by their numbers. */
+export type Choice =
+  | { scenes: { starts: number[]; length: number }[]; found: number }
+  /** For each of the equal stretches of footage, a shot that the middles would miss, or null. */
+  | { shots: (number | null)[] };
+
+/** Runs in a converter process. `input` is the thumbnails of evenly spaced samples, end to end. */
+export async function chooseMoments(input: Buffer, { thumbnailBytes, most, spread }: SampledVideo): Promise<Choice> {
+  const thumbnails = splitThumbnails(input, thumbnailBytes);
+  const scenes = findScenes(thumbnails, most);
+  // A repeat or two do not make footage a deck of slides.
+  if (scenes && (scenes.length <= spread || scenes.length <= thumbnails.length / 2)) {
+    return { scenes: longestScenes(scenes, most), found: scenes.length };
+  }
+  const stretches = thumbnails.length > spread ? spreadOver(thumbnails, spread) : [];
+  return { shots: stretches.map(({ index, isMiddle }) => (isMiddle ? null : index)) };
+}
