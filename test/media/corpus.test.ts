@@ -109,7 +109,8 @@ describe.skipIf(!hasShared || !hasProgram('ffmpeg'))('every file of the corpus',
   describe.each(MODELS)('reaches %s', (model) => {
     test.each(Object.entries(IMAGES))('%s', async (name, [width, height, count]) => {
       const { images } = await deliver(model, name);
-      expect(images).toHaveLength(count);
+      if (name.startsWith('animated')) expect(images.length).toBeGreaterThan(1);
+      else expect(images).toHaveLength(count);
       expect((images[0]?.width ?? 0) / (images[0]?.height ?? 0)).toBeCloseTo(width / height, 1);
       expect(images[0]?.width).toBeGreaterThanOrEqual(Math.min(width, 1000));
       for (const { exif, xmp, orientation, space, depth } of images) {

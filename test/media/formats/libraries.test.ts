@@ -64,7 +64,7 @@ async function importsFor(bytes: Buffer) {
 test('an image loads its library in the converter process, and no other format there', async () => {
   const { gateway, child } = await importsFor(await picture().tiff().toBuffer());
   expect(gateway).toEqual({ libraries: [], formats: expect.arrayContaining(['image', 'office', 'pdf']) });
-  expect(child).toEqual({ libraries: ['sharp'], formats: ['image'] });
+  expect(child).toEqual({ libraries: ['sharp'], formats: ['image', 'scenes'] });
 });
 
 test('a PDF loads the libraries that read it and draw its pages, and no others', async () => {

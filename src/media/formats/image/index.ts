@@ -4,6 +4,7 @@ import { bySignature, isBinary, startsWith } from '../detectors.js';
 import type { Detector, Format } from '../format.js';
 import { hasText } from '../reader.js';
 import { fromRootElement, textSampleOf } from '../text/inspect.js';
+import type { inspectTransparency } from './convert/transparency.js';
 import { CONVERT_IMAGE } from './converters.js';
 import type { ImageFacts } from './facts.js';
 import { askingFfmpeg } from './ffmpeg/last-resort.js';
@@ -15,7 +16,6 @@ import { inspectJpeg } from './inspect/jpeg.js';
 import { inspectPng } from './inspect/png.js';
 import type { inspectSvg } from './inspect/svg.js';
 import { inspectTiff } from './inspect/tiff.js';
-import type { inspectTransparency } from './inspect/transparency.js';
 import { inspectWebp } from './inspect/webp.js';
 import { IMAGE_TYPES } from './types.js';
 
@@ -26,7 +26,7 @@ const INSPECT_SVG: ChildTask<typeof inspectSvg> = {
 
 const INSPECT_TRANSPARENCY: ChildTask<typeof inspectTransparency> = {
   name: 'inspectTransparency',
-  module: new URL('./inspect/transparency.js', import.meta.url),
+  module: new URL('./convert/transparency.js', import.meta.url),
 };
 /** A larger picture is redrawn for every model anyway. */
 const MAX_INSPECTED_PIXELS = 8192 * 8192;

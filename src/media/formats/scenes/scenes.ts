@@ -1,3 +1,5 @@
+import type { Size } from '../../capacity/image-tokens.js';
+
 /** Small pictures of one size, a byte to a sample, in the order in which they are shown. */
 export type Thumbnails = readonly Uint8Array[];
 
@@ -15,7 +17,7 @@ const NOISE = 20;
 const THRESHOLDS = [3, 30, 150];
 /** A sample that changes in this share of the steps is part of a webcam inset or a clock. */
 const RESTLESS = 0.25;
-const MAX_INSET_SHARE = 0.25;
+const MAX_INSET_SIDE = 0.5;
 /** Fewer than this beside an inset, and the inset is the content. */
 const MIN_SCENES_BESIDE_INSET = 3;
 /** Each new scene is compared with those before it, so their number is bounded. */
@@ -32,9 +34,9 @@ export function difference(a: Uint8Array, b: Uint8Array, limit = a.length, ignor
 
 /**
  * The distinct pictures, by the finest measure that gives no more than `most`, or else by the coarsest. Undefined
- * for footage that never stands still.
+ * for footage that never stands still. With the `size` of the thumbnails' first plane, a moving inset is looked past.
  */
-export function findScenes(thumbnails: Thumbnails, most: number): Scene[] | undefined {
+export function findScenes(thumbnails: Thumbnails, most: number, size?: Size): Scene[] | undefined {
   if (thumbnails.length <= most) {
     const finest = scenesBy(thumbnails, THRESHOLDS[0] as number);
     return finest && finest.length < thumbnails.length ? finest : undefined;
@@ -46,7 +48,7 @@ export function findScenes(thumbnails: Thumbnails, most: number): Scene[] | unde
     coarsest = scenesBy(thumbnails, threshold);
     if (isStill(coarsest) && coarsest.length <= most) return coarsest;
   }
-  const inset = restlessSamples(thumbnails);
+  const inset = size && insetIn(thumbnails, size);
   const beside = inset && scenesBy(thumbnails, THRESHOLDS.at(-1) as number, inset);
   if (isStill(beside) && beside.length >= MIN_SCENES_BESIDE_INSET) return beside;
   return isStill(coarsest) ? coarsest : undefined;
@@ -75,7 +77,8 @@ function scenesBy(thumbnails: Thumbnails, threshold: number, ignored?: Uint8Arra
   return gradual > scenes.length / 2 ? undefined : scenes;
 }
 
-function restlessSamples(thumbnails: Thumbnails): Uint8Array | undefined {
+/** The samples that keep changing, if they all lie in a small box. */
+function insetIn(thumbnails: Thumbnails, { width, height }: Size): Uint8Array | undefined {
   const changes = new Uint16Array(thumbnails[0]?.length ?? 0);
   for (let index = 1; index < thumbnails.length; index++) {
     const [a, b] = [thumbnails[index - 1], thumbnails[index]] as [Uint8Array, Uint8Array];
@@ -84,8 +87,11 @@ function restlessSamples(thumbnails: Thumbnails): Uint8Array | undefined {
     }
   }
   const restless = Uint8Array.from(changes, (count) => Number(count > thumbnails.length * RESTLESS));
-  const size = restless.reduce((sum, each) => sum + each, 0);
-  return size > 0 && size < restless.length * MAX_INSET_SHARE ? restless : undefined;
+  const places = [...restless.subarray(0, width * height).keys()].filter((at) => restless[at]);
+  const columns = new Set(places.map((at) => at % width));
+  const rows = new Set(places.map((at) => Math.floor(at / width)));
+  const isSmall = columns.size <= width * MAX_INSET_SIDE && rows.size <= height * MAX_INSET_SIDE;
+  return places.length > 0 && isSmall ? restless : undefined;
 }
 
 /** No more than `most`: of each run of neighbours, the one that lasts longest. */

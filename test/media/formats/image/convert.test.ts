@@ -14,7 +14,6 @@ import { contactSheet } from '../../../../src/media/formats/image/convert/contac
 import { convertImage } from '../../../../src/media/formats/image/convert/convert.js';
 import { fitPicture } from '../../../../src/media/formats/image/convert/fit-picture.js';
 import type { ImageFacts } from '../../../../src/media/formats/image/facts.js';
-import { inspectSvg } from '../../../../src/media/formats/image/inspect/svg.js';
 import { stripMetadata } from '../../../../src/media/formats/image/strip.js';
 import { inspect } from '../../../../src/media/inspect/inspect.js';
 import type { ChildRunner } from '../../../../src/media/run/child-task.js';
@@ -36,9 +35,9 @@ const [RED, BLUE, WHITE] = [
   [255, 255, 255],
 ];
 
-const svgOnly = (async (_name, input, options) =>
-  inspectSvg(await input.bytes(), options as { encoding: string })) as ChildRunner;
-const factsOf = async (bytes: Buffer) => (await inspect(new BytesPayload(bytes), {}, svgOnly)) as ImageFacts;
+const inProcess = (async ({ module, name }, input, options) =>
+  (await import(module.href))[name](await input.bytes(), options)) as ChildRunner;
+const factsOf = async (bytes: Buffer) => (await inspect(new BytesPayload(bytes), {}, inProcess)) as ImageFacts;
 
 async function convert(
   bytes: Buffer,
@@ -148,7 +147,7 @@ describe('convertImage', () => {
     const clear = await picture().ensureAlpha(0).webp({ lossless: true }).toBuffer();
     expect((await sharp((await convert(clear)).file.bytes).metadata()).hasAlpha).toBe(true);
     const { file, actions } = await convert(clear, { types: ['image/jpeg'] });
-    expect(actions).toEqual(['convert', 'flatten']);
+    expect(actions).toEqual(['convert', 'flatten', 'note']);
     await expectColour(file, 5, 5, WHITE);
   });
 
@@ -163,12 +162,12 @@ describe('convertImage', () => {
     await expectColour(file, 5, 5, RED);
   });
 
-  test('says that an animation is cut to its first frame', async () => {
+  test('gives the frames of an animation with their times', async () => {
     const raw = { width: 8, height: 16, pageHeight: 8, channels: 3 } as const;
     const { file, texts, actions } = await convert(await sharp(noiseBytes(384), { raw }).gif().toBuffer());
     expect(file.height).toBe(8);
-    expect(actions).toContain('first-frame');
-    expect(texts[0]).toContain('first frame');
+    expect(actions).toContain('frames');
+    expect(texts.slice(0, 2)).toEqual(['[Frame at 0 s]', '[Frame at 0.1 s]']);
   });
 
   test('slices a tall capture with overlap, at full width', async () => {

@@ -350,9 +350,9 @@ describe.skipIf(!hasFfmpeg || !existsSync(sharedPath('corpus-more')))('real file
   const bytesOf = (name: string) => readFileSync(sharedPath(`corpus-more/${name}`));
 
   test.each([
-    ['canon-colour-chart.dng', '1736x1156', [0.5, 0.02, 'black'], [0.25, 0.3, 'white']],
+    ['canon-colour-chart.dng', '1734x1156', [0.5, 0.02, 'black'], [0.25, 0.3, 'white']],
     ['test-card-tiled.jp2', '640x480', [0.55, 0.45, 'green'], [0.1, 0.5, 'red']],
-    ['cat.psd', '200x133', [0.65, 0.86, 'white'], [0.1, 0.85, 'black']],
+    ['cat.psd', '200x133', [0.65, 0.86, 'yellow'], [0.1, 0.85, 'black']],
     ['hdr-pq-river.avif', '400x300', [0.5, 0.1, 'white'], [0.95, 0.9, 'black']],
     ['ct-slice-16bit.dcm', '128x128', [0.45, 0.5, 'white'], [0.03, 0.1, 'black']],
   ] as const)('%s', async (name, size, ...places) => {

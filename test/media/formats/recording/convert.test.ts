@@ -90,7 +90,7 @@ async function frames(bytes: Buffer, { fps = 1, maxCount = 20, clip = {} as Clip
   const facts = (await factsOf(bytes)) as VideoFacts;
   return extractFrames(
     new BytesPayload(bytes),
-    { facts, clip, fps, pictures: { limits, maxCount } },
+    { facts, clip, fps, isRateAsked: fps !== 1, pictures: { limits, maxCount } },
     { ffmpeg: tool(), pool },
     context,
   );

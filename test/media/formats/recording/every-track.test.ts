@@ -114,15 +114,20 @@ describe('choosing by what changes', () => {
       more(thumbnail, second);
       return thumbnail;
     });
-  const startsOf = (thumbnails: Uint8Array[]) => findScenes(thumbnails, 20)?.map(({ starts }) => starts[0]);
+  const startsOf = (thumbnails: Uint8Array[]) =>
+    findScenes(thumbnails, 20, { width: 100, height: 100 })?.map(({ starts }) => starts[0]);
 
   test('a pointer or a speaker in a corner makes no new slide', () => {
     expect(startsOf(talk((thumbnail, second) => thumbnail.fill(255, 5000 + 8 * second, 5008 + 8 * second)))).toEqual([
       0, 80, 160, 240, 320,
     ]);
-    expect(startsOf(talk((thumbnail, second) => thumbnail.fill((second * 97) % 256, 9000)))).toEqual([
-      0, 80, 160, 240, 320,
-    ]);
+    expect(
+      startsOf(
+        talk((thumbnail, second) => {
+          for (let row = 70; row < 100; row++) thumbnail.fill((second * 97) % 256, 100 * row + 70, 100 * row + 100);
+        }),
+      ),
+    ).toEqual([0, 80, 160, 240, 320]);
   });
 
   test('a brief shot in footage takes the place of a middle', () => {

@@ -1,5 +1,6 @@
 import sharp from 'sharp';
 import type { Step } from '../../../../core/media.js';
+import type { Size } from '../../../capacity/image-tokens.js';
 import { findScenes, longestScenes, splitThumbnails, spreadOver } from '../../scenes/scenes.js';
 import type { ImageRecipe } from '../recipes.js';
 import { decoding, encodedPicture } from './pixels.js';
@@ -30,7 +31,7 @@ export async function framesOf(input: Buffer, { pictures, fps }: ImageRecipe): P
   }
   const { chosen, distinct } = fps
     ? atRate(starts.slice(0, count + 1), fps, pictures.maxCount)
-    : await byChange(input, starts, count, pictures.maxCount);
+    : await byChange(input, { width, height }, starts, count, pictures.maxCount);
 
   const seconds = (frame: number): number => (starts[frame] as number) / 1000;
   const summary = `${chosen.length} of its ${pages} frames`;
@@ -69,16 +70,21 @@ function atRate(starts: number[], fps: number, most: number): Choice {
   };
 }
 
-async function byChange(input: Buffer, starts: number[], count: number, most: number): Promise<Choice> {
+async function byChange(input: Buffer, size: Size, starts: number[], count: number, most: number): Promise<Choice> {
+  const [width, height] = [Math.min(size.width, THUMBNAIL_SIDE), Math.min(size.height, THUMBNAIL_SIDE)];
   const strip = await decoding(() =>
     sharp(input, { pages: count, failOn: 'error', limitInputPixels: false })
-      .resize(THUMBNAIL_SIDE, THUMBNAIL_SIDE, { fit: 'fill' })
+      .resize(width, height, { fit: 'fill', kernel: 'linear' })
       .flatten({ background: 'grey' })
       .toColourspace('srgb')
       .raw()
       .toBuffer(),
   );
-  const thumbnails = splitThumbnails(strip, strip.length / count);
+  // The frames are shrunk as one strip, so the rows at their edges hold some of their neighbours.
+  const edge = height < size.height ? 2 * 3 * width : 0;
+  const thumbnails = splitThumbnails(strip, strip.length / count).map((each) =>
+    each.subarray(edge, each.length - edge),
+  );
   const scenes = findScenes(thumbnails, most);
   if (!scenes)
     return { chosen: spreadOver(thumbnails, Math.min(most, count)).map(({ index }) => index), distinct: count };

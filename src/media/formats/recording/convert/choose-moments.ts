@@ -1,7 +1,8 @@
+import type { Size } from '../../../capacity/image-tokens.js';
 import { findScenes, longestScenes, splitThumbnails, spreadOver } from '../../scenes/scenes.js';
 
 export interface SampledVideo {
-  thumbnailBytes: number;
+  thumbnail: Size & { bytes: number };
   /** The most distinct pictures to keep, and how many to spread through footage that has none. */
   most: number;
   spread: number;
@@ -14,9 +15,9 @@ export type Choice =
   | { shots: (number | null)[] };
 
 /** Runs in a converter process. `input` is the thumbnails of evenly spaced samples, end to end. */
-export async function chooseMoments(input: Buffer, { thumbnailBytes, most, spread }: SampledVideo): Promise<Choice> {
-  const thumbnails = splitThumbnails(input, thumbnailBytes);
-  const scenes = findScenes(thumbnails, most);
+export async function chooseMoments(input: Buffer, { thumbnail, most, spread }: SampledVideo): Promise<Choice> {
+  const thumbnails = splitThumbnails(input, thumbnail.bytes);
+  const scenes = findScenes(thumbnails, most, thumbnail);
   // A repeat or two do not make footage a deck of slides.
   if (scenes && (scenes.length <= spread || scenes.length <= thumbnails.length / 2)) {
     return { scenes: longestScenes(scenes, most), found: scenes.length };

@@ -69,14 +69,11 @@ export async function momentsOf(
   };
   if (wanted < 2 || (isRateAsked && wanted <= spread)) return evenly;
 
-  const samples = {
-    first: span.start,
-    step: Math.max(1 / fps, span.seconds / MAX_SAMPLES),
-    count: Math.min(wanted, MAX_SAMPLES),
-  };
+  const count = Math.min(wanted, MAX_SAMPLES);
+  const samples = { first: span.start, step: Math.max(1 / fps, span.seconds / count), count };
   const sampled = await sample(recording, span, samples, recipe.facts.bytes);
   if (!sampled) return evenly;
-  const video = { thumbnailBytes: THUMBNAIL.bytes, most: pictures.maxCount, spread: series.count };
+  const video = { thumbnail: THUMBNAIL, most: pictures.maxCount, spread: series.count };
   const choice: Choice = await pool.run(CHOOSE, new BytesPayload(sampled.thumbnails), video, context);
   const timeOf = (index: number): number => samples.first + index * samples.step;
   const { isByKeyFrames } = sampled;

@@ -1,6 +1,6 @@
 import sharp from 'sharp';
-import { backdropFor, hasTransparency, toPixels } from '../convert/pixels.js';
 import type { ImageFacts } from '../facts.js';
+import { backdropFor, hasTransparency, toPixels } from './pixels.js';
 
 const SIDE = 512;
 
