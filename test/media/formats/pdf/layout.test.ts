@@ -45,6 +45,19 @@ describe('a table in a PDF', () => {
     expect(await textOf((page) => drawLedger(page, cells))).toContain(rowsOf(LEDGER));
   });
 
+  it('names the column of amounts that are too few to make one', async () => {
+    const text = await textOf((page) => {
+      for (const [words, x, y] of [
+        ['Debit', 300, 700],
+        ['Credit', 400, 700],
+        ['50.00', 300, 686],
+        ['50.00', 400, 672],
+      ] as const)
+        write(page, words, x, y);
+    });
+    expect(text).toContain('Debit Credit\n50.00 [under Debit]\n50.00 [under Credit]');
+  });
+
   it.each([0, 90])('is read when it is turned, on a page turned by %i degrees', async (turn) => {
     const text = await textOf((page) => {
       page.setRotation(degrees(turn));

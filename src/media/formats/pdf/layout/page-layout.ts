@@ -2,6 +2,7 @@ import { type Box, groupBy, splitWhere } from './geometry.js';
 import { type Glyph, interlock, type Line, type Phrase, phrasesOf, pitch } from './glyph.js';
 import { linesOf } from './lines.js';
 import { Rules } from './rules.js';
+import { withHeadings } from './stray-amounts.js';
 import { tableOf } from './table.js';
 import { tableExtents } from './table-extent.js';
 import { isRightToLeft, regionsOf } from './text-columns.js';
@@ -56,7 +57,7 @@ function blocksOf(glyphs: Glyph[], rules: Rules): Block[] {
 
 function prose(lines: Line[]): Block {
   const groups = splitWhere(
-    lines,
+    withHeadings(lines),
     (above, below) => !interlock(above, below) && !isDrawnWithin(above, below) && !isDrawnWithin(below, above),
   );
   return { lines, text: groups.map(interlockedText).join('\n') };

@@ -30,7 +30,7 @@ export function isTabular(rows: Phrase[][][], isRuled: boolean): boolean {
 const isListItem = (row: Phrase[][]): boolean =>
   row.filter(({ length }) => length > 0).length === 2 && LIST_MARKER.test(row[0]?.[0]?.text ?? '');
 
-const isAmount = (phrase: Phrase): boolean => isFigure(phrase) && /\d[.,]?\d\d/.test(phrase.text);
+export const isAmount = (phrase: Phrase): boolean => isFigure(phrase) && /\d[.,]?\d\d/.test(phrase.text);
 
 /** The share of the cells past the first column that have an edge or the centre in line with a neighbour's. */
 function alignedShare(rows: Phrase[][][]): number {
