@@ -150,17 +150,7 @@ export class MediaSession {
     const previews = withPreviews ? new Previews(taskContext, runInChild) : undefined;
     const delivered = new Map<Attachment, ConversationParts>();
     for (const attachment of this.attachments) {
-      const files = results.of(attachment);
-      const { inspected } = files[0] as FittedAttachment;
-      if (inspected && files.some(({ cache }) => cache === 'miss')) await loader.forgetIfDeleted(inspected);
-      const ready: DeliveredMember[] = [];
-      for (const fitted of files) {
-        const each = toConversationParts(fitted, profile, warnings);
-        for (const part of each.parts) if (part.type === 'text') memory.take(bodyBytesOf(part.text));
-        await previews?.add(each.report, fitted);
-        ready.push({ ...each, path: fitted.inspected?.member?.path ?? '' });
-      }
-      delivered.set(attachment, joinMembers(attachment, ready[0] as ConversationParts, ready.slice(1)));
+      delivered.set(attachment, await this.deliver(attachment, results.of(attachment), profile, warnings, previews));
     }
     const messages = this.request.messages.map((message) => ({
       ...message,
@@ -187,6 +177,26 @@ export class MediaSession {
     const files = loaded.flat().flatMap(({ file, failure }) => (failure ? [] : file));
     const plans = plan(files, { ...this.planContext(profile), uploads });
     return plans.reduce((worst, each) => Math.max(worst, 'tasks' in each ? Number(each.changesKind ?? false) : 2), 0);
+  }
+
+  /** `files` are the attachment's own result, and then its members'. */
+  private async deliver(
+    attachment: Attachment,
+    files: FittedAttachment[],
+    profile: ModelProfile,
+    warnings: Warnings,
+    previews: Previews | undefined,
+  ): Promise<ConversationParts> {
+    const { inspected } = files[0] as FittedAttachment;
+    if (inspected && files.some(({ cache }) => cache === 'miss')) await this.context.loader.forgetIfDeleted(inspected);
+    const ready: DeliveredMember[] = [];
+    for (const fitted of files) {
+      const each = toConversationParts(fitted, profile, warnings);
+      for (const part of each.parts) if (part.type === 'text') this.memory.take(bodyBytesOf(part.text));
+      await previews?.add(each.report, fitted);
+      ready.push({ ...each, path: fitted.inspected?.member?.path ?? '' });
+    }
+    return joinMembers(attachment, ready[0] as ConversationParts, ready.slice(1));
   }
 
   private async unpack(file: InspectedFile): Promise<UnpackedFile[]> {

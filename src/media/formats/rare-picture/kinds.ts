@@ -46,7 +46,7 @@ export const RARE_PICTURES: Readonly<Record<string, RarePicture>> = {
   'image/x-dpx': { name: 'DPX', names: ['dpx'], demuxer: 'dpx_pipe', matches: starting('SDPX', 'XPDS') },
   'image/x-sun-raster': { name: 'Sun raster', names: ['ras'], demuxer: 'sunrast_pipe', matches: starting('\x59\xa6\x6a\x95') },
   'image/x-sgi': { name: 'SGI', names: ['sgi'], demuxer: 'sgi_pipe', matches: starting('\x01\xda\0', '\x01\xda\x01') },
-  'image/x-portable-anymap': { name: 'PNM', names: ['pnm', 'ppm', 'pgm', 'pbm'], demuxer: 'ppm_pipe', matches: anymap(/^P[4-6]\s+(#.*\n\s*){0,8}\d+\s+\d+\s/) },
+  'image/x-portable-anymap': { name: 'PNM', names: ['pnm', 'ppm', 'pgm', 'pbm'], demuxer: 'ppm_pipe', evidence: 'marker', matches: anymap(/^P[4-6]\s+(#.*\n\s*){0,8}\d+\s+\d+\s/) },
   'image/x-portable-arbitrarymap': { name: 'PAM', names: ['pam'], demuxer: 'pam_pipe', matches: anymap(/^P7\s+(#.*\n\s*){0,8}WIDTH \d/) },
   'image/x-pcx': { name: 'PCX', names: ['pcx'], demuxer: 'pcx_pipe', evidence: 'weak-signature', matches: (head) => hasText(head, 0, '\n') && (head[1] ?? 9) <= 5 && head[2] === 1 },
   'image/x-tga': { name: 'TGA', names: ['tga', 'image/x-targa'], demuxer: 'image2pipe', options: ['-frame_size', '268435456', '-c:v', 'targa'], evidence: 'weak-signature', matches: isTga },

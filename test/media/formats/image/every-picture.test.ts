@@ -67,6 +67,10 @@ describe.skipIf(!hasFfmpeg)('what only ffmpeg decodes', () => {
     expect([await sizeOf(picture), ...(await sides(picture))]).toEqual(['64x48', 'red', 'blue']);
   });
 
+  test('a text that starts as a PNM does is text', async () => {
+    expect((await read('P5 12 34 \nrow two\n')).text).toContain('row two');
+  });
+
   test('a damaged one is corrupt, by its own name', async () => {
     expect(await refusal(Buffer.from('8BPS\0\x01'.padEnd(200, '\0')))).toMatchObject({
       code: 'invalid_media',

@@ -1,34 +1,10 @@
+import { formatNumeral } from '../../markup/numerals.js';
 import { attribute, childElements, type Element, has } from './tree.js';
-
-const ROMAN = Object.entries({
-  m: 1000,
-  cm: 900,
-  d: 500,
-  cd: 400,
-  c: 100,
-  xc: 90,
-  l: 50,
-  xl: 40,
-  x: 10,
-  ix: 9,
-  v: 5,
-  iv: 4,
-  i: 1,
-});
-
-function roman(number: number): string {
-  let [text, left] = ['', number];
-  for (const [letters, value] of ROMAN) {
-    text += letters.repeat(Math.floor(left / value));
-    left %= value;
-  }
-  return text;
-}
 
 function numeral(number: number, type: string): string {
   let text = String(number);
   if (/^a$/i.test(type) && number >= 1 && number <= 26) text = String.fromCharCode(96 + number);
-  if (/^i$/i.test(type) && number >= 1 && number < 4000) text = roman(number);
+  if (/^i$/i.test(type)) text = formatNumeral(number, 'lowerRoman');
   return type === 'A' || type === 'I' ? text.toUpperCase() : text;
 }
 
