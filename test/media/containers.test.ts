@@ -42,7 +42,7 @@ describe("a container's members", () => {
       model: 'mistral/mistral-medium-latest',
     });
     expect(photos.images).toHaveLength(8);
-    expect(photos.reasons('combine').length + photos.reasons('omit').length).toBe(130);
+    expect([photos.reasons('combine').length, photos.reasons('omit').length]).toEqual([112, 17]);
     expect(photos.text).toContain('[The file "113.png" could not be included here');
   });
 

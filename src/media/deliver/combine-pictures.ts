@@ -120,5 +120,8 @@ function refusal(pictures: Picture[], slots: number, why: string, { policy }: Pl
   const allow = isOff ? ' allow conversion with x-modalgate-convert: auto,' : '';
   const message = `The image does not fit, because ${why}: ${fit}, and this request has ${pictures.length}. Send fewer,${allow} or send x-modalgate-on-error: placeholder to have the oldest left out.`;
   const { fitted } = pictures[most] ?? (pictures.at(-1) as Picture);
-  return new FileFailure(fitted, new GatewayError('media_too_large', message));
+  const laterMembers = pictures
+    .slice(most)
+    .flatMap((picture) => (picture.fitted.inspected?.member ? picture.fitted : []));
+  return new FileFailure(fitted, new GatewayError('media_too_large', message), laterMembers);
 }

@@ -68,9 +68,12 @@ export class FittedFiles {
       await fit(copies);
     } catch (error) {
       if (!(error instanceof FileFailure)) throw error;
-      const { file, cause } = error;
+      const { file, cause, alike } = error;
       if (file.isPlaceholder) throw cause.at(file.attachment.param);
-      this.fail(attachments[copies.flat().indexOf(file)] as Attachment, cause, file.inspected);
+      const failed = new Set([file, ...alike]);
+      for (const [index, each] of copies.flat().entries()) {
+        if (failed.has(each)) this.fail(attachments[index] as Attachment, cause, each.inspected);
+      }
       return this.fitTogether(turns, fit);
     }
     for (const [index, fitted] of copies.flat().entries()) this.results.set(attachments[index] as Attachment, fitted);
@@ -86,6 +89,8 @@ export class FileFailure extends Error {
   constructor(
     readonly file: FittedAttachment,
     override readonly cause: GatewayError,
+    /** Others that fail for the same cause, so that they need not be found one by one. */
+    readonly alike: FittedAttachment[] = [],
   ) {
     super('A file failed.');
   }

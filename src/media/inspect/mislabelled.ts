@@ -1,5 +1,5 @@
 import { GatewayError } from '../../core/errors.js';
-import { kindOfMime } from '../../core/mime.js';
+import { isCanonicalMime, kindOfMime } from '../../core/mime.js';
 import { formatBytes } from '../../core/units.js';
 import type { Facts } from '../formats/facts.js';
 import type { Labels } from '../formats/labels.js';
@@ -37,6 +37,8 @@ export function refuseMislabelled(facts: Facts, labels: Labels): void {
   }
   const promised = claimed ?? (labels.declaredKind && STAND_IN_TYPES[labels.declaredKind]);
   if (!promised || isText(promised)) return;
+  // The extensions of rare formats, such as `.pam` and `.dds`, are also those of text files.
+  if (facts.kind === 'text' && !labels.declaredKind && !isCanonicalMime(promised)) return;
   // The usual tables of types give this one to every `.ts` file, TypeScript included.
   if (promised === 'video/mp2t' && facts.kind === 'text' && !labels.declaredKind) return;
   if (facts.kind === 'text' ? kindOfMime(promised) !== 'document' : facts.mime === 'application/octet-stream') {

@@ -93,6 +93,8 @@ class Packer {
     let fitting: SheetPlan | undefined;
     for (let omitted = omittedSoFar + MAX_CELLS; omitted < this.count; omitted += MAX_CELLS) {
       const plan = this.repack(omitted);
+      // No picture of the latest turn is given up for the sake of later ones.
+      if (fitting && omitted > this.earlier) break;
       if (plan && this.loadOf(plan) <= AFTER_PACKING) return plan;
       fitting ??= plan;
     }

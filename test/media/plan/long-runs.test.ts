@@ -27,6 +27,10 @@ test('one picture a turn fits up to the number that the error gives, and no furt
   }
 });
 
+test('of too many pictures in one message, no more are omitted than must be', () => {
+  expect(planSheets([Array(130).fill(1500)], roomOf(8), true)?.omitted).toBe(16);
+});
+
 test('any plan is within its room, and with leave to omit there is always one', () => {
   const turns = fc.array(fc.integer({ min: 0, max: 12 }), { maxLength: 60, size: 'max' });
   const property = fc.property(turns, fc.integer({ min: 1, max: 25 }), (counts, slots) => {

@@ -10,13 +10,11 @@ import { exampleImage, imageRules } from '../image/image-rules.js';
 import type { ImageRecipe } from '../image/recipes.js';
 import type { convertDeveloped, convertEmbedded, inspectRaw } from './convert.js';
 import { isCameraRaw } from './detect.js';
-import { unreadableRaw } from './refusal.js';
+import { USABLE_SIDE, unreadableRaw } from './refusal.js';
 
 const MIME = 'image/x-camera-raw';
 /** A preview this large, or half as large as the photo, is better than our own developing. */
 const GOOD_SIDE = 1000;
-/** A smaller one is a thumbnail, which must not pass for the photo. */
-const USABLE_SIDE = 480;
 
 const module = new URL('./convert.js', import.meta.url);
 const INSPECT: ChildTask<typeof inspectRaw> = { name: 'inspectRaw', module };

@@ -1,11 +1,11 @@
 import sharp, { type SharpOptions } from 'sharp';
 import { BytesPayload } from '../../../core/payload.js';
-import { area } from '../../capacity/image-size.js';
+import { area, longSide } from '../../capacity/image-size.js';
 import type { Size } from '../../capacity/image-tokens.js';
 import { validOrientation } from '../image/inspect/exif.js';
 import { Reader } from '../reader.js';
 import { readDirectories, TAG, valueIn } from './directories.js';
-import { unreadableRaw } from './refusal.js';
+import { USABLE_SIDE, unreadableRaw } from './refusal.js';
 
 const JPEG_START = Buffer.from([0xff, 0xd8, 0xff]);
 /** The markers that follow it in a real picture. In the sensor's data those three bytes occur by chance. */
@@ -58,7 +58,8 @@ export async function openRaw(input: Buffer): Promise<RawFile> {
   const largest = await firstThatDecodes(pictures.sort((a, b) => area(b) - area(a)));
   const stated = directories.map((each) => ({ width: valueIn(each, TAG.width), height: valueIn(each, TAG.height) }));
   const [size] = [...stated, ...(largest ? [largest] : [])].sort((a, b) => area(b) - area(a));
-  if (!size || area(size) === 0) throw unreadableRaw();
+  // Where no size is stated, a small picture cannot be told from a thumbnail.
+  if (!size || area(size) === 0 || (size === largest && longSide(size) < USABLE_SIDE)) throw unreadableRaw();
   const orientation = validOrientation(valueIn(directories[0], TAG.orientation));
   return {
     size: { width: size.width, height: size.height },

@@ -1,5 +1,8 @@
 import { GatewayError } from '../../../core/errors.js';
 
+/** A smaller picture is a thumbnail, which must not pass for the photo. */
+export const USABLE_SIDE = 480;
+
 export const unreadableRaw = (): GatewayError =>
   new GatewayError(
     'unsupported_media',

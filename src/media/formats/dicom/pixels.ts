@@ -1,6 +1,5 @@
 import { GatewayError } from '../../../core/errors.js';
 import type { Pixels } from '../image/convert/pixels.js';
-import { rangeOf } from '../image/convert/tones.js';
 import { truncated } from '../reader.js';
 import type { DicomImage } from './read.js';
 
@@ -84,4 +83,13 @@ export function runLengthDecoded({ width, height, channels, bitsAllocated }: Dic
     }
   }
   return decoded;
+}
+
+function rangeOf(samples: Iterable<number>): [low: number, high: number] {
+  let [low, high] = [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
+  for (const value of samples) {
+    low = Math.min(low, value);
+    high = Math.max(high, value);
+  }
+  return [low, high];
 }

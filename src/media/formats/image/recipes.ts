@@ -1,6 +1,9 @@
 import type { ImageLimits, PictureBudget } from '../../capacity/picture-budget.js';
 import type { ImageFacts } from './facts.js';
 
+/** Of an animation that ffmpeg has to decode, since each frame needs a palette of its own. */
+export const MAX_DECODED_FRAMES = 300;
+
 export interface ImageRecipe {
   facts: ImageFacts;
   /** Shared by its pages or slices. */

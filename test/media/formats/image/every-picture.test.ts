@@ -142,6 +142,11 @@ describe('camera RAW', () => {
     });
   });
 
+  test('that states no size does not give its thumbnail either', async () => {
+    const bytes = Buffer.concat([Buffer.from('FUJIFILMCCD-RAW \0'), await thumbnail()]);
+    expect(await refusal(bytes)).toMatchObject({ code: 'unsupported_media' });
+  });
+
   test('never crashes its reader', async () => neverCrashes(raw([await thumbnail()]), inspectRaw));
 });
 
@@ -258,8 +263,20 @@ describe('tones', () => {
     expect((await only(await encoded('png', '-pix_fmt', 'rgb48be'))).text).not.toContain('contrast');
   });
 
+  test.each(['#64788c', '#101030'])('16 bits of plain %s keep their colour', async (colour) => {
+    const { picture } = await only(await flat(colour).removeAlpha().toColourspace('rgb16').png().toBuffer());
+    expect(await colourAt(picture, 0.5, 0.5)).toEqual(
+      [...Buffer.from(colour.slice(1), 'hex')].map((value) => expect.closeTo(value, -0.5)),
+    );
+  });
+
+  test('black on transparent in 16 bits keeps its shape', async () => {
+    const { picture } = await only(await (await halves('black', '#10101000')).toColourspace('rgb16').png().toBuffer());
+    expect(await sides(picture)).toEqual(['black', 'white']);
+  });
+
   test('floats from 0 to 1 do not arrive black', async () => {
-    const samples = Float32Array.from({ length: 64 * 48 }, (_, at) => (at % 64 < 32 ? 0.9 : 0.1));
+    const samples = Float32Array.from({ length: 64 * 48 }, (_, at) => (at === 0 ? -3.4e38 : at % 64 < 32 ? 0.9 : 0.1));
     const tags = [
       [256, 64],
       [257, 48],
@@ -299,6 +316,16 @@ describe('transparency', () => {
     ]);
   });
 
+  test('so does white print beside a large emblem', async () => {
+    const strokes = [120, 130, 140, 150]
+      .map((x) => `<rect x="${x}" y="30" width="3" height="40" fill="white"/>`)
+      .join('');
+    const svg = `<svg xmlns="http://www.w3.org/2000/svg" width="200" height="100"><circle cx="50" cy="50" r="45" fill="red"/>${strokes}</svg>`;
+    expect(await colourAt((await only(await sharp(Buffer.from(svg)).png().toBuffer())).picture, 0.95, 0.5)).toEqual([
+      128, 128, 128,
+    ]);
+  });
+
   test('any is blended for a compatible server, and other pictures keep their bytes', async () => {
     const [red, opaque] = [await drawing('red'), await flat('red').png().toBuffer()];
     const { picture } = await only(red, COMPATIBLE);
@@ -321,7 +348,10 @@ describe('animations', () => {
         [format]({ delay: Array(20).fill(100), keepDuplicateFrames: true })
         .toBuffer();
       const { images, text } = await read(bytes, { model: CLAUDE });
-      expect([await huesOf(images), text]).toEqual([['white', 'red'], expect.stringContaining('[Frame at 1 s]')]);
+      expect([await huesOf(images), text]).toEqual([
+        ['white', 'red'],
+        expect.stringMatching(/at 0 s\] \[Again at 1.1 s\].*\[Frame at 1 s\]/s),
+      ]);
     },
   );
 
@@ -343,6 +373,10 @@ describe('animations', () => {
     await providers.gateway.post('/v1/chat/completions', { model: CLAUDE, messages: [{ role: 'user', content }] });
     expect(await huesOf(providers.mockOf(CLAUDE).last.seen.media)).toEqual(['red', 'green']);
   });
+});
+
+test.each(['sshd.pam', 'screen.dds'])('a text named %s is still text', async (filename) => {
+  expect((await read('auth required', { filename })).text).toContain('auth required');
 });
 
 test('a picture that fits is still untouched', async () => {

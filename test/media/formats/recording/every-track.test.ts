@@ -88,6 +88,13 @@ describe.skipIf(!hasFfmpeg)('frames', () => {
       expect(await hueAt(bytes, (24 + 40 * n) / 640, 56 / 360)).toBe('black');
   });
 
+  test('a change of small print on a large screen is a new frame', async () => {
+    const { text } = await read(
+      await video("color=white:s=1920x1080:r=1:d=4,drawbox=x=900:y=500:w=2:h=6:c=black:t=fill:enable='gte(t,2)'"),
+    );
+    expect(timesIn(text)).toEqual(['0:00', '0:02']);
+  });
+
   test('footage is still spread evenly', async () => {
     const { text } = await read(await video('testsrc=s=160x120:r=2:d=80'), { model: CLAUDE });
     expect(text).toContain('20 still frames, one every 4 s');
@@ -115,7 +122,7 @@ describe('choosing by what changes', () => {
       return thumbnail;
     });
   const startsOf = (thumbnails: Uint8Array[]) =>
-    findScenes(thumbnails, 20, { width: 100, height: 100 })?.map(({ starts }) => starts[0]);
+    findScenes(thumbnails, 20, { width: 100, height: 100 })?.scenes.map(({ starts }) => starts[0]);
 
   test('a pointer or a speaker in a corner makes no new slide', () => {
     expect(startsOf(talk((thumbnail, second) => thumbnail.fill(255, 5000 + 8 * second, 5008 + 8 * second)))).toEqual([
@@ -128,6 +135,14 @@ describe('choosing by what changes', () => {
         }),
       ),
     ).toEqual([0, 80, 160, 240, 320]);
+  });
+
+  test('a pointer does not hide a figure that changes by less', () => {
+    const thumbnails = talk((thumbnail, second) => {
+      thumbnail.fill(255, 5000 + 10 * second, 5010 + 10 * second);
+      if (second >= 40) thumbnail.fill(255, 4000, 4004);
+    });
+    expect(startsOf(thumbnails)).toEqual([0, 40, 80, 160, 240, 320]);
   });
 
   test('a brief shot in footage takes the place of a middle', () => {

@@ -20,6 +20,8 @@ export type Backdrop = 'white' | 'grey';
 
 const PALE = 230;
 const PALE_SHARE = 0.5;
+const PALE_EDGE_SHARE = 0.3;
+const HALF = 128;
 const SPARSE_SHARE = 0.6;
 
 // Every picture is read once, so the cache would only hold memory.
@@ -74,16 +76,21 @@ export function hasTransparency({ data, channels }: Pixels): boolean {
   return false;
 }
 
-/** What to show behind transparent parts: white, unless most that is drawn would vanish on it. */
+/** What to show behind transparent parts: white, unless much that is drawn would vanish on it. */
 export function backdropFor({ data, channels }: Pixels): Backdrop {
   if (channels !== 4) return 'white';
-  let [drawn, pale] = [0, 0];
+  const isPale = (at: number): boolean => Math.min(data[at] ?? 0, data[at + 1] ?? 0, data[at + 2] ?? 0) >= PALE;
+  let [drawn, pale, edges, paleEdges] = [0, 0, 0, 0];
   for (let at = 0; at < data.length; at += 4) {
     const alpha = data[at + 3] as number;
     drawn += alpha;
-    if (Math.min(data[at] as number, data[at + 1] as number, data[at + 2] as number) >= PALE) pale += alpha;
+    if (isPale(at)) pale += alpha;
+    if (alpha < HALF || (data[at - 1] ?? 255) >= HALF) continue;
+    // White print beside a large emblem has few pixels, and many edges. One pale pixel is only the fringe of a cut-out.
+    edges++;
+    if (isPale(at) && isPale(at + 4)) paleEdges++;
   }
   // A mostly opaque picture, such as a white card with rounded corners, needs no grey behind it.
   const isSparse = drawn < (data.length / 4) * 255 * SPARSE_SHARE;
-  return isSparse && pale > drawn * PALE_SHARE ? 'grey' : 'white';
+  return isSparse && (pale > drawn * PALE_SHARE || paleEdges > edges * PALE_EDGE_SHARE) ? 'grey' : 'white';
 }

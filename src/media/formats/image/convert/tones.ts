@@ -1,15 +1,20 @@
 import sharp from 'sharp';
 import type { Size } from '../../../capacity/image-tokens.js';
 import type { ImageFacts } from '../facts.js';
-import { decoding, draw, fromPixels, type Picture, type Pixels } from './pixels.js';
+import { decoding, draw, fromPixels, hasTransparency, type Picture, type Pixels } from './pixels.js';
 
 /** The brightness of paper white in an HDR picture, by ITU-R BT.2408. */
 const WHITE_NITS = 203;
 /** Brighter tones are compressed, so that highlights keep some detail. */
 const KNEE = 0.85;
 const BT2020_TO_SRGB = [1.6605, -0.5876, -0.0728, -0.1246, 1.1329, -0.0083, -0.0182, -0.1006, 1.1187];
-/** A deep picture whose samples all lie in this share of their range was not meant to be shown so. */
-const NARROW_RANGE = 0.25;
+/** Of 255. A deep picture that is all darker than the first, or all within the second, was not meant to be shown so. */
+const [DARK, FLAT] = [65, 16];
+
+/** Maps mark places that have no value with the largest float. */
+const NO_DATA = 1e30;
+
+const EXTREME_SHARE = 0.002;
 
 const NITS = {
   pq(signal: number): number {
@@ -84,31 +89,32 @@ export async function stretched(input: Buffer, picture: Picture, page: number): 
   const { depth, space } = await decoding(() => sharp(input, { page, limitInputPixels: false }).metadata());
   if (depth === 'uchar' || !['b-w', 'grey16', 'rgb16', 'srgb', 'scrgb'].includes(space)) return undefined;
   const shown = await draw(picture, small);
-  const colours = shown.data.filter((_, at) => shown.channels !== 4 || at % 4 !== 3);
-  const [darkest, brightest] = rangeOf(colours);
+  const [darkest, brightest] = usualRange(shown.data.filter((_, at) => shown.channels !== 4 || at % 4 !== 3));
   const isClipped = depth !== 'ushort' && space !== 'scrgb';
-  if (brightest - darkest > 255 * NARROW_RANGE && !isClipped) return undefined;
-  const [low, high] = rangeOf((await decoding(() => samplesOf(input, small, page))).samples);
+  const isFaint = brightest < DARK || (space === 'grey16' && brightest - darkest < FLAT);
+  // Black print on nothing is dark too.
+  if ((!isFaint && !isClipped) || hasTransparency(shown)) return undefined;
+  const { samples, channels } = await decoding(() => samplesOf(input, small, page));
+  // By one channel, so that a plain dark colour is not taken for content.
+  const [low, high] = usualRange(samples.filter((_, at) => at % channels === channels >> 1));
   if (!(high > low)) return undefined;
   return {
     ...picture,
     async open(size) {
       const { samples, channels } = await samplesOf(input, size, page);
-      const [from, to] = rangeOf(samples);
       const data = Buffer.alloc(samples.length);
       for (let at = 0; at < data.length; at++)
-        data[at] = Math.round((255 * ((samples[at] as number) - from)) / (to - from));
+        data[at] = Math.round(255 * Math.min(Math.max(((samples[at] as number) - low) / (high - low), 0), 1));
       return fromPixels({ ...size, data, channels } satisfies Pixels);
     },
   };
 }
 
-export function rangeOf(samples: Iterable<number>): [low: number, high: number] {
-  let [low, high] = [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
-  for (const value of samples) {
-    if (!Number.isFinite(value)) continue;
-    low = Math.min(low, value);
-    high = Math.max(high, value);
-  }
-  return [low, high];
+/** Without the few most extreme samples, such as a sensor's hot pixels. */
+function usualRange(samples: Iterable<number>): [low: number, high: number] {
+  const sorted = Float32Array.from(samples)
+    .filter((value) => Math.abs(value) < NO_DATA)
+    .sort();
+  const extreme = Math.floor(sorted.length * EXTREME_SHARE);
+  return [sorted[extreme] ?? 0, sorted.at(-1 - extreme) ?? 0];
 }

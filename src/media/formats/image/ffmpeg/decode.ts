@@ -9,6 +9,8 @@ import type { ImageTraits } from '../facts.js';
 export interface Decoding {
   demuxer: string;
   options?: string[];
+  /** Whether any error that ffmpeg prints is a failure, though it goes on and writes a picture. */
+  isStrict?: boolean;
 }
 
 const [INPUT, OUTPUT] = ['picture', 'decoded'];
@@ -19,19 +21,18 @@ const DEEP_SAMPLES = /^(gray|ya|gbra?p|yuva?\d+p)(1\d|f32|9)|^(rgb48|rgba64|baye
 /** What ffmpeg writes for a picture, by the first of `outputs` that works. Undefined if it cannot decode it. */
 export function decodeWithFfmpeg(
   input: Payload,
-  { demuxer, options }: Decoding,
+  { demuxer, options, isStrict }: Decoding,
   outputs: string[][],
   ffmpeg: Ffmpeg,
   context: WorkContext,
 ): Promise<Payload | undefined> {
   return ffmpeg.open(input, INPUT, context, async ({ workspace }) => {
     for (const output of outputs) {
-      const ran = await workspace.attempt([
-        ...pictureInputArgs(INPUT, demuxer, options),
-        ...outputArgs(OUTPUT, output),
-      ]);
-      if (ran !== undefined && (await workspace.size(OUTPUT)) > 0)
-        return new BytesPayload(await workspace.read(OUTPUT));
+      const command = [...pictureInputArgs(INPUT, demuxer, options), ...outputArgs(OUTPUT, output)];
+      const isClean = isStrict
+        ? (await workspace.describe(['-v', 'error', ...command])).trim() === ''
+        : (await workspace.attempt(command)) !== undefined;
+      if (isClean && (await workspace.size(OUTPUT)) > 0) return new BytesPayload(await workspace.read(OUTPUT));
     }
     return undefined;
   });
@@ -46,12 +47,13 @@ export async function inspectWithFfmpeg(
   const file = `${INPUT}-${demuxer}`;
   const traits = await askFfmpeg?.(input, file, async (workspace) => {
     const opening = pictureInputArgs(file, demuxer, options);
-    const [, samples = '', width, height] =
-      /^ {2,4}Stream #0:0.*?: Video: \w+.*?, (\w+).*?, ([1-9]\d*)x(\d+)/m.exec(await workspace.describe(opening)) ?? [];
-    const decodes = width && (await workspace.attempt([...opening, ...args`-frames:v 1 -f null -`])) !== undefined;
-    return decodes
-      ? { width: Number(width), height: Number(height), unusualSamples: DEEP_SAMPLES.test(samples) }
-      : null;
+    const stream = /^ {2,4}Stream #0:0.*?: Video: \w+.*?, (\w+)(.*?), ([1-9]\d*)x(\d+)/m.exec(
+      await workspace.describe(opening),
+    );
+    if (!stream || (await workspace.attempt([...opening, ...args`-frames:v 1 -f null -`])) === undefined) return null;
+    const [, samples = '', colours = '', width, height] = stream;
+    const hdr = colours.includes('smpte2084') ? 'pq' : colours.includes('arib-std-b67') ? 'hlg' : undefined;
+    return { width: Number(width), height: Number(height), unusualSamples: DEEP_SAMPLES.test(samples), hdr } as const;
   });
   return traits ?? undefined;
 }

@@ -10,7 +10,7 @@ import type { Detector } from '../../format.js';
 import { TruncatedFile } from '../../reader.js';
 import type { convertDecoded } from '../convert/convert.js';
 import { type ImageFacts, imageFacts } from '../facts.js';
-import type { ImageRecipe } from '../recipes.js';
+import { type ImageRecipe, MAX_DECODED_FRAMES } from '../recipes.js';
 import { type Decoding, decodeWithFfmpeg, inspectWithFfmpeg, TO_PNG } from './decode.js';
 
 export const CONVERT_DECODED: ChildTask<typeof convertDecoded> = {
@@ -32,7 +32,7 @@ const ANIMATION_DEMUXERS: Readonly<Record<string, string>> = { 'image/png': 'apn
 
 const toGif = (source: string): string[] =>
   args`-filter_complex ${`${source}scale='min(iw,1600)':-1,split[a][b];[a]palettegen=stats_mode=single[p];[b][p]paletteuse=new=1:dither=none`}
-    -frames:v 3000 -fs 100M -gifflags 0 -f gif`;
+    -frames:v ${MAX_DECODED_FRAMES} -gifflags 0 -f gif`;
 
 const isDamage = (error: unknown): error is GatewayError =>
   error instanceof GatewayError && error.code === 'invalid_media';
@@ -58,7 +58,7 @@ export function withFfmpegBehind(converter: Converter<ImageRecipe>): Converter<I
       const { mime, animated, pages } = recipe.facts;
       const attempt = async (demuxer: string | undefined, outputs?: string[][]): Promise<Converted | undefined> =>
         demuxer
-          ? convertWithFfmpeg(input, { demuxer }, recipe, tools, context, outputs).catch(withoutFfmpeg)
+          ? convertWithFfmpeg(input, { demuxer, isStrict: true }, recipe, tools, context, outputs).catch(withoutFfmpeg)
           : undefined;
       // An AVIF keeps its alpha in a second track.
       const frames =
@@ -67,11 +67,11 @@ export function withFfmpegBehind(converter: Converter<ImageRecipe>): Converter<I
       return converter.run(input, recipe, tools, context).catch(async (error: unknown) => {
         const converted = isDamage(error) && (await attempt(DEMUXERS[mime]));
         if (!converted) throw error;
-        if (pages === 1) return converted;
-        const reason = `only the first of its ${pages} pictures can be decoded`;
+        const rest = pages > 1 ? `, and only the first of its ${pages} pictures is included` : '';
+        const reason = `it could be decoded only leniently, so it may be damaged${rest}`;
         return {
-          pieces: [...converted.pieces, { type: 'text', text: `[Of this file, ${reason}.]` }],
-          steps: [...converted.steps, { action: 'omit', reason }],
+          pieces: [...converted.pieces, { type: 'text', text: `[About this image: ${reason}.]` }],
+          steps: [...converted.steps, { action: pages > 1 ? 'omit' : 'note', reason }],
         };
       });
     },

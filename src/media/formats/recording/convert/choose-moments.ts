@@ -10,17 +10,17 @@ export interface SampledVideo {
 
 /** Samples by their numbers. */
 export type Choice =
-  | { scenes: { starts: number[]; length: number }[]; found: number }
+  | { scenes: { starts: number[]; length: number }[]; found: number; isCoarse: boolean }
   /** For each of the equal stretches of footage, a shot that the middles would miss, or null. */
   | { shots: (number | null)[] };
 
 /** Runs in a converter process. `input` is the thumbnails of evenly spaced samples, end to end. */
 export async function chooseMoments(input: Buffer, { thumbnail, most, spread }: SampledVideo): Promise<Choice> {
   const thumbnails = splitThumbnails(input, thumbnail.bytes);
-  const scenes = findScenes(thumbnails, most, thumbnail);
+  const { scenes, isCoarse = false } = findScenes(thumbnails, most, thumbnail) ?? {};
   // A repeat or two do not make footage a deck of slides.
   if (scenes && (scenes.length <= spread || scenes.length <= thumbnails.length / 2)) {
-    return { scenes: longestScenes(scenes, most), found: scenes.length };
+    return { scenes: longestScenes(scenes, most), found: scenes.length, isCoarse };
   }
   const stretches = thumbnails.length > spread ? spreadOver(thumbnails, spread) : [];
   return { shots: stretches.map(({ index, isMiddle }) => (isMiddle ? null : index)) };

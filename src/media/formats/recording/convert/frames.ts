@@ -8,6 +8,7 @@ import type { ConverterTools } from '../../../run/converter.js';
 import { args, outputArgs, undecodable } from '../../../run/ffmpeg/workspace.js';
 import type { Converted, Piece } from '../../../run/piece.js';
 import type { WorkContext } from '../../../run/work-context.js';
+import { frameLabel } from '../../scenes/frame-label.js';
 import type { FramesRecipe } from '../recipes.js';
 import { framesAtRate, type Moments, momentsOf, openingAt, picking, type Series, singly } from './moments.js';
 import { pictureOf, writeScaled } from './picture-filters.js';
@@ -26,7 +27,6 @@ const MAX_SIDES: Record<Detail | 'footage' | 'scenes', number> = {
 /** Seeks share a process to save its start-up, as far as their decoders' memory allows. */
 const PIXELS_PER_PROCESS = 4 * 1920 * 1080;
 const MAX_SEEKS_PER_PROCESS = 12;
-const MAX_LISTED_RETURNS = 10;
 const TO_JPEG = 'scale=out_color_matrix=bt601:out_range=full,format=yuvj444p';
 
 /** Still frames for a model that cannot watch, each after a label with its time in the recording. */
@@ -56,7 +56,7 @@ export function extractFrames(
     for (const { file, times } of frames) {
       context.signal.throwIfAborted();
       const frame = await fitPicture(await recording.workspace.read(file), limits, 'photo');
-      pieces.push({ type: 'text', text: labelOf(times, moments.step) }, frame);
+      pieces.push({ type: 'text', text: frameLabel(times.map((time) => clock(time, moments.step))) }, frame);
     }
     const summary = summaryOf(frames.length, moments);
     const wanted = framesAtRate(recording, span, recipe.fps);
@@ -83,11 +83,13 @@ function summaryOf(count: number, { scenes, shownAt }: Moments): string {
   return count > 1 ? `${frames}, one every ${Number(step.toPrecision(3))} s` : frames;
 }
 
-function gapsIn(count: number, { shownAt: { length }, scenes = 0, isByKeyFrames }: Moments): string[] {
+function gapsIn(count: number, { shownAt: { length }, scenes = 0, step, isCoarse, isByKeyFrames }: Moments): string[] {
   return [
     count < length && `has no picture at ${length - count} of the ${length} moments sampled`,
     scenes > length && `has ${scenes - length} more distinct pictures that there is no room for`,
-    isByKeyFrames === true && 'is too long to look at whole, so a picture shown for only seconds may be missing',
+    isCoarse === true && 'has small changes between these frames that are not shown',
+    (isByKeyFrames === true || (scenes > 0 && step > 2)) &&
+      'is too long to look at whole, so a picture shown for only seconds may be missing',
   ].filter((gap) => gap !== false);
 }
 
@@ -116,12 +118,6 @@ async function capture(
   const frames = shownAt.map((times, index) => ({ file: `${index}.jpg`, times }));
   const sizes = await Promise.all(frames.map(({ file }) => workspace.size(file)));
   return frames.filter((_, index) => sizes[index]);
-}
-
-function labelOf(times: number[], step: number): string {
-  const [first, ...returns] = times.slice(0, 1 + MAX_LISTED_RETURNS).map((time) => clock(time, step));
-  const later = times.length > 1 + MAX_LISTED_RETURNS ? ' and later' : '';
-  return `[Frame at ${first}]${returns.length > 0 ? ` [Again at ${returns.join(', ')}${later}]` : ''}`;
 }
 
 /** With as many decimals as it takes to place a frame among its neighbours. */

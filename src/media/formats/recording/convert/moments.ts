@@ -4,7 +4,7 @@ import { args, decimal, outputArgs, pictureGuard } from '../../../run/ffmpeg/wor
 import type { ConverterPool } from '../../../run/pool/pool.js';
 import type { WorkContext } from '../../../run/work-context.js';
 import type { FramesRecipe } from '../recipes.js';
-import type { Choice, chooseMoments } from './choose-moments.js';
+import type { Choice, chooseMoments, SampledVideo } from './choose-moments.js';
 import { pictureOf, seekPoint } from './picture-filters.js';
 import { type Span, seekArgs } from './span.js';
 import type { Recording } from './with-recording.js';
@@ -26,6 +26,8 @@ export interface Moments {
   step: number;
   /** Set when the frames are its distinct pictures: how many of those there are. */
   scenes?: number;
+  /** Whether small changes, such as a pointer's or a speaker's, were passed over. */
+  isCoarse?: boolean;
   /** Whether what changes between two key frames went unseen. */
   isByKeyFrames?: boolean;
 }
@@ -35,8 +37,8 @@ const CHOOSE: ChildTask<typeof chooseMoments> = {
   module: new URL('./choose-moments.js', import.meta.url),
 };
 const THUMBNAILS = 'thumbnails';
-/** Large enough that one changed digit of a slide shows. In YUV, at a byte and a half to a pixel. */
-const THUMBNAIL = { width: 256, height: 144, bytes: 256 * 144 * 1.5 };
+/** With no more samples than this, there is room for thumbnails in which small print shows. */
+const FEW_SAMPLES = 120;
 const MAX_SAMPLES = 1200;
 /** Past about half a minute of decoding, only key frames are looked at. Pixels and bytes are those decoded in a second. */
 const DECODING = { seconds: 30, pixels: 1.5e9, bytes: 4e6 };
@@ -44,6 +46,12 @@ const DECODING = { seconds: 30, pixels: 1.5e9, bytes: 4e6 };
 const KEY_FRAME_SHARE = 0.1;
 /** With frames further apart than this, seeking to each beats decoding all that lies between. */
 const SEEK_FROM_SECONDS = 5;
+
+/** Large enough that one changed digit of a slide shows. In YUV, at a byte and a half to a pixel. */
+function thumbnailFor({ count }: Series): SampledVideo['thumbnail'] {
+  const [width, height] = count <= FEW_SAMPLES ? [512, 288] : [256, 144];
+  return { width, height, bytes: width * height * 1.5 };
+}
 
 const timesOf = ({ first, step, count }: Series): number[] =>
   Array.from({ length: count }, (_, index) => first + index * step);
@@ -73,7 +81,7 @@ export async function momentsOf(
   const samples = { first: span.start, step: Math.max(1 / fps, span.seconds / count), count };
   const sampled = await sample(recording, span, samples, recipe.facts.bytes);
   if (!sampled) return evenly;
-  const video = { thumbnail: THUMBNAIL, most: pictures.maxCount, spread: series.count };
+  const video = { thumbnail: thumbnailFor(samples), most: pictures.maxCount, spread: series.count };
   const choice: Choice = await pool.run(CHOOSE, new BytesPayload(sampled.thumbnails), video, context);
   const timeOf = (index: number): number => samples.first + index * samples.step;
   const { isByKeyFrames } = sampled;
@@ -87,7 +95,14 @@ export async function momentsOf(
     timeOf(first + (isByKeyFrames ? 0 : (length - 1) >> 1)),
   );
   const shownAt = choice.scenes.map(({ starts }) => starts.map(timeOf));
-  return { passes: singly(middles), shownAt, step: samples.step, scenes: choice.found, isByKeyFrames };
+  return {
+    passes: singly(middles),
+    shownAt,
+    step: samples.step,
+    scenes: choice.found,
+    isCoarse: choice.isCoarse,
+    isByKeyFrames,
+  };
 }
 
 export function framesAtRate(recording: Recording, { seconds }: Span, fps: number): number {
@@ -122,11 +137,12 @@ async function sample(
   const forBytes = (bytes * (span.seconds / span.total)) / DECODING.bytes;
   if (forBytes * KEY_FRAME_SHARE > DECODING.seconds) return undefined;
   const isByKeyFrames = forBytes + (width * height * fps * span.seconds) / DECODING.pixels > DECODING.seconds;
-  const filters = `${picking(recording, samples)},scale=${THUMBNAIL.width}:${THUMBNAIL.height}:flags=area+accurate_rnd+bitexact,format=yuv420p`;
+  const thumbnail = thumbnailFor(samples);
+  const filters = `${picking(recording, samples)},scale=${thumbnail.width}:${thumbnail.height}:flags=area+accurate_rnd+bitexact,format=yuv420p`;
   const options = args`-map ${`0:${stream}`} -vf ${filters} -frames:v ${samples.count} -f rawvideo`;
   const opening = openingAt(recording, samples.first, isByKeyFrames ? args`-skip_frame nokey` : []);
   const ran = await workspace.attempt([...opening, ...outputArgs(THUMBNAILS, options)]);
   // Where the picture ends long before the sound, the even spread reports the gap.
-  if (ran === undefined || (await workspace.size(THUMBNAILS)) < 0.8 * samples.count * THUMBNAIL.bytes) return undefined;
+  if (ran === undefined || (await workspace.size(THUMBNAILS)) < 0.8 * samples.count * thumbnail.bytes) return undefined;
   return { thumbnails: await workspace.read(THUMBNAILS), isByKeyFrames };
 }

@@ -1,8 +1,10 @@
 import { KB } from '../../../../core/units.js';
 import { hasText, type Reader } from '../../reader.js';
 
-/** Besides pictures and sound, only these count. A timecode or a phone's motion data is nothing to watch or hear. */
-const SUBTITLE_HANDLERS = ['sbtl', 'subt', 'subp', 'text', 'clcp'];
+/** Only these and the next count. A timecode or a phone's motion data is nothing to watch or hear. */
+const SUBTITLE_HANDLERS = ['sbtl', 'subt', 'subp', 'clcp'];
+/** A `text` track may be subtitles, and is more often the titles of chapters. */
+const OTHER_HANDLERS = ['vide', 'soun', 'text'];
 const MAX_BOXES = 256;
 const MATROSKA = { segment: 0x18538067, tracks: 0x1654ae6b, entry: 0xae, type: 0x83, cluster: 0x1f43b675 };
 const MATROSKA_SUBTITLES = 0x11;
@@ -31,7 +33,7 @@ export async function countListedTracks(reader: Reader): Promise<TrackCount> {
   const handlers: string[] = [];
   for (const { start } of boxes) handlers.push((await reader.upTo(start + 8, 4)).toString('latin1'));
   const subtitles = handlers.filter((handler) => SUBTITLE_HANDLERS.includes(handler)).length;
-  return { all: subtitles + handlers.filter((handler) => handler === 'vide' || handler === 'soun').length, subtitles };
+  return { all: subtitles + handlers.filter((handler) => OTHER_HANDLERS.includes(handler)).length, subtitles };
 }
 
 async function boxesIn(reader: Reader, { start, end }: Box, type: string): Promise<Box[]> {
