@@ -32,6 +32,11 @@ const CHANGES = {
     is: ({ path, given, sent }) =>
       path === 'messages' && sent.length === given.length + 1 && sent.at(-1).content.at(-1).type === 'image_url',
   },
+  'a transparent PNG gets a backdrop': {
+    warns: false,
+    // Colour type 6 has an alpha channel.
+    is: ({ path, given }) => path.endsWith('image_url.url') && Buffer.from(given.split(',')[1], 'base64')[25] === 6,
+  },
 };
 
 const EXPECTED = {
@@ -46,7 +51,8 @@ const EXPECTED = {
   xai: { equal: 41 },
   mistral: { equal: 41, 'Mistral’s nine-character call ids': 9 },
   'openai-compatible': {
-    equal: 142,
+    equal: 141,
+    'a transparent PNG gets a backdrop': 1,
     'usage is asked for': 16,
     'an item id that is not the tenant’s': 2,
     'Mistral’s nine-character call ids': 3,
