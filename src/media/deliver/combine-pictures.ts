@@ -102,6 +102,7 @@ function planFor(
     if (pictures.length <= soft.slots)
       why = `the images do not fit the model's context of ${profile.contextTokens} tokens`;
   }
+  if (pictures.length <= soft.slots && imageTokens <= soft.tokens) return { omitted: 0, sheets: [], why };
   // Tokens are an estimate and bytes can be shrunk, so only the count leads to a refusal.
   const plan = planSheets(tokens, soft, false) ?? planSheets(tokens, hard, mayOmit);
   if (!plan) throw refusal(pictures, slots, tooMany, context);

@@ -38,9 +38,11 @@ export class RequestTextFitter {
     const { profile, policy } = this.context;
     const files = this.turns.flat();
     if (!files.some(({ pieces }) => pieces.some(isContent))) return;
-    const sizes = this.turns.map((turn) => turn.map(tokensOf));
     const otherTokens = files.reduce((sum, file) => sum + this.mediaTokensOf(file), prompt.tokens());
     const { contextTokens } = profile;
+    // No text has more tokens than characters, so most requests need no counting.
+    if (files.reduce((sum, file) => sum + tokensOf(file, ({ length }) => length), otherTokens) <= contextTokens) return;
+    const sizes = this.turns.map((turn) => turn.map((file) => tokensOf(file, countTokens)));
     const caps = planTextCaps(sizes, { contextTokens, otherTokens, answerTokens: prompt.answerTokens });
     const overlong = sizes
       .flat()
@@ -108,10 +110,10 @@ function textOf({ pieces }: FittedAttachment): string {
   return pieces.flatMap((piece) => (isContent(piece) ? piece.text : [])).join('\n');
 }
 
-function tokensOf(file: FittedAttachment): number {
+function tokensOf(file: FittedAttachment, count: (text: string) => number): number {
   const texts = file.isPlaceholder ? [] : file.pieces.filter(isContent);
   if (texts.length === 0) return 0;
-  return texts.reduce((sum, { text, tokens }) => sum + (tokens ?? countTokens(text)), wrapperTokensOf(file));
+  return texts.reduce((sum, { text, tokens }) => sum + (tokens ?? count(text)), wrapperTokensOf(file));
 }
 
 /** The pieces before and after an offset in `textOf` them. */

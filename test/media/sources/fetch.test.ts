@@ -1,6 +1,5 @@
 import { once } from 'node:events';
-import { createServer, type IncomingMessage, type RequestListener, type ServerResponse } from 'node:http';
-import type { AddressInfo } from 'node:net';
+import type { ServerResponse } from 'node:http';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { BucketReader } from '../../../src/media/sources/buckets.js';
@@ -8,18 +7,7 @@ import { freshForMs } from '../../../src/media/sources/freshness.js';
 import { type BucketLocator, parseLocator } from '../../../src/media/sources/locator.js';
 import { UrlFetcher, type UrlFetcherSettings } from '../../../src/media/sources/url-fetcher.js';
 import { MemoryBlobCache } from '../../../src/storage/expiring/blob-cache.js';
-
-async function serve(handle: RequestListener) {
-  const seen: IncomingMessage[] = [];
-  const server = createServer((request, response) => {
-    seen.push(request);
-    handle(request, response);
-  });
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  onTestFinished(() => server.close().closeAllConnections());
-  const { port } = server.address() as AddressInfo;
-  return { url: `http://127.0.0.1:${port}`, port, seen, server };
-}
+import { serve } from '../../support/origin.js';
 
 /** Every name resolves to loopback. */
 function fetcherWith(settings: Partial<UrlFetcherSettings> = {}) {

@@ -1,6 +1,3 @@
-import { once } from 'node:events';
-import { createServer, type IncomingMessage, type RequestListener } from 'node:http';
-import type { AddressInfo } from 'node:net';
 import fc from 'fast-check';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { readConfigText } from '../../../src/index.js';
@@ -8,18 +5,7 @@ import { downloadFormOf } from '../../../src/media/sources/share-links.js';
 import { UrlFetcher } from '../../../src/media/sources/url-fetcher.js';
 import { MemoryBlobCache } from '../../../src/storage/expiring/blob-cache.js';
 import { startGateway } from '../../support/gateway.js';
-
-async function serve(handle: RequestListener) {
-  const seen: IncomingMessage[] = [];
-  const server = createServer((request, response) => {
-    seen.push(request);
-    handle(request, response);
-  });
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  onTestFinished(() => server.close().closeAllConnections());
-  const { port } = server.address() as AddressInfo;
-  return { url: `http://127.0.0.1:${port}`, port, seen };
-}
+import { serve } from '../../support/origin.js';
 
 async function gatewayWith(fetch = {}) {
   const keys = ['a', 'b'].map((name) => ({ name, key: name }));

@@ -61,7 +61,7 @@ export const TRANSCRIBE: Converter<TranscriptRecipe> = {
   async run(input, recipe, { ffmpeg, secondModels, settings }, context) {
     const transcriber = secondModels.transcriber as Transcriber;
     const work = [input, { ...recipe, options: {} }, transcriber, ffmpeg, context] as const;
-    const transcript = (await transcribeChannels(...work).catch(withoutFfmpeg)) ?? (await transcribeRecording(...work));
-    return transcriptPieces(transcript, { mask: settings.maskTranscripts });
+    const sides = (await transcribeChannels(...work).catch(withoutFfmpeg)) ?? [await transcribeRecording(...work)];
+    return transcriptPieces(sides, { mask: settings.maskTranscripts });
   },
 };

@@ -95,17 +95,17 @@ describe('transcripts', () => {
   ];
 
   it('writes timed lines, masked on request', () => {
-    expect(transcriptPieces({ segments, seconds: 70 }, { mask: false }).pieces).toMatchObject([
+    expect(transcriptPieces([{ segments, seconds: 70 }], { mask: false }).pieces).toMatchObject([
       { text: expect.stringContaining(']\n[0:05] Call 415-555\n[1:05] 0132 today.') },
     ]);
-    expect(transcriptPieces({ segments, seconds: 70 }, { mask: true })).toMatchObject({
+    expect(transcriptPieces([{ segments, seconds: 70 }], { mask: true })).toMatchObject({
       pieces: [{ text: expect.stringContaining('[0:05] Call [phone number]\n[1:05] today.') }],
       steps: [{ action: 'transcribe' }, { action: 'mask' }],
     });
   });
 
   it('says when there is no speech', () => {
-    expect(transcriptPieces({ segments: [], seconds: 3 }, { mask: true }).pieces).toMatchObject([
+    expect(transcriptPieces([{ segments: [], seconds: 3 }], { mask: true }).pieces).toMatchObject([
       { text: expect.stringContaining('no speech') },
     ]);
   });

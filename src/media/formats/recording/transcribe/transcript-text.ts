@@ -7,8 +7,7 @@ import { maskTexts } from './mask.js';
 const CHANNEL_LABELS = ['Left channel: ', 'Right channel: '];
 
 /** A transcript as a model that cannot hear reads it. Two are those of the left and the right channel. */
-export function transcriptPieces(transcripts: Transcript | Transcript[], { mask }: { mask: boolean }): Converted {
-  const sides = [transcripts].flat();
+export function transcriptPieces(sides: Transcript[], { mask }: { mask: boolean }): Converted {
   const seconds = Math.max(...sides.map((side) => side.seconds));
   const segments = sides.flatMap((side, index) =>
     side.segments.map((segment) => ({ ...segment, label: sides.length > 1 ? CHANNEL_LABELS[index] : '' })),
