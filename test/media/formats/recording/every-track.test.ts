@@ -40,6 +40,11 @@ describe.skipIf(!hasFfmpeg)('tracks', () => {
     }
   });
 
+  test('of Ogg are named too', async () => {
+    const bytes = await ffmpeg('ogg', [...lavfi('sine=d=1', 'sine=880:d=1'), '-map', '0', '-map', '1']);
+    expect((await read(bytes, { model: GEMINI })).reasons('omit')).toEqual([expect.stringContaining('sound track 2')]);
+  });
+
   test('are reported when nothing may be converted', async () => {
     const { reasons } = await read(await withTracks('mp4', 'mov_text'), {
       model: GEMINI,
@@ -177,6 +182,12 @@ describe.skipIf(!hasFfmpeg)('what only ffmpeg reads', () => {
       mime,
     });
     expect([report.detected.seconds, media[0]?.kind]).toEqual([2, 'audio']);
+  });
+
+  test('MP2 behind a padded tag is not taken for MP3', async () => {
+    const tag = Buffer.from('ID3\x03\0\0\0\0\0\x0a'.padEnd(120, '\0'));
+    const { report } = await read(Buffer.concat([tag, await ffmpeg('mp2', lavfi('sine=d=3'))]), { model: GEMINI });
+    expect(report.detected.mime).toBe('audio/mp2');
   });
 
   test('one that ffmpeg cannot decode either is corrupt', async () => {

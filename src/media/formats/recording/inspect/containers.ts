@@ -82,7 +82,9 @@ export async function containerOf(reader: Reader, head: Buffer): Promise<Contain
   if (!at(0, 'ID3\x02', 'ID3\x03', 'ID3\x04')) return bareAudio(head);
   const tagBytes = head.subarray(6, 10).reduce((size, byte) => size * 128 + (byte & 0x7f), 0) + 10;
   if (tagBytes >= reader.size) throw truncated('MP3');
-  return bareAudio(await reader.upTo(tagBytes, WINDOW_BYTES)) ?? MP3;
+  // Taggers leave zeros between the tag and the first frame.
+  const after = await reader.upTo(tagBytes, WINDOW_BYTES);
+  return bareAudio(after.subarray(Math.max(after.findIndex(Boolean), 0))) ?? MP3;
 }
 
 async function boxedContainer(reader: Reader, head: Buffer): Promise<Container | undefined> {

@@ -55,15 +55,17 @@ export async function inspectLargeTracks(payload: Payload, container: Container)
   });
   const input = new Input({ source, formats: FORMATS });
   const facts = await describe(input, container, payload.size).catch(() => undefined);
+  const soundtracks = facts ? (await input.getAudioTracks()).length : 0;
   input.dispose();
   if (storageFailure) throw storageFailure;
   if (!facts && budget >= 0 && container.tracks === 'required') {
     throw corrupt(container.name, 'no audio or video track can be read in it, so it may be truncated');
   }
-  if (!facts || !container.video) return facts;
+  if (!facts) return undefined;
+  if (!container.video) return soundtracks > 1 ? { ...facts, hasOtherTracks: true } : facts;
   const main = facts.kind === 'video' && facts.sound ? 2 : 1;
   const { all, subtitles } = await countListedTracks(new Reader(payload, container.name));
-  return all > main ? { ...facts, hasOtherTracks: true, hasSubtitles: subtitles > 0 } : facts;
+  return all > main || soundtracks > 1 ? { ...facts, hasOtherTracks: true, hasSubtitles: subtitles > 0 } : facts;
 }
 
 async function describe(input: Input, container: Container, bytes: number): Promise<RecordingFacts | undefined> {
